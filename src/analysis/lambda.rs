@@ -1,6 +1,6 @@
 //! Proves or refutes a decision function.
 
-use super::encode::{Instance, Scene, equal};
+use super::encode::{Context, Instance, Opaque, Scene, equal};
 use super::logic::Term;
 use super::probe::Palette;
 use super::prover::Prover;
@@ -24,6 +24,23 @@ impl Prover<'_> {
     /// A vector on which `lambda` is wrong. `None` is a proof that it is right at all the sizes
     /// in question, which must have `n > 3t` and rules that are defined.
     pub fn fault_of(&self, lambda: &Expr) -> Result<Option<Instance>, GaveUp> {
+        // An invented string has a number right beside its neighbour's, which hides the strings
+        // between the two. So a proof counts only where every string of Λ is a literal.
+        let opaque = self.context.opaque.with(Opaque::literals(lambda));
+        if opaque.is_like(self.context.opaque) {
+            return self.fault_by_rules(lambda);
+        }
+        if let Some(fault) = self.tentatively(|| self.fault_by_rules(lambda), |_| false)? {
+            return Ok(Some(fault));
+        }
+        let afresh = Prover { context: Context { opaque: &opaque, ..self.context }, ..*self };
+        match afresh.fault_by_rules(lambda)? {
+            None => Ok(None),
+            Some(_) => Err(GaveUp::because("a proposed Λ fails between two of its strings")),
+        }
+    }
+
+    fn fault_by_rules(&self, lambda: &Expr) -> Result<Option<Instance>, GaveUp> {
         let confirm = |instance: &Instance| {
             let scenarios = std::slice::from_ref(&instance.scenario);
             Ok(self.failure(instance.size, lambda, &instance.vector, scenarios)?.is_some())

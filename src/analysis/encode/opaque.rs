@@ -47,6 +47,27 @@ impl Opaque {
         Self { text: strings(text), bytes: strings(bytes) }
     }
 
+    /// The same literals and these, with nothing invented.
+    pub fn with<'a>(&self, values: impl IntoIterator<Item = &'a Value>) -> Self {
+        let mut more = Self::new(values);
+        for (strings, own) in [(&mut more.text, &self.text), (&mut more.bytes, &self.bytes)] {
+            strings.literals.extend(own.literals.iter().cloned());
+            strings.literals.sort();
+            strings.literals.dedup();
+        }
+        more
+    }
+
+    /// Whether the two have the same literals.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (&self.text.literals, &self.bytes.literals) == (&other.text.literals, &other.bytes.literals)
+    }
+
+    /// The number of the literal that is nearest to this one.
+    pub fn nearest_literal(number: &BigInt) -> BigInt {
+        (number + GAP / 2) / GAP * GAP
+    }
+
     /// The literals of an expression, patterns included.
     pub fn literals(expr: &Expr) -> impl Iterator<Item = &Value> {
         expr.descendants().flat_map(|expr| match &*expr.kind {

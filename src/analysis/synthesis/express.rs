@@ -1,11 +1,12 @@
 //! Turns terms back into expressions of the language.
 
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
-use crate::analysis::encode::Context;
+use crate::analysis::encode::{Context, Opaque};
 use crate::analysis::logic::{Linear, Node, Term};
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Type};
 use crate::value::Value;
@@ -208,11 +209,27 @@ impl<'a> Dictionary<'a> {
                 {
                     return Some(if when_true { word.clone() } else { word.clone().negation() });
                 }
+            } else if let Some(bound) = right.as_number().filter(|_| word.ty.is_opaque()) {
+                return self.string_comparison(word, comparison, &bound);
             } else if let Some(right) = self.value(&mut std::iter::once(right), &word.ty) {
                 return Some(word.clone().compare(comparison, right));
             }
         }
         Some(self.integer(left)?.compare(comparison, self.integer(right)?))
+    }
+
+    /// No string is the next after another, so a bound beside a literal becomes one on the literal.
+    fn string_comparison(&self, word: &Expr, how: Comparison, bound: &BigInt) -> Option<Expr> {
+        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        let literal = Opaque::nearest_literal(bound);
+        let (how, bound) = match (how, bound.cmp(&literal)) {
+            (Equal | NotEqual, _) | (_, Ordering::Equal) => (how, bound.clone()),
+            (Less | LessOrEqual, Ordering::Less) => (Less, literal),
+            (Less | LessOrEqual, Ordering::Greater) => (LessOrEqual, literal),
+            (Greater | GreaterOrEqual, Ordering::Less) => (GreaterOrEqual, literal),
+            (Greater | GreaterOrEqual, Ordering::Greater) => (Greater, literal),
+        };
+        Some(word.clone().compare(how, self.constant(bound, &word.ty)?))
     }
 
     pub fn integer(&self, term: Term) -> Option<Expr> {

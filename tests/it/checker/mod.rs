@@ -1,6 +1,7 @@
 //! The checker, held against the definitions.
 
 mod audit;
+mod cases;
 mod catalogue;
 mod certificates;
 mod conformance;
