@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::Mention;
 use super::declarations::Declarations;
-use super::unify::Evidence;
 use crate::diagnostic::{Code, Diagnostic, codes};
 use crate::ir::{Expr, Kind, Span, Type, Var};
 use crate::syntax::ast::{self, File, Name};
@@ -34,6 +33,14 @@ pub enum Local<'a> {
     /// Bound to `None`, `Some(None)` or the like, which takes its type anew at each use.
     Nothing(&'a ast::Expr),
     Failed,
+}
+
+/// How much an expression tells of its own type, from the least.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    /// Only that it lies inside this many options: 1 for `None`, 2 for `Some(None)`.
+    Options(usize),
+    Complete,
 }
 
 /// What the expression at hand may refer to.

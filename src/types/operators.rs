@@ -1,7 +1,7 @@
 //! Checks logic, arithmetic, comparisons and membership.
 
-use super::checker::{Checker, Outcome, Place, node};
-use super::unify::{Evidence, describe};
+use super::checker::{Checker, Evidence, Outcome, Place, node};
+use super::unify::describe;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Span, Type, UnaryOp, Var};
 use crate::syntax::ast::{self, Name};

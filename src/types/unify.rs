@@ -1,20 +1,12 @@
 //! Makes types agree. `None` and a variant that several enums share take theirs from the context.
 
-use super::checker::{Checker, Local, Outcome, Reported, node};
+use super::checker::{Checker, Evidence, Local, Outcome, Reported, node};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Expr, Kind, Type};
 use crate::print;
 use crate::syntax::ast::{self, ExprKind};
 use crate::syntax::builtin;
 use crate::syntax::limits::MAX_DEPTH;
-
-/// How much an expression tells of its own type, from the least.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Evidence {
-    /// Only that it lies inside this many options: 1 for `None`, 2 for `Some(None)`.
-    Options(usize),
-    Complete,
-}
 
 /// A type, for the middle of a sentence.
 pub fn describe(ty: &Type) -> String {

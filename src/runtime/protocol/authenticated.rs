@@ -44,7 +44,10 @@ impl Algorithm for Authenticated {
             }
             Message::Decided(decision) => {
                 if let Some(commit) = &decision.commit
-                    && commit.verify(cx, Phase::Commit, decision.vector.digest())
+                    && cx.verify(
+                        commit.statement(Phase::Commit, decision.vector.digest()),
+                        &commit.certificate,
+                    )
                     && self.proposals.accepts(cx, &decision.vector)
                 {
                     return self.decide(cx, decision, Recipient::Relay);

@@ -4,9 +4,10 @@
 //! driver that has several messages at hand shows them to a [`Batch`] first, and then handles them
 //! as usual. That changes how long they take, and nothing else.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use super::certificate::{Certificate, SignedBytes, Statement};
+use super::certificate::{Certificate, Statement};
+use super::cluster::Signatures;
 use super::context::Context;
 use super::{Cluster, ProcessId};
 use crate::runtime::crypto::{Claim, Signature};
@@ -14,7 +15,7 @@ use crate::runtime::crypto::{Claim, Signature};
 /// Signatures that instances are about to check; see [`Instance::gather`](super::Instance::gather).
 #[derive(Default)]
 pub struct Batch {
-    signatures: HashSet<(usize, SignedBytes, Signature)>,
+    signatures: Signatures,
     /// By instance, how many of them count towards a quorum that this node is collecting.
     collected: HashMap<u64, usize>,
 }
@@ -65,11 +66,6 @@ impl Batch {
         }
     }
 
-    pub(super) fn contains(&self, claim: &Claim<'_>) -> bool {
-        let key = |message| (claim.signer, message, *claim.signature);
-        claim.message.try_into().is_ok_and(|message| self.signatures.contains(&key(message)))
-    }
-
     /// If all are good, the cluster's instances take them as checked until the next batch. If not,
     /// each instance checks its own, as it would have anyway.
     pub fn verify(self, cluster: &Cluster) {
@@ -77,7 +73,7 @@ impl Batch {
             .map(|(signer, message, signature)| Claim { signer: *signer, message, signature })
             .collect();
         if !claims.is_empty() && cluster.verify_all(claims) {
-            cluster.trust(self);
+            cluster.trust(self.signatures);
         }
     }
 }

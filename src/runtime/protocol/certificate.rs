@@ -1,47 +1,13 @@
-//! What gets signed, and the proof that a quorum signed it.
+//! The proof that a quorum signed a statement.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::planted::Bug;
-use super::quad::{Epoch, Phase, View};
+pub use super::statement::{SignedBytes, Statement};
 use super::{Cluster, ProcessId, ProcessSet, Protocol};
-use crate::runtime::crypto::{Claim, Digest, GroupSignature, Signature, Vote};
-
-/// Everything that a node ever signs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Statement {
-    /// "I propose the value with this hash."
-    Proposal(Digest),
-    Vote(Phase, View, Digest),
-    EpochCompleted(Epoch),
-    /// "I have checked and stored the vector with this hash."
-    Stored(Digest),
-}
-
-/// The cluster's scope, the instance, the kind of statement, its view or epoch, and its hash.
-pub type SignedBytes = [u8; 32 + 8 + 1 + 8 + 32];
-
-impl Statement {
-    pub(super) fn to_bytes(self, scope: &Digest, instance: u64) -> SignedBytes {
-        let (kind, number, digest) = match self {
-            Self::Proposal(digest) => (0, 0, digest),
-            Self::Vote(Phase::Prepare, view, digest) => (1, view, digest),
-            Self::Vote(Phase::Precommit, view, digest) => (2, view, digest),
-            Self::Vote(Phase::Commit, view, digest) => (3, view, digest),
-            Self::EpochCompleted(epoch) => (4, epoch, Digest::default()),
-            Self::Stored(digest) => (5, 0, digest),
-        };
-        let mut bytes = [0; 81];
-        bytes[..32].copy_from_slice(&scope.0);
-        bytes[32..40].copy_from_slice(&instance.to_be_bytes());
-        bytes[40] = kind;
-        bytes[41..49].copy_from_slice(&number.to_be_bytes());
-        bytes[49..].copy_from_slice(&digest.0);
-        bytes
-    }
-}
+use crate::runtime::crypto::{Claim, GroupSignature, Signature, Vote};
 
 /// Proof that `n - t` processes signed one statement.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

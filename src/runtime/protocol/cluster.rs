@@ -1,15 +1,15 @@
 //! What stays the same from one instance to the next: the property, the members and their keys.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::certificate::{SignedBytes, Statement};
 use super::compact::code::MAX_SYMBOLS;
 use super::encoding::encode;
 use super::planted::Bug;
-use super::{Batch, FORMAT_VERSION, ProcessId, Protocol};
+use super::statement::{SignedBytes, Statement};
+use super::{FORMAT_VERSION, ProcessId, Protocol};
 use crate::runtime::Property;
 use crate::runtime::crypto::{
     Claim, Digest, GroupSignature, PublicKeys, SecretKeys, Share, Signature, Signer, Verifier, Vote,
@@ -62,6 +62,9 @@ pub struct SignatureCounts {
     pub verified: u64,
 }
 
+/// Each with its signer's index and what it signs.
+pub(super) type Signatures = HashSet<(usize, SignedBytes, Signature)>;
+
 /// The public side of a cluster: enough to check its decisions.
 pub struct Cluster {
     property: Arc<dyn Property>,
@@ -74,7 +77,7 @@ pub struct Cluster {
     /// `None` under a signature scheme that came from elsewhere.
     keys: Option<Arc<PublicKeys>>,
     /// The latest batch that passed.
-    trusted: Mutex<Batch>,
+    trusted: Mutex<Signatures>,
     signed: AtomicU64,
     verified: AtomicU64,
 }
@@ -180,12 +183,14 @@ impl Cluster {
         self.verifier.combine(shares)
     }
 
-    pub(super) fn trust(&self, batch: Batch) {
+    pub(super) fn trust(&self, batch: Signatures) {
         *self.trusted.lock().unwrap_or_else(PoisonError::into_inner) = batch;
     }
 
     pub(super) fn is_trusted(&self, claim: &Claim<'_>) -> bool {
-        self.trusted.lock().unwrap_or_else(PoisonError::into_inner).contains(claim)
+        let trusted = self.trusted.lock().unwrap_or_else(PoisonError::into_inner);
+        let key = |message| (claim.signer, message, *claim.signature);
+        claim.message.try_into().is_ok_and(|message| trusted.contains(&key(message)))
     }
 
     pub(super) fn verify_all(&self, mut claims: Vec<Claim<'_>>) -> bool {

@@ -25,6 +25,7 @@ pub mod planted;
 mod process;
 mod proposals;
 pub mod quad;
+mod statement;
 mod tally;
 mod vector;
 
@@ -80,9 +81,9 @@ pub enum Recipient {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Timer {
     /// The time allotted to this view of Quad is over.
-    View(quad::View),
+    View(statement::View),
     /// The pause before this epoch of Quad is over.
-    Epoch(quad::Epoch),
+    Epoch(statement::Epoch),
     /// Slow broadcast may go on to this process.
     SlowBroadcast(ProcessId),
     /// A wait is over in the binary consensus on `subject`'s proposal.

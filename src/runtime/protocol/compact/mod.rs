@@ -80,7 +80,7 @@ impl Compact {
                 self.dissemination.acquire(cx, digest, certificate);
             }
             Message::Compact(CompactMessage::Committed(digest, commit))
-                if commit.verify(cx, Phase::Commit, digest) =>
+                if cx.verify(commit.statement(Phase::Commit, digest), &commit.certificate) =>
             {
                 return self.commit(cx, digest, commit);
             }
@@ -118,7 +118,9 @@ impl Compact {
     /// Takes a whole decision from a peer that has finished.
     fn adopt(&mut self, cx: &mut Context, Decision { vector, commit }: Decision) {
         let digest = vector.digest();
-        let Some(commit) = commit.filter(|commit| commit.verify(cx, Phase::Commit, digest)) else {
+        let Some(commit) = commit.filter(|commit| {
+            cx.verify(commit.statement(Phase::Commit, digest), &commit.certificate)
+        }) else {
             return;
         };
         if self.committed.is_none() {

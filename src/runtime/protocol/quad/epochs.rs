@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Epoch, QuadMessage, QuadRecord, View};
+use super::message::{QuadMessage, QuadRecord};
 use crate::runtime::crypto::Vote;
-use crate::runtime::protocol::certificate::{Certificate, Statement};
+use crate::runtime::protocol::certificate::Certificate;
 use crate::runtime::protocol::context::Context;
+use crate::runtime::protocol::statement::{Epoch, Statement, View};
 use crate::runtime::protocol::tally::Tally;
 use crate::runtime::protocol::{ProcessId, Timer, scaled};
 

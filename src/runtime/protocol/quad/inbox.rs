@@ -1,8 +1,9 @@
 //! Messages that wait for their view, or for the message before them.
 
-use super::{Candidate, Phase, Prepared, QuadMessage, View};
+use super::message::{Candidate, Prepared, QuadMessage};
 use crate::runtime::protocol::ProcessId;
 use crate::runtime::protocol::certificate::Certificate;
+use crate::runtime::protocol::statement::{Phase, View};
 
 /// Keeps, for each sender, one message of each kind from the highest view that it has named.
 ///

@@ -3,27 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::runtime::crypto::{Digest, Vote};
-use crate::runtime::protocol::certificate::{Certificate, Statement};
-use crate::runtime::protocol::context::Context;
+use crate::runtime::protocol::certificate::Certificate;
+use crate::runtime::protocol::statement::{Epoch, Phase, Statement, View};
 use crate::runtime::protocol::{SignedVector, Vector};
 use crate::value::Size;
-
-/// Views are numbered from 0, straight through the epochs.
-pub type View = u64;
-
-/// Epoch `e` is the `t + 1` views from `e * (t + 1)` on.
-pub type Epoch = u64;
-
-/// The three rounds of votes in a view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Phase {
-    /// Its certificate shows that no other value can win this view.
-    Prepare,
-    /// Its certificate is a lock.
-    Precommit,
-    /// Its certificate decides.
-    Commit,
-}
 
 /// What Quad agrees on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -122,14 +105,5 @@ impl QuadMessage {
 impl QuorumCertificate {
     pub fn statement(&self, phase: Phase, digest: Digest) -> Statement {
         Statement::Vote(phase, self.view, digest)
-    }
-
-    pub(in crate::runtime::protocol) fn verify(
-        &self,
-        cx: &mut Context,
-        phase: Phase,
-        digest: Digest,
-    ) -> bool {
-        cx.verify(self.statement(phase, digest), &self.certificate)
     }
 }

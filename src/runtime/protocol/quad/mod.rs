@@ -6,36 +6,18 @@
 mod epochs;
 mod inbox;
 mod message;
+mod source;
 mod views;
 
-pub use message::{
-    Candidate, Epoch, Phase, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Subject, View,
-};
+pub use super::statement::{Epoch, Phase, View};
+pub use message::{Candidate, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Subject};
+pub(super) use source::Source;
+pub use views::leader;
 
 use super::context::Context;
 use super::{Batch, ProcessId, Timer};
 use epochs::Epochs;
 use views::Views;
-
-/// The leader of a view. Successive instances begin with successive leaders.
-pub fn leader(instance: u64, view: View, n: usize) -> ProcessId {
-    let first = instance.saturating_sub(1) % n as u64;
-    ProcessId::in_turn(first + view % n as u64, n)
-}
-
-/// Where Quad's values come from, and what makes one valid.
-pub(super) trait Source {
-    /// Whether this node has something to propose, so that its timers should run.
-    fn is_ready(&self, cx: &Context) -> bool;
-
-    fn candidate(&mut self, cx: &Context) -> Option<Candidate>;
-
-    /// Whether a subject is of the right form.
-    fn admits(&self, cx: &Context, subject: &Subject) -> bool;
-
-    /// Checks a candidate that no earlier view has prepared.
-    fn verify_fresh(&mut self, cx: &mut Context, candidate: &Candidate) -> bool;
-}
 
 pub(super) struct Quad {
     epochs: Epochs,

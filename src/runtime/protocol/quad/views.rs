@@ -4,16 +4,20 @@
 //! records is therefore bound by exactly what it was bound by before it crashed.
 
 use super::inbox::Inbox;
-use super::{
-    Candidate, Phase, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Source, Subject, View,
-    leader,
-};
+use super::message::{Candidate, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Subject};
+use super::source::Source;
 use crate::runtime::crypto::{Digest, Vote};
-use crate::runtime::protocol::certificate::Statement;
 use crate::runtime::protocol::context::Context;
 use crate::runtime::protocol::planted::Bug;
+use crate::runtime::protocol::statement::{Phase, Statement, View};
 use crate::runtime::protocol::tally::Tally;
 use crate::runtime::protocol::{Batch, ProcessId};
+
+/// The leader of a view. Successive instances begin with successive leaders.
+pub fn leader(instance: u64, view: View, n: usize) -> ProcessId {
+    let first = instance.saturating_sub(1) % n as u64;
+    ProcessId::in_turn(first + view % n as u64, n)
+}
 
 pub(super) struct Views {
     view: View,
@@ -177,7 +181,10 @@ impl Views {
 
     fn is_valid(&self, cx: &mut Context, source: &impl Source, prepared: &Prepared) -> bool {
         prepared.quorum.view < self.view
-            && prepared.quorum.verify(cx, Phase::Prepare, prepared.subject.digest())
+            && cx.verify(
+                prepared.quorum.statement(Phase::Prepare, prepared.subject.digest()),
+                &prepared.quorum.certificate,
+            )
             && source.admits(cx, &prepared.subject)
     }
 
