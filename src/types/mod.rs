@@ -6,6 +6,7 @@ mod checker;
 mod declarations;
 mod definitions;
 mod expression;
+mod fractions;
 mod items;
 mod measure;
 mod names;
@@ -14,6 +15,7 @@ mod patterns;
 mod records;
 mod resolve;
 mod size;
+mod slashes;
 mod unify;
 
 pub use measure::bound_variables;
@@ -66,6 +68,18 @@ pub fn property_name(source: &Source) -> Option<String> {
 
 /// Like [`check`], with what an editor needs besides.
 pub fn analyze(source: &Source) -> Analysis {
+    let mut analysis = analyze_as_written(source);
+    let errors_of = |other: &Source| analyze_as_written(other).outcome.err().unwrap_or_default();
+    let errors = analysis.outcome.as_ref().err().map_or(&[][..], Vec::as_slice);
+    let divisions = slashes::commented_divisions(source, errors, errors_of);
+    // This warning stands even among errors, where it is given only if it explains one.
+    let (Ok(Checked { warnings: found, .. }) | Err(found)) = &mut analysis.outcome;
+    found.extend(divisions);
+    found.sort_by_key(|diagnostic| diagnostic.span().start);
+    analysis
+}
+
+fn analyze_as_written(source: &Source) -> Analysis {
     let (file, mut diagnostics) = syntax::parse(source);
     if file.items.is_empty() && !diagnostics.is_empty() {
         return Analysis { file, mentions: HashMap::new(), outcome: Err(diagnostics) };

@@ -1,6 +1,7 @@
 //! Checks logic, arithmetic, comparisons and membership.
 
 use super::checker::{Checker, Evidence, Outcome, Place, node};
+use super::fractions::lost_fraction;
 use super::unify::describe;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Span, Type, UnaryOp, Var};
@@ -51,6 +52,11 @@ impl<'a> Checker<'a> {
             let message = "neither factor of this product is a constant or a size";
             let help = format!("build one factor only from {SCALARS}");
             return Err(self.report_here(Diagnostic::new(&codes::NONLINEAR, span, message, help)));
+        }
+        if operator == BinaryOp::Divide
+            && let Some(warning) = lost_fraction(&left, &right, span)
+        {
+            self.report(warning);
         }
         Ok(node(Kind::Binary(operator, left, right), ty, span))
     }

@@ -14,6 +14,7 @@ pub use types::*;
 pub static ALL: &[&Code] = &[
     &SYNTAX,
     &SLIP,
+    &COMMENTED_DIVISION,
     &INVALID_LITERAL,
     &LIMIT,
     &MISSING_ITEM,
@@ -35,6 +36,7 @@ pub static ALL: &[&Code] = &[
     &UNREACHABLE_ARM,
     &WRONG_PLACE,
     &NONLINEAR,
+    &LOST_FRACTION,
     &UNORDERED,
     &POOL,
 ];

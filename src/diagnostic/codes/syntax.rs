@@ -96,3 +96,25 @@ const SLACK = square(1_000)
 rule near: min(proposals) - SLACK <= decision <= max(proposals)
 ",
 };
+
+pub static COMMENTED_DIVISION: Code = Code {
+    name: "commented-division",
+    severity: Severity::Warning,
+    explanation: "\
+A comment reads as the rest of a division.
+
+`//` starts a comment, and the rest of its line is ignored. Division is `/`, and it rounds down. A
+comment on a line of its own never gets this warning.",
+    example: "\
+validity Example
+system n = 4, t = 1
+input u64
+rule near: max(proposals) >= decision >= min(proposals) // 2
+",
+    mended: "\
+validity Example
+system n = 4, t = 1
+input u64
+rule near: max(proposals) >= decision >= min(proposals) / 2
+",
+};

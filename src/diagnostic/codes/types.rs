@@ -282,3 +282,25 @@ input Block
 rule known: decision in proposals or decision in pool
 ",
 };
+
+pub static LOST_FRACTION: Code = Code {
+    name: "lost-fraction",
+    severity: Severity::Warning,
+    explanation: "\
+A division of two constants drops a remainder.
+
+All numbers are whole, so `105 / 100` is 1 and `2 / 3` is 0. To take a fraction of something,
+multiply first and divide last.",
+    example: "\
+validity Example
+system n = 4, t = 1
+input u64
+rule near: min(proposals) <= decision <= 105 / 100 * max(proposals)
+",
+    mended: "\
+validity Example
+system n = 4, t = 1
+input u64
+rule near: min(proposals) <= decision <= 105 * max(proposals) / 100
+",
+};

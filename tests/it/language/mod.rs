@@ -2,6 +2,7 @@
 
 mod accepted;
 mod diagnostics;
+mod divisions;
 mod formatting;
 mod generate;
 mod limits;
