@@ -127,7 +127,7 @@ impl Compiler {
         let Some(program) = Program::proved(spec, size, &report.verdict) else {
             let kind = match report.verdict {
                 Verdict::Unsolvable(_) => ErrorKind::Unsolvable,
-                Verdict::Refuted(_) => ErrorKind::Refuted,
+                Verdict::Refuted(..) => ErrorKind::Refuted,
                 Verdict::Unknown(_) => ErrorKind::Unknown,
                 _ => ErrorKind::Invalid,
             };

@@ -32,6 +32,10 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Exit with 1 if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
+
     /// Write the proof obligations into this folder, as SMT-LIB
     #[arg(long, value_name = "DIR")]
     certificate: Option<PathBuf>,
@@ -119,6 +123,9 @@ fn answer(args: &Args, source: &Source, console: &Console) -> Result<Answer, Fai
         }
     };
     answer.diagnostics.extend(loaded.warnings.iter().cloned());
+    if args.deny_warnings && answer.exit == Exit::Success && !answer.diagnostics.is_empty() {
+        answer.exit = Exit::Negative;
+    }
     if let Some(path) = &args.html {
         let page = Page {
             source,
@@ -178,18 +185,18 @@ fn at_all_sizes(args: &Args, loaded: &Loaded) -> Result<Answer, Failure> {
         }
     };
     if let Some(folder) = &args.certificate {
-        write_certificate(folder, &found.obligations)?;
+        write_certificate(folder, &found.sizes.obligations)?;
     }
     let report = AllSizesReport { spec, found: &found };
     let mut answer = Answer {
-        exit: if found.smallest.is_some() { Exit::Success } else { Exit::Negative },
+        exit: if found.sizes.smallest.is_some() { Exit::Success } else { Exit::Negative },
         text: report.text(),
-        json: report.json(),
-        diagnostics: Vec::new(),
+        json: report.json().map_err(Failure::new)?,
+        diagnostics: report.warnings().map_err(Failure::new)?,
     };
     if let Some((size, flaw)) = found.flaw.clone() {
         let flawed = Report::new(spec, size, Verdict::IllFormed(flaw)).map_err(Failure::new)?;
-        if found.smallest.is_some() {
+        if found.sizes.smallest.is_some() {
             answer.text += &format!("{}\n", flawed.headline());
         } else {
             answer = Answer::of(&flawed);
@@ -217,7 +224,9 @@ fn write_certificate(folder: &Path, obligations: &[Obligation]) -> Result<(), Fa
         }
     }
     let mut list = HEADING.to_owned();
-    for Obligation { name, claim, expected, smtlib } in obligations {
+    for (position, obligation) in (1..).zip(obligations) {
+        let (name, Obligation { claim, expected, smtlib }) =
+            (obligation.name(position), obligation);
         replace_file(&folder.join(format!("{name}.smt2")), smtlib.as_bytes(), false)?;
         list += &format!("{name}.smt2\t{expected}\t{claim}\n");
     }

@@ -1,10 +1,10 @@
 //! `valc fmt`.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Console, Exit, Failure, Outcome};
+use super::{Console, Exit, Failure, Outcome, spec};
 use crate::format::format;
 use crate::source::Source;
 
@@ -73,26 +73,7 @@ fn format_one(path: &Path, check: bool, console: &Console) -> Outcome {
     } else if is_piped && !check {
         console.print(&formatted)?;
     } else if is_changed {
-        if source.is_damaged() {
-            let message = format!("`{}` holds bytes that are not text", path.display());
-            return Err(Failure::with_help(message, "they would be lost: save it as UTF-8 first"));
-        }
-        replace(path, &formatted).map_err(|error| cannot("write", path, &error))?;
+        spec::rewrite(path, &source, &formatted)?;
     }
     Ok(Exit::Success)
-}
-
-/// Leaves the old text or the new one, whatever happens midway.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let permissions = path.metadata()?.permissions();
-    if permissions.readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    new.write_all(text.as_bytes())?;
-    new.as_file().set_permissions(permissions)?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
 }

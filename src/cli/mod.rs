@@ -11,6 +11,7 @@ mod explain;
 mod fmt;
 mod lsp;
 mod new;
+mod pin;
 mod run;
 mod sim;
 mod spec;
@@ -51,6 +52,8 @@ enum Command {
     Check(check::Args),
     /// Say whether one property is stronger than another
     Compare(compare::Args),
+    /// Write the proved Λ into the spec, as its `decide`
+    Pin(pin::Args),
     /// Print Λ of each vector on standard input
     Eval(eval::Args),
     /// Build a consensus binary, its Cargo project, or Λ alone
@@ -76,6 +79,7 @@ impl Command {
         match self {
             Self::Check(args) => check::run(args, console),
             Self::Compare(args) => compare::run(args, console),
+            Self::Pin(args) => pin::run(args, console),
             Self::Eval(args) => eval::run(args, console),
             Self::Build(args) => build::run(args, console),
             Self::Run(args) => run::run(args, console),

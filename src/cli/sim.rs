@@ -120,7 +120,7 @@ fn program(
         return Err(refused);
     }
     let refutation = match report.verdict {
-        Verdict::Refuted(refutation) => Some(refutation),
+        Verdict::Refuted(refutation, _) => Some(refutation),
         _ => None,
     };
     Ok((Program::new(&loaded.spec, size, decide, None).map_err(Failure::new)?, refutation))

@@ -1,5 +1,6 @@
 //! The arguments that name a spec and a size, and reading that spec.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -135,5 +136,30 @@ pub fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<(), Failure> {
         let message = format!("the output would overwrite `{}`", output.display());
         return Err(Failure::with_help(message, "choose another path"));
     }
+    Ok(())
+}
+
+/// Replaces the file that `source` was read from.
+pub fn rewrite(path: &Path, source: &Source, text: &str) -> Result<(), Failure> {
+    if source.is_damaged() {
+        let message = format!("`{}` holds bytes that are not text", path.display());
+        return Err(Failure::with_help(message, "they would be lost: save it as UTF-8 first"));
+    }
+    replace(path, text)
+        .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", path.display())))
+}
+
+/// Leaves the old text or the new one, whatever happens midway.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let path = path.canonicalize()?;
+    let permissions = path.metadata()?.permissions();
+    if permissions.readonly() {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let mut new = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    new.write_all(text.as_bytes())?;
+    new.as_file().set_permissions(permissions)?;
+    new.as_file().sync_all()?;
+    new.persist(&path)?;
     Ok(())
 }

@@ -12,7 +12,7 @@ impl From<&Verdict> for Exit {
     fn from(verdict: &Verdict) -> Self {
         match verdict {
             Verdict::Trivial { .. } | Verdict::Solvable { .. } => Self::Success,
-            Verdict::Unsolvable(_) | Verdict::Refuted(_) => Self::Negative,
+            Verdict::Unsolvable(_) | Verdict::Refuted(..) => Self::Negative,
             Verdict::IllFormed(_) => Self::Invalid,
             Verdict::Unknown(_) => Self::Unknown,
         }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sha2::{Digest, Sha256};
 
 use super::CodegenError;
-use crate::analysis::Verdict;
+use crate::analysis::{Proved, Verdict};
 use crate::ir::{Expr, Kind, Pattern, Range, Spec, Var};
 use crate::value::{Domain, Size, Value};
 use crate::{eval, print};
@@ -18,6 +18,8 @@ pub struct Program {
     pub input: Domain,
     pub output: Domain,
     pub lambda: Expr,
+    /// `None` for a `decide` that is run although it is not proved.
+    pub proof: Option<Proved>,
     /// The decision, where nodes need no message to reach it.
     pub constant: Option<Value>,
 }
@@ -38,6 +40,7 @@ impl Program {
             spec: spec.clone(),
             size,
             lambda,
+            proof: None,
         })
     }
 
@@ -52,12 +55,14 @@ impl Program {
             Verdict::Solvable { lambda } => (lambda, None),
             _ => return None,
         };
-        Some(Self::new(spec, size, lambda.clone(), constant))
+        let program = Self::new(spec, size, lambda.expr().clone(), constant);
+        Some(program.map(|program| Self { proof: Some(lambda.clone()), ..program }))
     }
 
     /// Λ in the language, laid out for a comment or a terminal.
     pub fn lambda_text(&self) -> String {
-        print::layout(&self.spec, &self.lambda, 90)
+        let unproved = || print::layout(&self.spec, &self.lambda, 90);
+        self.proof.as_ref().map_or_else(unproved, |lambda| lambda.layout(90))
     }
 
     /// A hash of the size, the types, the rules and Λ. Comments, layout, and the names of the
@@ -69,7 +74,8 @@ impl Program {
         hasher.word(format!("valc spec 1, n {}, t {}", self.size.n(), self.size.t()));
         hasher.domain(&self.input);
         hasher.domain(&self.output);
-        for expr in self.spec.rules.iter().map(|rule| &rule.body).chain([&self.lambda]) {
+        let lambda = self.proof.as_ref().map_or(&self.lambda, Proved::digested);
+        for expr in self.spec.rules.iter().map(|rule| &rule.body).chain([lambda]) {
             hasher.variables.clear();
             expr.descendants().try_for_each(|part| hasher.operation(part))?;
         }

@@ -15,7 +15,7 @@ use crate::value::{Configuration, Value};
 
 /// A quantifier over a type tries each value if there are no more than this.
 const MOST_TRIED: usize = 1024;
-const BINDINGS_BETWEEN_CLOCK_READS: u32 = 4096;
+const STEPS_BETWEEN_LOOKS_AT_LIMITS: u64 = 8192;
 
 /// What an expression evaluates to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +34,8 @@ pub(super) struct Frame<'a> {
     decision: Option<&'a Value>,
     bindings: Vec<(u32, Datum)>,
     observer: Option<Observer<'a>>,
-    bindings_made: u32,
+    /// Since the limits were last looked at.
+    steps: u64,
 }
 
 impl<'a> Frame<'a> {
@@ -44,11 +45,24 @@ impl<'a> Frame<'a> {
         decision: Option<&'a Value>,
     ) -> Self {
         let bindings = Vec::new();
-        Self { interpreter, situation, decision, bindings, observer: None, bindings_made: 0 }
+        Self { interpreter, situation, decision, bindings, observer: None, steps: 0 }
     }
 
     pub fn observed_by(self, observer: Observer<'a>) -> Self {
         Self { observer: Some(observer), ..self }
+    }
+
+    /// A whole evaluation, with its last steps paid for.
+    pub fn run<T>(mut self, body: impl FnOnce(&mut Self) -> Result<T, Stuck>) -> Result<T, Stuck> {
+        // Reading the slots is work too.
+        self.steps += self.situation.slots.len() as u64;
+        let result = body(&mut self);
+        self.pay().and(result)
+    }
+
+    fn pay(&mut self) -> Result<(), Stuck> {
+        let steps = std::mem::take(&mut self.steps);
+        self.interpreter.meter.map_or(Ok(()), |meter| (meter.charge)(steps, meter.limit))
     }
 
     pub fn value(&mut self, expr: &Expr) -> Result<Value, Stuck> {
@@ -108,11 +122,8 @@ impl<'a> Frame<'a> {
         datum: Datum,
         body: impl FnOnce(&mut Self) -> Result<T, Stuck>,
     ) -> Result<T, Stuck> {
-        self.bindings_made = self.bindings_made.wrapping_add(1);
-        if self.bindings_made.is_multiple_of(BINDINGS_BETWEEN_CLOCK_READS)
-            && self.interpreter.deadline.is_some_and(|deadline| Instant::now() > deadline)
-        {
-            return Err(Stuck::Timeout);
+        if let Datum::Value(Value::Record(fields)) = &datum {
+            self.steps += fields.len() as u64;
         }
         self.bindings.push((var.id, datum));
         let result = body(self);
@@ -121,6 +132,13 @@ impl<'a> Frame<'a> {
     }
 
     fn datum(&mut self, expr: &Expr) -> Result<Datum, Stuck> {
+        self.steps += 1;
+        if self.steps >= STEPS_BETWEEN_LOOKS_AT_LIMITS {
+            self.pay()?;
+            if self.interpreter.deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                return Err(Stuck::Timeout);
+            }
+        }
         let datum = self.unobserved(expr)?;
         if let Some(observe) = &mut self.observer {
             observe(expr, &datum);

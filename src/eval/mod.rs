@@ -24,6 +24,16 @@ pub enum Stuck {
     TooWide(Span),
     #[error("the time limit passed")]
     Timeout,
+    #[error("it takes too many steps")]
+    OutOfWork,
+}
+
+/// Is told how many steps the interpreter takes, and may stop it.
+#[derive(Clone, Copy)]
+pub struct Meter {
+    /// Takes the steps since it was last called, and `limit`.
+    pub charge: fn(u64, u64) -> Result<(), Stuck>,
+    pub limit: u64,
 }
 
 /// A configuration for rules to judge, or a vector for Λ to read.
@@ -69,11 +79,12 @@ pub struct Interpreter<'a> {
     size: Size,
     wide: Option<WideSolver>,
     deadline: Option<Instant>,
+    meter: Option<Meter>,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(spec: &'a Spec, size: Size) -> Self {
-        Self { spec, size, wide: None, deadline: None }
+        Self { spec, size, wide: None, deadline: None, meter: None }
     }
 
     pub fn with_wide_solver(self, wide: WideSolver) -> Self {
@@ -82,6 +93,10 @@ impl<'a> Interpreter<'a> {
 
     pub fn with_deadline(self, deadline: Instant) -> Self {
         Self { deadline: Some(deadline), ..self }
+    }
+
+    pub fn with_meter(self, meter: Meter) -> Self {
+        Self { meter: Some(meter), ..self }
     }
 
     /// Λ of a vector. The result may lie outside the output type.
@@ -96,7 +111,7 @@ impl<'a> Interpreter<'a> {
         situation: &Situation<'_>,
         decision: Option<&Value>,
     ) -> Result<Value, Stuck> {
-        Frame::new(self, situation, decision).value(expr)
+        Frame::new(self, situation, decision).run(|frame| frame.value(expr))
     }
 
     /// Whether a Boolean expression, such as the body of a rule, holds.
@@ -106,7 +121,7 @@ impl<'a> Interpreter<'a> {
         situation: &Situation<'_>,
         decision: &Value,
     ) -> Result<bool, Stuck> {
-        Frame::new(self, situation, Some(decision)).truth(expr)
+        Frame::new(self, situation, Some(decision)).run(|frame| frame.truth(expr))
     }
 
     /// The index of the first rule that rejects the decision; `None` if it is admissible.

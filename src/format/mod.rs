@@ -1,5 +1,6 @@
 //! The one layout of a spec, which `valc fmt` writes.
 
+pub mod edit;
 pub(crate) mod layout;
 
 use self::layout::{Brackets, Doc, Layout, render, text};

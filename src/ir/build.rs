@@ -21,6 +21,11 @@ impl Var {
         Self { id: NEXT_ID.replace(NEXT_ID.get().wrapping_add(1)), name: name.into() }
     }
 
+    /// One variable for the entries of the vector, for loops that are never nested.
+    pub fn entry() -> Self {
+        Self { id: u32::MAX, name: "x".into() }
+    }
+
     pub fn of_type(&self, ty: &Type) -> Expr {
         Expr::new(Kind::Var(self.clone()), ty.clone())
     }

@@ -276,10 +276,58 @@ impl Expr {
         Some(Self { kind: Arc::new(kind), ..self.clone() })
     }
 
+    pub fn map(&self, mut map: impl FnMut(&Self) -> Self) -> Self {
+        self.try_map(|operand| Some(map(operand))).unwrap_or_else(|| self.clone())
+    }
+
+    /// With each `let` replaced by its value; `None` if that visits more than `most` nodes.
+    pub fn without_lets(&self, mut most: usize) -> Option<Self> {
+        fn inline(expr: &Expr, lets: &[(u32, Expr)], allowance: &mut usize) -> Option<Expr> {
+            *allowance = allowance.checked_sub(1)?;
+            match &*expr.kind {
+                Kind::Var(var) => match lets.iter().rfind(|(id, _)| *id == var.id) {
+                    Some((_, value)) => inline(value, &[], allowance),
+                    None => Some(expr.clone()),
+                },
+                Kind::Let { var, value, body } => {
+                    let bound = (var.id, inline(value, lets, allowance)?);
+                    inline(body, &[lets, &[bound]].concat(), allowance)
+                }
+                _ => expr.try_map(|child| inline(child, lets, allowance)),
+            }
+        }
+        inline(self, &[], &mut most)
+    }
+
+    /// The variables that this node itself binds.
+    pub fn binders(&self) -> Vec<&Var> {
+        match &*self.kind {
+            Kind::Let { var, .. }
+            | Kind::Quantify { var, .. }
+            | Kind::Count { var, .. }
+            | Kind::Collect { var, .. } => vec![var],
+            Kind::Match { arms, .. } => (arms.iter())
+                .filter_map(|arm| match &arm.pattern {
+                    Pattern::Some(var) => var.as_ref(),
+                    _ => None,
+                })
+                .collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The ids of the variables that it uses and does not bind, with repeats.
+    pub fn free_variables(&self) -> Vec<u32> {
+        if let Kind::Var(var) = &*self.kind {
+            return vec![var.id];
+        }
+        let binders = self.binders();
+        let used = self.children().into_iter().flat_map(Self::free_variables);
+        used.filter(|id| binders.iter().all(|var| var.id != *id)).collect()
+    }
+
     /// Rewrites from the top: where `replace` answers, its answer stands for the whole.
     pub fn rewrite(&self, replace: &impl Fn(&Self) -> Option<Self>) -> Self {
-        replace(self)
-            .or_else(|| self.try_map(|child| Some(child.rewrite(replace))))
-            .unwrap_or_else(|| self.clone())
+        replace(self).unwrap_or_else(|| self.map(|child| child.rewrite(replace)))
     }
 }

@@ -4,12 +4,16 @@
 
 mod build;
 mod expr;
+mod narrow;
 mod ty;
 
 pub use expr::{
     Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, UnaryOp, Var,
 };
+pub use narrow::Narrowing;
 pub use ty::{Bounds, EnumType, RecordType, Type};
+
+use std::sync::Arc;
 
 use crate::value::Size;
 
@@ -33,7 +37,43 @@ pub struct Spec {
     pub rules: Vec<Rule>,
     pub decide: Option<Expr>,
     /// Every name that the file declares, so that a printed Λ can stay clear of them.
-    pub declared: Vec<String>,
+    pub declared: Arc<[String]>,
+    /// The `def`s and `const`s that were expanded, so that a printed Λ can use them.
+    pub definitions: Arc<[Definition]>,
+    /// What the spans point into.
+    pub text: Arc<str>,
+}
+
+impl Spec {
+    pub fn without_decide(&self) -> Self {
+        Self { rules: self.rules.clone(), ..self.without_rules() }
+    }
+
+    /// With no `decide` either.
+    pub fn without_rules(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            name_span: self.name_span,
+            doc: self.doc.clone(),
+            system: self.system,
+            input: self.input.clone(),
+            output: self.output.clone(),
+            rules: Vec::new(),
+            decide: None,
+            declared: self.declared.clone(),
+            definitions: self.definitions.clone(),
+            text: self.text.clone(),
+        }
+    }
+}
+
+/// A `def` or a `const`, as it was typed at its first use.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    /// `None` where there are no parentheses.
+    pub parameters: Option<Vec<Var>>,
+    pub body: Expr,
 }
 
 #[derive(Clone, Debug)]

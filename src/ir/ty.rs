@@ -76,6 +76,23 @@ impl Type {
         }
     }
 
+    pub fn is_record(&self, name: &str) -> bool {
+        matches!(self, Self::Record(record) if record.name == name)
+    }
+
+    pub fn holds_record(&self, name: &str) -> bool {
+        self.mentions(&|ty| ty.is_record(name))
+    }
+
+    /// The record that this is, or is an option or a bag of.
+    pub fn record(&self) -> Option<&Arc<RecordType>> {
+        match self {
+            Self::Option(inner) | Self::Bag(inner) => inner.record(),
+            Self::Record(record) => Some(record),
+            _ => None,
+        }
+    }
+
     pub fn holds_extern(&self) -> bool {
         self.mentions(&|ty| matches!(ty, Self::Extern(_)))
     }

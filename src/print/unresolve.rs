@@ -1,9 +1,11 @@
 //! Turns a typed expression back into the tree of its text, choosing the names.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use num_traits::Signed;
 
+use super::abbreviate::{Abbreviations, Use};
 use crate::ir::{self, Aggregate, BinaryOp, Kind, Span, Type, UnaryOp, Var};
 use crate::syntax::ast::{self, Expr, ExprKind, Literal, Name, Path, PatternKind, TypeKind};
 use crate::syntax::builtin::is_builtin_name;
@@ -21,6 +23,7 @@ pub struct Unresolver<'a> {
     taken: HashSet<String>,
     /// The names of the free variables that have been met.
     free: HashSet<String>,
+    pub abbreviations: Rc<Abbreviations>,
 }
 
 fn name(text: impl Into<String>) -> Name {
@@ -57,7 +60,14 @@ impl<'a> Unresolver<'a> {
         for name in names {
             *declared.entry(name.as_str()).or_default() += 1;
         }
-        Self { declared, input, bound: Vec::new(), taken: HashSet::new(), free: HashSet::new() }
+        Self {
+            declared,
+            input,
+            bound: Vec::new(),
+            taken: HashSet::new(),
+            free: HashSet::new(),
+            abbreviations: Rc::default(),
+        }
     }
 
     /// A free variable keeps its name, and no bound one is given it.
@@ -93,6 +103,12 @@ impl<'a> Unresolver<'a> {
     }
 
     fn expr(&mut self, expr: &ir::Expr) -> Expr {
+        if let Some(Use { name, arguments }) = self.abbreviations.clone().of(expr) {
+            return written(match arguments {
+                Some(arguments) => call(name, arguments.iter().map(|it| self.expr(it)).collect()),
+                None => word(name),
+            });
+        }
         written(match &*expr.kind {
             Kind::Literal(value) => self.value(value, &expr.ty),
             Kind::Var(var) => {

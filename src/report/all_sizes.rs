@@ -2,69 +2,120 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{add_caveat, caveat, decide_item, words};
-use crate::analysis::{AllSizes, Coverage};
-use crate::ir::Spec;
+use super::{Report, add_caveat, caveat, codes, name, words};
+use crate::analysis::{Coverage, DecideUse, Proved, SizesAnswer, Verdict};
+use crate::diagnostic::Diagnostic;
+use crate::eval::Stuck;
+use crate::ir::{Expr, Spec};
 use crate::print;
+use crate::value::Size;
 
 #[derive(Debug)]
 pub struct AllSizesReport<'a> {
     pub spec: &'a Spec,
-    pub found: &'a AllSizes,
+    pub found: &'a SizesAnswer,
 }
 
 impl AllSizesReport<'_> {
-    pub fn text(&self) -> String {
-        let Self { spec, found } = self;
-        let condition = print::expression(spec, &found.condition);
-        let subject = if spec.decide.is_some() { "solved by its `decide`" } else { "solvable" };
-        let claim = match (condition.as_str(), found.proof) {
+    fn print(&self, condition: &Expr) -> String {
+        print::expression(self.spec, condition)
+    }
+
+    fn headline(&self) -> String {
+        let sizes = &self.found.sizes;
+        let subject =
+            if self.spec.decide.is_some() { "solved by its `decide`" } else { "solvable" };
+        let condition = self.print(sizes.decide_use().map_or(sizes.condition(), |it| &it.used));
+        let claim = match (condition.as_str(), sizes.proof) {
             ("false", Coverage::AllSizes) => format!("never {subject}"),
             ("true", Coverage::AllSizes) => format!("always {subject}"),
-            ("false", _) => format!("not {subject} at any size checked"),
-            ("true", _) => format!("{subject} at every size checked"),
-            _ => format!("{subject} exactly when {condition}"),
-        };
-        let proof = match found.proof {
-            Coverage::AllSizes => "Proved for every n and t.".into(),
-            Coverage::Bounded { up_to } => {
-                format!(
-                    "This is bounded: it was checked up to n = {up_to}, and is not proved beyond."
-                )
+            (_, Coverage::AllSizes) => format!("{subject} exactly when {condition}"),
+            ("false", Coverage::Bounded { up_to }) => format!("not {subject} up to n = {up_to}"),
+            ("true", Coverage::Bounded { up_to }) => format!("{subject} up to n = {up_to}"),
+            (_, Coverage::Bounded { up_to }) => {
+                format!("up to n = {up_to}, {subject} when {condition}")
             }
         };
-        let smallest =
-            found.smallest.map(|size| format!(" The smallest system is {}.", words::size(size)));
-        let lambda = found.lambda.as_ref().map(|lambda| decide_item(spec, lambda));
-        format!(
-            "{}: {claim}\n{}{proof}{}\n{}",
-            spec.name,
-            lambda.unwrap_or_default(),
-            smallest.unwrap_or_default(),
-            caveat(spec)
-        )
+        let exception = (self.found.exception.as_ref())
+            .map(|(size, verdict)| format!("; but {} for {}", name(verdict), words::size(*size)));
+        format!("{}: {claim}{}", self.spec.name, exception.unwrap_or_default())
+    }
+
+    pub fn text(&self) -> String {
+        let (sizes, mut text) = (&self.found.sizes, self.headline() + "\n");
+        if let Some(DecideUse { ignored, .. }) = sizes.decide_use() {
+            text += &format!(
+                "When {}, the property is trivial: a constant runs, and `decide` is ignored.\n",
+                self.print(ignored)
+            );
+        }
+        text.extend(sizes.lambda.as_ref().map(Proved::item));
+        text += &match sizes.proof {
+            Coverage::AllSizes => "Proved for every n and t.".into(),
+            Coverage::Bounded { up_to } => format!(
+                "This is bounded: it was checked up to n = {up_to}, and is not proved beyond."
+            ),
+        };
+        text.extend(
+            sizes.smallest.map(|it| format!(" The smallest system is {}.", words::size(it))),
+        );
+        text + "\n" + &caveat(self.spec)
+    }
+
+    /// The counterexamples at sizes where the spec fails, though the summary reads as a success.
+    pub fn warnings(&self) -> Result<Vec<Diagnostic>, Stuck> {
+        let SizesAnswer { wrong_decide, exception, .. } = self.found;
+        let is_new = |(size, verdict): &&(Size, Verdict)| {
+            verdict.lambda().is_none() && wrong_decide.as_ref().is_none_or(|(at, _)| at != size)
+        };
+        let reasons = [
+            (wrong_decide.as_ref(), "though another Λ works there"),
+            (exception.as_ref().filter(is_new), "beyond the sizes that were all checked"),
+        ];
+        let mut warnings = Vec::new();
+        for ((size, verdict), remark) in
+            reasons.into_iter().filter_map(|(it, why)| Some((it?, why)))
+        {
+            for mut warning in Report::new(self.spec, *size, verdict.clone())?.diagnostics {
+                warning.code = &codes::FAILING_SIZE;
+                warning.message += &format!(", {remark}");
+                let (n, t) = (size.n(), size.t());
+                warning.help = vec![format!("`valc check -n {n} -t {t}` gives the repairs")];
+                warnings.push(warning);
+            }
+        }
+        Ok(warnings)
     }
 
     /// The result of `check --all --json`, but for its diagnostics.
-    pub fn json(&self) -> Json {
-        let Self { spec, found } = self;
+    pub fn json(&self) -> Result<Json, Stuck> {
+        let SizesAnswer { sizes, wrong_decide, exception, .. } = self.found;
         let mut json = json!({
-            "property": spec.name,
+            "property": self.spec.name,
             "n": null,
             "t": null,
-            "verdict": if found.smallest.is_some() { "solvable" } else { "unsolvable" },
-            "lambda": found.lambda.as_ref().map(|lambda| print::expression(spec, lambda)),
+            "verdict": if sizes.smallest.is_some() { "solvable" } else { "unsolvable" },
+            "lambda": sizes.lambda.as_ref().map(Proved::text),
             "counterexample": null,
         });
         self.add_condition(&mut json);
-        add_caveat(spec, &mut json);
-        json
+        for (field, found) in [("wrong_decide", wrong_decide), ("exception", exception)] {
+            if let Some((size, verdict)) = found {
+                json[field] = Report::new(self.spec, *size, verdict.clone())?.json();
+            }
+        }
+        add_caveat(self.spec, &mut json);
+        Ok(json)
     }
 
     pub fn add_condition(&self, json: &mut Json) {
-        let Self { spec, found } = self;
-        json["condition"] = json!(print::expression(spec, &found.condition));
-        match found.proof {
+        let sizes = &self.found.sizes;
+        json["condition"] = json!(self.print(sizes.condition()));
+        if let Some(DecideUse { used, ignored }) = sizes.decide_use() {
+            json["decide_used"] = json!(self.print(used));
+            json["decide_ignored"] = json!(self.print(ignored));
+        }
+        match sizes.proof {
             Coverage::AllSizes => json["proof"] = json!("all-sizes"),
             Coverage::Bounded { up_to } => {
                 json["proof"] = json!("bounded");

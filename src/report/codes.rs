@@ -14,6 +14,7 @@ pub static ALL: &[&Code] = &[
     &TRIVIAL,
     &IGNORED_DECIDE,
     &IDLE_RULE,
+    &FAILING_SIZE,
 ];
 
 pub static UNSOLVABLE: Code = Code {
@@ -68,13 +69,13 @@ rule in_range: min(proposals) <= decision <= max(proposals)
 pub static WRONG_DECISION: Code = Code {
     name: "wrong-decision",
     severity: Severity::Error,
-    explanation: "The property is solvable, but the file's `decide` can break a rule.
+    explanation: "The file's `decide` can break a rule.
 
 `decide` sees a vector of n - t proposals, of which up to t come from faulty processes. Its result \
 must satisfy every rule whichever processes those are, and whatever the slow ones proposed.
 
 The report shows a vector, the decision, and a case in which a rule rejects it. Remove `decide` \
-to have a right one synthesized.",
+to have a right one synthesized. If the report says that solvability is open, there may be none.",
     example: "validity Mean
 system n = 4, t = 1
 input u8
@@ -182,8 +183,8 @@ pub static GAVE_UP: Code = Code {
     severity: Severity::Error,
     explanation: "The checker reached no verdict, so the property may or may not be solvable.
 
-Either the time limit passed (`--timeout`, 60 seconds unless you say otherwise), or the spec is \
-beyond the checker's methods. Rules that name processes, or add up proposals, cost the most, and \
+The time limit passed (`--timeout`, 60 seconds unless you say otherwise), memory ran out, or the \
+spec is beyond the checker's methods. Rules that name processes, or add up proposals, cost the most, and \
 their cost grows with n. Try a longer limit, a smaller size, or a narrower input type. Proving a \
 `decide` of your own is easier than finding one.",
     example: "validity Crowd
@@ -207,7 +208,9 @@ pub static TRIVIAL: Code = Code {
     explanation: "One decision is admissible whatever is proposed.
 
 Such a property needs no consensus: each process can decide that value at once. That is seldom \
-what was meant. A rule that bounds the decision on one side only is the usual cause.",
+what was meant. A rule that bounds the decision on one side only is the usual cause.
+
+Rules that always admit `None`, with a `decide` that says when to do better, get no warning.",
     example: "validity Deadline
 system n = 4, t = 1
 input u8
@@ -256,5 +259,27 @@ rule positive: decision >= 0
 system n = 4, t = 1
 input u8
 rule in_range: min(proposals) <= decision <= max(proposals)
+",
+};
+
+pub static FAILING_SIZE: Code = Code {
+    name: "failing-size",
+    severity: Severity::Warning,
+    explanation: "The spec fails at a size that the answer for all sizes would let you overlook.
+
+Either the file's `decide` is wrong at a size where another Λ works, so the fault is in `decide` \
+and not in the property. Or the answer is bounded, and a larger system that was tried fails \
+although it meets the condition.
+
+The warning shows the counterexample. `--deny-warnings` makes it an error.",
+    example: "validity RoundedDown
+input u8
+rule in_range: min(proposals) <= decision <= max(proposals)
+decide kth(vector, size(vector) / 2)
+",
+    mended: "validity RoundedUp
+input u8
+rule in_range: min(proposals) <= decision <= max(proposals)
+decide kth(vector, (size(vector) + 1) / 2)
 ",
 };

@@ -15,7 +15,7 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
             }
             json
         }
-        Verdict::Refuted(refutation) => {
+        Verdict::Refuted(refutation, _) => {
             let vector = Some(&refutation.vector);
             match &refutation.failure {
                 Failure::Undefined { .. } => entry(subject, vector, &[], None),

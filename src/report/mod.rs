@@ -7,6 +7,7 @@ mod comparison;
 pub mod html;
 mod ill_formed;
 mod json;
+mod kept_rules;
 mod refuted;
 mod repairs;
 mod residual;
@@ -23,16 +24,12 @@ pub use all_sizes::AllSizesReport;
 pub use comparison::ComparisonReport;
 use subject::Subject;
 
-use crate::analysis::{self, GaveUp, Verdict};
+use crate::analysis::{self, GaveUp, Proved, Solvability, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
-use crate::ir::{Expr, Spec};
-use crate::print;
+use crate::ir::Spec;
 use crate::source::Source;
-use crate::value::Size;
-
-/// Repairs and warnings get a quarter of the time that the verdict has left over, up to this.
-const ADVICE_TIME: Duration = Duration::from_secs(60);
+use crate::value::{Size, Value};
 
 const ASSUMPTIONS: &str = "With extern types, this rests on Assumptions 1 and 2 of \"On the \
                            Validity of Consensus\", appendix C.";
@@ -45,6 +42,10 @@ pub struct Report<'a> {
     pub verdict: Verdict,
     pub diagnostics: Vec<Diagnostic>,
     counterexample: Json,
+    /// The fields of the JSON that only some reports have.
+    advice: serde_json::Map<String, Json>,
+    /// What ended the search for warnings early.
+    cut_short: Option<GaveUp>,
 }
 
 impl<'a> Report<'a> {
@@ -53,45 +54,72 @@ impl<'a> Report<'a> {
         let subject = Subject::new(spec, size)?;
         let diagnostics = match &verdict {
             Verdict::IllFormed(flaw) => vec![ill_formed::diagnostic(&subject, flaw)],
-            Verdict::Trivial { constant, .. } => {
-                trivial(&subject, &words::value(&subject.output, constant))
-            }
+            Verdict::Trivial { constant, .. } => trivial(&subject, constant),
             Verdict::Solvable { .. } => Vec::new(),
             Verdict::Unsolvable(conflict) => vec![unsolvable::diagnostic(&subject, conflict)],
-            Verdict::Refuted(refutation) => vec![refuted::diagnostic(&subject, refutation)],
+            Verdict::Refuted(refutation, solvability) => {
+                vec![refuted::diagnostic(&subject, refutation, solvability)]
+            }
             Verdict::Unknown(reason) => vec![gave_up(spec, reason)],
         };
         let counterexample = json::counterexample(&subject, &verdict);
-        Ok(Self { spec, size, verdict, diagnostics, counterexample })
+        Ok(Self {
+            spec,
+            size,
+            verdict,
+            diagnostics,
+            counterexample,
+            advice: Default::default(),
+            cut_short: None,
+        })
     }
 
     /// Replaces the general advice on a negative verdict by the repairs proved before the deadline.
     pub fn add_repairs(&mut self, source: &Source, deadline: Instant) {
-        if let (Verdict::Unsolvable(_) | Verdict::Refuted(_), [error]) =
+        let (spec, size) = (self.spec, self.size);
+        let (Verdict::Unsolvable(_) | Verdict::Refuted(..), [error]) =
             (&self.verdict, &mut self.diagnostics[..])
+        else {
+            return;
+        };
+        let mut cut_short = None;
+        if let Verdict::Unsolvable(conflict) = &self.verdict
+            && spec.decide.is_some()
+            && conflict.vector.is_some()
         {
-            let found =
-                analysis::repairs(self.spec, self.size, &self.verdict, advice_time(deadline));
-            if !found.is_empty() {
-                error.help =
-                    found.iter().map(|one| repairs::help(source, self.spec, one)).collect();
+            match analysis::rules_kept(spec, size, time_until(deadline)) {
+                Ok(kept) => {
+                    error.notes.push(kept_rules::note(spec, &kept));
+                    self.advice.insert("decide_rules".into(), kept_rules::json(spec, &kept));
+                }
+                Err(reason) => cut_short = Some(reason),
             }
+        }
+        let found = analysis::repairs(spec, size, &self.verdict, time_until(deadline));
+        let help = repairs::help(source, spec, &found);
+        if !help.is_empty() {
+            error.help = help;
+        }
+        self.advice.insert("repairs".into(), repairs::json(source, spec, &found));
+        if let Some(reason) = cut_short.or(found.cut_short) {
+            error.help.push(format!("more repairs may exist: {reason} while looking for them"));
+            self.advice.insert("cut_short".into(), json!(true));
         }
     }
 
     /// Warns of the rules that are proved, before the deadline, to exclude nothing.
     pub fn add_idle_rules(&mut self, deadline: Instant) {
-        if self.lambda().is_some() {
-            let idle = analysis::idle_rules(self.spec, self.size, advice_time(deadline));
-            self.diagnostics
-                .extend(idle.into_iter().map(|rule| idle_rule(self.spec, self.size, rule)));
-        }
-    }
-
-    pub fn lambda(&self) -> Option<&Expr> {
-        match &self.verdict {
-            Verdict::Trivial { lambda, .. } | Verdict::Solvable { lambda } => Some(lambda),
-            _ => None,
+        let (spec, size) = (self.spec, self.size);
+        match self.verdict.lambda().map(|_| analysis::idle_rules(spec, size, time_until(deadline)))
+        {
+            Some(Ok(idle)) => {
+                self.diagnostics.extend(idle.into_iter().map(|rule| idle_rule(spec, size, rule)));
+            }
+            Some(Err(reason)) => {
+                self.advice.insert("cut_short".into(), json!(true));
+                self.cut_short = Some(reason);
+            }
+            None => {}
         }
     }
 
@@ -102,8 +130,21 @@ impl<'a> Report<'a> {
 
     /// The result of `check`: the headline, and Λ if there is one.
     pub fn text(&self) -> String {
-        let lambda = self.lambda().map(|lambda| decide_item(self.spec, lambda));
-        format!("{}\n{}{}", self.headline(), lambda.unwrap_or_default(), caveat(self.spec))
+        let mut text = self.headline() + "\n";
+        text.extend(self.verdict.lambda().map(Proved::item));
+        if matches!(self.verdict, Verdict::Trivial { .. }) && self.spec.decide.is_some() {
+            text += match self.uses_decide() {
+                true => "That is the file's own `decide`, and it is what runs.\n",
+                false => "That constant is what runs, and the file's own `decide` is ignored.\n",
+            };
+        }
+        let missing = |reason| format!("Some warnings may be missing: {reason}.\n");
+        text.extend(self.cut_short.as_ref().map(missing));
+        text + &caveat(self.spec)
+    }
+
+    fn uses_decide(&self) -> bool {
+        self.spec.decide.is_some() && self.size.is_resilient()
     }
 
     /// The result of `check --json`, but for its diagnostics.
@@ -113,9 +154,23 @@ impl<'a> Report<'a> {
             "n": self.size.n(),
             "t": self.size.t(),
             "verdict": name(&self.verdict),
-            "lambda": self.lambda().map(|lambda| print::expression(self.spec, lambda)),
+            "lambda": self.verdict.lambda().map(Proved::text),
             "counterexample": self.counterexample,
         });
+        match &self.verdict {
+            Verdict::Trivial { .. } | Verdict::Solvable { .. } => {
+                json["uses_decide"] = json!(self.uses_decide());
+            }
+            Verdict::Refuted(_, solvability) => {
+                json["solvability"] = json!(match solvability {
+                    Solvability::Trivial => "trivial",
+                    Solvability::Solvable(_) => "solvable",
+                    Solvability::Open => "open",
+                });
+            }
+            _ => {}
+        }
+        self.advice.iter().for_each(|(field, value)| json[field] = value.clone());
         add_caveat(self.spec, &mut json);
         json
     }
@@ -127,21 +182,13 @@ pub fn name(verdict: &Verdict) -> &'static str {
         Verdict::Trivial { .. } => "trivial",
         Verdict::Solvable { .. } => "solvable",
         Verdict::Unsolvable(_) => "unsolvable",
-        Verdict::Refuted(_) => "refuted",
+        Verdict::Refuted(..) => "refuted",
         Verdict::Unknown(_) => "unknown",
     }
 }
 
-fn advice_time(deadline: Instant) -> Duration {
-    (deadline.saturating_duration_since(Instant::now()) / 4).min(ADVICE_TIME)
-}
-
-/// Λ as an item to paste into the spec.
-fn decide_item(spec: &Spec, lambda: &Expr) -> String {
-    match print::layout(spec, lambda, 90) {
-        text if text.contains('\n') => format!("decide\n  {}\n", text.replace('\n', "\n  ")),
-        text => format!("decide {text}\n"),
-    }
+fn time_until(deadline: Instant) -> Duration {
+    deadline.saturating_duration_since(Instant::now())
 }
 
 fn has_extern_types(spec: &Spec) -> bool {
@@ -158,8 +205,13 @@ fn add_caveat(spec: &Spec, json: &mut Json) {
     }
 }
 
-fn trivial(subject: &Subject, constant: &str) -> Vec<Diagnostic> {
+fn trivial(subject: &Subject, constant: &Value) -> Vec<Diagnostic> {
     let Subject { spec, size, .. } = subject;
+    // Rules that only say what is safe, with a `decide` that may abstain, are a normal spec.
+    if *constant == Value::Option(None) && spec.decide.is_some() && size.is_resilient() {
+        return Vec::new();
+    }
+    let constant = words::value(&subject.output, constant);
     let message =
         format!("`{}` is trivial: {constant} is admissible whatever is proposed", spec.name);
     let help = "if the decision should depend on the proposals, add a rule that says how";
@@ -183,7 +235,8 @@ pub fn gave_up(spec: &Spec, reason: &GaveUp) -> Diagnostic {
     let message = format!("no verdict on `{}`: {reason}", spec.name);
     let help = match reason {
         GaveUp::Timeout => "allow more time with `--timeout SECONDS`, or try a smaller size",
-        GaveUp::OutOfReach(_) => "try a smaller size, or a narrower input type",
+        GaveUp::OutOfMemory => "allow more memory, or try a smaller size",
+        GaveUp::OutOfWork | GaveUp::OutOfReach(_) => "try a smaller size, or a narrower input type",
     };
     let diagnostic = Diagnostic::new(&codes::GAVE_UP, spec.name_span, message, help)
         .with_help("rules that name processes or add up proposals cost the most");

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::case::Case;
 use super::table::table;
 use super::{Subject, codes, words};
-use crate::analysis::{Failure, Refutation};
+use crate::analysis::{Failure, Refutation, Solvability};
 use crate::diagnostic::Diagnostic;
 use crate::eval::{self, Datum, Situation};
 use crate::ir::{Expr, Kind, Type};
@@ -18,7 +18,23 @@ const LONGEST_EXPRESSION: usize = 60;
 
 const HELP: &str = "mend `decide`, or remove it to have a right one synthesized";
 
-pub fn diagnostic(subject: &Subject, refutation: &Refutation) -> Diagnostic {
+const OPEN: &str = "Whether the property is solvable at all is open: no right Λ was found, and none \
+                    was ruled out. Check it without `decide` to search for longer.";
+
+pub fn diagnostic(
+    subject: &Subject,
+    refutation: &Refutation,
+    solvability: &Solvability,
+) -> Diagnostic {
+    let mut diagnostic = counterexample(subject, refutation);
+    if let Solvability::Open = solvability {
+        diagnostic.notes.push(words::wrapped(OPEN));
+        diagnostic.help = vec!["mend `decide`, or loosen the rule".into()];
+    }
+    diagnostic
+}
+
+fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
     let Subject { spec, input, output, .. } = subject;
     let decide = spec.decide.as_ref().map_or(spec.name_span, |decide| decide.span);
     let (vector, size) = (Some(&refutation.vector), words::size(subject.size));

@@ -1,35 +1,65 @@
-//! Proved repairs, as lines of help.
+//! Proved repairs, as lines of help and as JSON.
+
+use serde_json::{Value as Json, json};
 
 use super::words;
-use crate::analysis::Repair;
+use crate::analysis::{Change, Repair, Repairs};
 use crate::ir::Spec;
 use crate::print;
 use crate::source::Source;
 
-pub fn help(source: &Source, spec: &Spec, repair: &Repair) -> String {
-    match repair {
-        Repair::MoreProcesses(size) => format!(
-            "for t = {t}, the fewest processes that work are n = {n} (`-n {n} -t {t}`)",
-            n = size.n(),
-            t = size.t()
+/// The conflicting rules stand before the changes to the rules.
+pub fn help(source: &Source, spec: &Spec, repairs: &Repairs) -> Vec<String> {
+    let mut lines: Vec<_> = repairs.found.iter().map(|it| advice(source, spec, it)).collect();
+    let is_of_size =
+        |it: &&Repair| matches!(it.change, Change::MoreProcesses | Change::FewerFaults);
+    if let Some(rules) = &repairs.conflicting_rules {
+        lines.insert(repairs.found.iter().filter(is_of_size).count(), conflict(spec, rules));
+    }
+    lines
+}
+
+pub fn json(source: &Source, spec: &Spec, repairs: &Repairs) -> Json {
+    let entry = |repair: &Repair| {
+        let kind = match repair.change {
+            Change::MoreProcesses => "more-processes",
+            Change::FewerFaults => "fewer-faults",
+            Change::Loosen { .. } => "loosen",
+            Change::OptionalOutput { .. } => "optional-output",
+            Change::Decide(_) => "decide",
+        };
+        json!({
+            "kind": kind,
+            "help": advice(source, spec, repair),
+            "n": repair.size.n(),
+            "t": repair.size.t(),
+            "spec": repair.text,
+        })
+    };
+    repairs.found.iter().map(entry).collect()
+}
+
+fn conflict(spec: &Spec, rules: &[usize]) -> String {
+    let names: Vec<_> = rules.iter().map(|&rule| format!("`{}`", spec.rules[rule].name)).collect();
+    match &names[..] {
+        [only] => format!("{only} is unsolvable even without the other rules"),
+        _ => format!(
+            "{} conflict: without any one of them, the rest of these are solvable",
+            words::list(&names, "and")
         ),
-        Repair::FewerFaults(size) => format!(
-            "for n = {n}, the most faults that can be tolerated are t = {t} (`-n {n} -t {t}`)",
-            n = size.n(),
-            t = size.t()
-        ),
-        Repair::ConflictingRules(rules) => {
-            let names: Vec<_> =
-                rules.iter().map(|&rule| format!("`{}`", spec.rules[rule].name)).collect();
-            match &names[..] {
-                [only] => format!("{only} is unsolvable even without the other rules"),
-                _ => format!(
-                    "{} conflict: without any one of them, the rest of these are solvable",
-                    words::list(&names, "and")
-                ),
-            }
+    }
+}
+
+fn advice(source: &Source, spec: &Spec, repair: &Repair) -> String {
+    let (n, t) = (repair.size.n(), repair.size.t());
+    let change = match &repair.change {
+        Change::MoreProcesses => {
+            format!("for t = {t}, the fewest processes that work are n = {n} (`-n {n} -t {t}`)")
         }
-        Repair::Loosen { rule, at, replacement } => {
+        Change::FewerFaults => format!(
+            "for n = {n}, the most faults that can be tolerated are t = {t} (`-n {n} -t {t}`)"
+        ),
+        Change::Loosen { rule, at, replacement } => {
             let (old, place) = (source.text().get(at.start..at.end), source.position(at.start));
             format!(
                 "it works if you loosen `{}`: write `{replacement}` for the `{}` at line {}, column {}",
@@ -39,13 +69,12 @@ pub fn help(source: &Source, spec: &Spec, repair: &Repair) -> String {
                 place.column
             )
         }
-        Repair::OptionalOutput { none_when } => format!(
+        Change::OptionalOutput { none_when } => format!(
             "it works with `output Option<{}>`, where the rules apply to `Some`,\n\
              and `None` is admissible when `{none_when}`",
             print::ty(&spec.output)
         ),
-        Repair::Decide(lambda) => {
-            format!("this is proved right: `decide {}`", print::layout(spec, lambda, 70))
-        }
-    }
+        Change::Decide(lambda) => format!("this is proved right: `decide {}`", lambda.layout(70)),
+    };
+    if repair.drops_decide { format!("remove `decide`, and then {change}") } else { change }
 }

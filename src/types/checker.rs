@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Mention;
 use super::declarations::Declarations;
 use crate::diagnostic::{Code, Diagnostic, codes};
-use crate::ir::{Expr, Kind, Span, Type, Var};
+use crate::ir::{self, Expr, Kind, Span, Type, Var};
 use crate::syntax::ast::{self, File, Name};
 use crate::syntax::limits::{self, MAX_DEPTH, MAX_ERRORS, MAX_NODES};
 
@@ -72,6 +72,7 @@ pub struct Checker<'a> {
     /// The definitions that are being expanded, from the outermost.
     pub expanding: Vec<&'a str>,
     pub expanded: HashSet<&'a str>,
+    pub definitions: Vec<ir::Definition>,
     pub recursive: HashSet<&'a str>,
     pub evidence: HashMap<&'a str, Evidence>,
     /// The variables that are bound to something built from constants and sizes.
@@ -104,6 +105,7 @@ impl<'a> Checker<'a> {
             types: HashMap::new(),
             expanding: Vec::new(),
             expanded: HashSet::new(),
+            definitions: Vec::new(),
             recursive: HashSet::new(),
             evidence: HashMap::new(),
             scalars: HashSet::new(),

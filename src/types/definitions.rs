@@ -3,7 +3,7 @@
 use super::checker::{Checker, Local, Outcome, Place, Reported, Scope, all, node};
 use super::resolve::Usage;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Expr, Kind, Span, Type};
+use crate::ir::{self, Expr, Kind, Span, Type};
 use crate::syntax::ast::{self, Definition, Name};
 
 impl<'a> Checker<'a> {
@@ -41,8 +41,18 @@ impl<'a> Checker<'a> {
                 locals,
                 entry: this.scope.entry.or(Some(used)),
             };
+            let is_first_use = !this.expanded.contains(&*definition.name.text);
             let body = this.body(definition, used, scope, hint)?;
-            let whole = bindings?.into_iter().rev().fold(body, |body, (var, value)| {
+            let bindings = bindings?;
+            if is_first_use {
+                let variables = || bindings.iter().map(|(var, _)| var.clone()).collect();
+                this.definitions.push(ir::Definition {
+                    name: definition.name.text.clone(),
+                    parameters: definition.parameters.as_ref().map(|_| variables()),
+                    body: body.clone(),
+                });
+            }
+            let whole = bindings.into_iter().rev().fold(body, |body, (var, value)| {
                 let ty = body.ty.clone();
                 node(Kind::Let { var, value, body }, ty, span)
             });

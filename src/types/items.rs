@@ -10,7 +10,7 @@ use crate::syntax::words;
 use crate::value::{Size, SizeError, Value};
 
 impl<'a> Checker<'a> {
-    pub fn spec(&mut self) -> Outcome<Spec> {
+    pub fn spec(&mut self, text: &str) -> Outcome<Spec> {
         let header = self.header();
         let system = match self.single("system") {
             Some(Item { kind: ItemKind::System(settings), span, .. }) => {
@@ -40,6 +40,7 @@ impl<'a> Checker<'a> {
             }
             _ => Ok(None),
         };
+        let definitions = std::mem::take(&mut self.definitions).into();
         self.unused();
         let (name, doc) = header?;
         Ok(Spec {
@@ -51,7 +52,9 @@ impl<'a> Checker<'a> {
             output: self.output.clone()?,
             rules: rules?,
             decide: decide?,
-            declared: self.declarations.names(),
+            declared: self.declarations.names().into(),
+            definitions,
+            text: text.into(),
         })
     }
 

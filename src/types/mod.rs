@@ -86,7 +86,7 @@ fn analyze_as_written(source: &Source) -> Analysis {
     }
     let declarations = Declarations::collect(&file, &mut diagnostics);
     let mut checker = Checker::new(&file, &declarations, diagnostics);
-    let spec = crate::stack::with_room(|| checker.spec());
+    let spec = crate::stack::with_room(|| checker.spec(source.text()));
     let Checker { mut diagnostics, mentions, .. } = checker;
     diagnostics.sort_by_key(|diagnostic| diagnostic.span().start);
     let outcome = match spec {

@@ -15,7 +15,7 @@ const ANYTHING: &str = "[...]";
 /// Lines that depend on the state of the build cache.
 const PASSING_REMARKS: [&str; 2] = ["compiling the runtime", "waiting for another build"];
 
-/// Repairs get a share of the time limit, so a busy machine needs a longer one to find them all.
+/// A busy machine must not turn an answer into `unknown`.
 const PREAMBLE: &str = r#"exec 2>&1
 valc() { [ "$1" != check ] || set -- "$@" --timeout 600; command valc "$@"; }"#;
 

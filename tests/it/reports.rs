@@ -4,7 +4,7 @@
 use std::fs;
 use std::process::Command;
 
-use valc::analysis::{Conflict, Failure, Flaw, Refutation, Scenario, Verdict};
+use valc::analysis::{Conflict, Failure, Flaw, Refutation, Scenario, Solvability, Verdict};
 use valc::diagnostic::Style;
 use valc::ir::Spec;
 use valc::report::Report;
@@ -120,7 +120,7 @@ fn a_wrong_decision() {
     let (decision, scenario) = (valc::value::Value::int(3), fixture.scenario("0 1 _ 0"));
     let failure = Failure::Rejected { decision, scenario, rule: 0 };
     let refutation = Refutation { vector: fixture.slots("0 1 9 _"), failure };
-    insta::assert_snapshot!(fixture.show(Verdict::Refuted(refutation)));
+    insta::assert_snapshot!(fixture.show(Verdict::Refuted(refutation, Solvability::Trivial)));
 }
 
 #[test]

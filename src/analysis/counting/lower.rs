@@ -1,13 +1,13 @@
 //! Replaces counts, sums and choices by plain unknowns, with lemmas about them.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::cell::{Cell, cells};
 use super::nested::Nesting;
 use super::set::Set;
 use super::sum::Sums;
-use crate::analysis::GaveUp;
 use crate::analysis::encode::Context;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Crowd, Node, Part, Term};
 use crate::ir::Type;
 
@@ -35,8 +35,8 @@ pub struct Lowering<'a> {
     pub(super) cells: Vec<Cell>,
     bounds: Vec<Bounds>,
     pub(super) run: Option<Run>,
-    lowered: HashMap<Term, Term>,
-    chosen: HashMap<Term, HashMap<usize, Term>>,
+    lowered: FxHashMap<Term, Term>,
+    chosen: FxHashMap<Term, FxHashMap<usize, Term>>,
     pub(super) sums: Sums,
     /// The tests without an inner count that were counted, in the order of asking.
     asked: Vec<Term>,
@@ -67,8 +67,8 @@ impl<'a> Lowering<'a> {
             cells,
             bounds,
             run: None,
-            lowered: HashMap::new(),
-            chosen: HashMap::new(),
+            lowered: FxHashMap::default(),
+            chosen: FxHashMap::default(),
             sums: Sums::default(),
             asked: Vec::new(),
             exact: true,
@@ -168,7 +168,7 @@ impl<'a> Lowering<'a> {
 
     fn choice(&mut self, binder: Binder, axiom: Term, leaf: usize) -> Term {
         if !self.chosen.contains_key(&axiom) {
-            let value: HashMap<_, _> =
+            let value: FxHashMap<_, _> =
                 binder.leaves_in(axiom).into_iter().map(|leaf| (leaf, Term::var())).collect();
             let lemma = self.lower(binder.assign_with(axiom, |leaf| value[&leaf]));
             self.lemmas.push(lemma);

@@ -5,6 +5,7 @@
 //! model is only a guess until `realize` has built bags with those counts.
 
 mod cell;
+mod known;
 mod lower;
 mod nested;
 mod realize;
@@ -14,5 +15,6 @@ mod sum;
 mod tests;
 mod threshold;
 
+pub use known::{about, admitted, world_of};
 pub use lower::{Lowering, Run};
 pub use realize::Realization;

@@ -3,13 +3,14 @@
 //! They are never known in full. Each gets a witness, and is tested on the values that the formula
 //! has a name for.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use rustc_hash::FxHashSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::One;
 
 use super::Lowering;
 use super::set::Threshold;
-use crate::analysis::logic::{Crowd, Node, Term};
+use crate::analysis::logic::{Crowd, Node, Part, Term};
 
 const ROUNDS: usize = 4;
 const MOST_CASE_SPLITS: usize = 6;
@@ -33,7 +34,7 @@ pub(super) struct Nesting {
     points: Vec<Point>,
     /// Values that members were compared with: the leaves fixed, the test, and how many pass it.
     equalities: Vec<(Point, Term, Term)>,
-    tried: HashSet<(usize, Point)>,
+    tried: FxHashSet<(usize, Point)>,
     round: usize,
 }
 
@@ -174,6 +175,9 @@ impl Lowering<'_> {
     /// then the ends of intervals.
     fn gather_points(&mut self) {
         let pivots = self.nesting.round > 2;
+        if self.nesting.round == 1 {
+            self.add_outermost_kept();
+        }
         if self.nesting.round == 2 {
             self.add_members();
             self.nesting.sets.clone().into_iter().for_each(|set| self.add_outermost(set));
@@ -208,6 +212,22 @@ impl Lowering<'_> {
             let copies = self.count(Crowd { parts: part.alone(), size }, Term::all(same));
             self.lemmas.push(size.above(0).implies(copies.above(0)));
             self.nesting.points.push(point);
+        }
+    }
+
+    /// Intervals that share a point share the greatest of their lower ends. So where a test on the
+    /// vector counts by several fields, it is tried on the outermost correct entries.
+    fn add_outermost_kept(&mut self) {
+        let Some(&(_, size)) = self.parts.iter().find(|(part, _)| *part == Part::Kept) else {
+            return;
+        };
+        let is_wanted = |set: &&Nested| {
+            set.crowd.parts.contains(&Part::Dropped)
+                && set.test.conjuncts().iter().all(|it| it.has_binder())
+        };
+        let has_fields = self.context.width(&self.context.spec.input) > 1;
+        if let Some(&set) = self.nesting.sets.iter().find(is_wanted).filter(|_| has_fields) {
+            self.add_outermost(Nested { crowd: Crowd { parts: Part::Kept.alone(), size }, ..set });
         }
     }
 

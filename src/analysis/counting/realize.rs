@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 
 use super::Lowering;
-use crate::analysis::GaveUp;
 use crate::analysis::encode::Census;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Model, Solver, Term};
 
 const SMALL_VALUE: usize = 9;
@@ -27,7 +27,7 @@ struct Region {
 impl Lowering<'_> {
     pub fn realize(&mut self, model: &Model) -> Result<Realization, GaveUp> {
         if self.parts.is_empty() {
-            return Ok(Realization::Bags(Census::new()));
+            return Ok(Realization::Bags(Census::default()));
         }
         let regions = self.regions(model)?;
         if self.refine_pairs(model, &regions)? {
@@ -46,7 +46,7 @@ impl Lowering<'_> {
                 agree(&members, counts, |region| regions[region].inside[index])
             })
             .collect();
-        let mut solver = Solver::with(Term::all(sizes), self.context.deadline)?;
+        let mut solver = Solver::with(Term::all(sizes), self.context.budget)?;
         let Some(found) = solver.model_with(Term::all(agreements.iter().copied()))? else {
             self.refine_jointly(&solver.core(&agreements)?)?;
             return Ok(Realization::Refined);
@@ -74,7 +74,7 @@ impl Lowering<'_> {
         let concrete = |test: Term| probe.assign(model.ground(test), &value);
         let tests: Vec<_> = self.sets.iter().map(|set| concrete(set.test)).collect();
         let member = concrete(self.context.member(&probe.leaves(value.len()), input)?);
-        let mut solver = Solver::with(member, self.context.deadline)?;
+        let mut solver = Solver::with(member, self.context.budget)?;
         let mut regions = Vec::new();
         let small = [solver.all_within(SMALL_VALUE.into())];
         while let Some(found) = solver.model_preferring(&small)? {

@@ -76,6 +76,9 @@ impl Lowering<'_> {
                 Universe { test: universe.test & fixed, counts: self.set(universe, fixed, None) };
             return free.ite(self.count_within(crowd, &cell, Term::all(moving)), 0);
         }
+        if intervals.is_none() {
+            self.bound_by_its_sides(universe, test);
+        }
         let mut members = |test, threshold| {
             let counts = self.set(universe, test, threshold);
             self.sum_over(crowd.parts, &counts)
@@ -88,6 +91,28 @@ impl Lowering<'_> {
             None => members(test, None),
         };
         free.ite(count, 0)
+    }
+
+    /// A new set such as "the intervals that hold `d`" lies within each of its inequalities, and
+    /// lacks no member that passes them all. `realize` would find that out too, but slowly.
+    fn bound_by_its_sides(&mut self, universe: &Universe, test: Term) {
+        let sides = test.conjuncts();
+        let is_inequality = |side: &Term| {
+            [*side, !*side].iter().any(|atom| matches!(*atom.node(), Node::AtMostZero(_)))
+        };
+        let is_new = self.sets.iter().all(|set| set.test != universe.test & test);
+        if !(is_new && sides.len() == 2 && sides.iter().all(is_inequality)) {
+            return;
+        }
+        let counts = self.set(universe, test, None);
+        for (index, (part, size)) in self.parts.clone().into_iter().enumerate() {
+            let crowd = Crowd { parts: part.alone(), size };
+            let [first, second] =
+                [sides[0], sides[1]].map(|it| self.count_within(crowd, universe, it));
+            let both = counts[index];
+            self.lemmas.push(both.at_most(first) & both.at_most(second));
+            self.lemmas.push(both.at_least(first + second - universe.counts[index]));
+        }
     }
 
     fn sum_over(&self, parts: &[Part], counts: &[Term]) -> Term {

@@ -1,13 +1,13 @@
 //! Sums over a crowd. Each is an unknown, held between bounds that are true of every bag.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use crate::analysis::logic::{Crowd, Node, Part, Term};
 
 #[derive(Default)]
 pub(super) struct Sums {
-    by_part: HashMap<(Part, Term), Term>,
+    by_part: FxHashMap<(Part, Term), Term>,
     all: Vec<Sum>,
     /// How many of them are tied to their addends, and not only to the type's bounds.
     tightened: usize,
@@ -60,7 +60,7 @@ impl Lowering<'_> {
     }
 
     /// Ties each sum to the members themselves. Returns false if all were tied before.
-    pub(super) fn tighten_sums(&mut self) -> bool {
+    pub fn tighten_sums(&mut self) -> bool {
         let loose = self.sums.all[self.sums.tightened..].to_vec();
         self.sums.tightened = self.sums.all.len();
         for sum in &loose {

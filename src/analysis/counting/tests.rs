@@ -3,16 +3,12 @@
 //! Each case finds the true greatest difference of two terms by enumeration. A false lemma would
 //! rule it out.
 
-use std::time::Duration;
-
 use num_bigint::BigInt;
 
 use super::Lowering;
-use crate::analysis::encode::{Scene, Sizes};
-use crate::analysis::logic::{Deadline, Solver};
-use crate::analysis::prover::Survey;
-use crate::analysis::search::{Frame, Style};
-use crate::analysis::{GaveUp, Method, interpreter};
+use crate::analysis::encode::{Frame, Method, Scene, Style, Survey, interpreter};
+use crate::analysis::logic::{Budget, GaveUp, Solver, Work};
+use crate::analysis::setting::Sizes;
 use crate::ir::Spec;
 use crate::source::Source;
 use crate::value::{Configuration, Size, Value};
@@ -63,17 +59,16 @@ fn greatest(spec: &Spec) -> BigInt {
 
 /// Whether the term can have this value, as far as all the lemmas know.
 fn may_be(spec: &Spec, value: BigInt) -> Result<bool, GaveUp> {
-    let deadline = Deadline::after(Duration::from_secs(300));
-    let survey = Survey::new(spec, &[], Method::Best, deadline);
-    let prover = survey.prover(spec, Sizes::just(size()), deadline);
-    let scene = Scene::new(prover.context, &prover.layout(Frame::AnyVector, &Style::Counted)?)?;
+    let (survey, budget) = (Survey::new(spec, &[], Method::Best), Budget::of(Work::UNLIMITED));
+    let context = survey.context(spec, Sizes::just(size()), budget);
+    let scene = Scene::laid_out(context, Frame::AnyVector, &Style::Counted)?;
     let (term, is_defined) = scene.decide(spec.decide.as_ref().unwrap(), &scene.vector)?;
-    let mut lowering = Lowering::new(prover.context, &scene.crowds)?;
+    let mut lowering = Lowering::new(context, &scene.crowds)?;
     let formula = lowering.lower(is_defined & term[0].equals(value)) & scene.all_facts();
     for _ in 0..2 {
         lowering.sharpen();
     }
-    Ok(Solver::solve(formula & lowering.take_lemmas(), deadline)?.is_some())
+    Ok(Solver::solve(formula & lowering.take_lemmas(), budget)?.is_some())
 }
 
 #[test]

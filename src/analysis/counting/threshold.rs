@@ -1,7 +1,7 @@
 //! Sets that are unions of intervals of one key, and so can be counted exactly from how many
 //! members lie at or below a few pivots.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use num_traits::Signed;
 
@@ -21,7 +21,7 @@ pub struct Intervals {
     probe: Binder,
     test: Term,
     /// Each comparison of the test, as a conjunction of cuts.
-    cuts: HashMap<Term, Vec<Cut>>,
+    cuts: FxHashMap<Term, Vec<Cut>>,
 }
 
 /// `side <= 0` as a cut.
@@ -47,7 +47,7 @@ impl Intervals {
     /// `None` unless the test sees the member only through comparisons of one key.
     pub fn of(probe: Binder, test: Term) -> Option<Self> {
         let test = probe.split_cases(test)?;
-        let (mut cuts, mut all) = (HashMap::new(), Vec::new());
+        let (mut cuts, mut all) = (FxHashMap::default(), Vec::new());
         for atom in probe.subterms(test).into_iter().filter(|atom| probe.sides(*atom).is_some()) {
             let sides = match *atom.node() {
                 Node::AtMostZero(side) => vec![side],

@@ -2,7 +2,7 @@
 
 use super::world::{Source, needs_identity};
 use super::{Encoder, equal};
-use crate::analysis::GaveUp;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Crowd, Linear, Node, Term};
 
 #[derive(Clone, Copy, Debug)]
@@ -194,7 +194,7 @@ impl Encoder<'_> {
         bag: &Bag,
         mut body: impl FnMut(&mut Self, &[Term]) -> Result<T, GaveUp>,
     ) -> Result<Vec<(Portion, T)>, GaveUp> {
-        self.context.deadline.check()?;
+        self.context.budget.check()?;
         let mut results = Vec::new();
         for portion in
             bag.portions.iter().filter(|portion| portion.filter.as_truth() != Some(false))
@@ -228,6 +228,12 @@ impl Encoder<'_> {
         let cases = self.each(bag, test)?;
         let found = cases.iter().map(|(portion, test)| self.any_in(portion, *test));
         Ok(Term::any(found.collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// Whether some proposal, or some input of the pool, passes the test.
+    pub fn any_input(&mut self, test: impl Fn(&[Term]) -> Term) -> Result<Term, GaveUp> {
+        let inputs = Bag::listing([self.entries().portions, self.pool().portions].concat());
+        self.any(&inputs, |_, input| Ok(test(input)))
     }
 
     pub(super) fn contains(&mut self, bag: &Bag, value: &[Term]) -> Result<Term, GaveUp> {

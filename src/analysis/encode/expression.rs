@@ -1,13 +1,13 @@
 //! The term for each kind of expression, and the condition under which it is defined.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::bag::{Bag, Member, Portion};
 use super::leaves::{at_most, choose};
 use super::order::Rank;
 use super::world::needs_identity;
 use super::{Context, World, equal};
-use crate::analysis::GaveUp;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Term};
 use crate::ir::{
     Aggregate, Arm, BinaryOp, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp, Var,
@@ -30,9 +30,9 @@ pub struct Encoder<'a> {
     pub(super) bindings: Vec<(u32, Symbolic)>,
     /// What must hold for the expressions so far to be defined.
     conditions: Vec<Term>,
-    pub(super) members: HashMap<Binder, Member>,
+    pub(super) members: FxHashMap<Binder, Member>,
     /// The terms that stand for an element of a given rank.
-    pub(super) ranked: HashMap<Term, (Bag, Rank)>,
+    pub(super) ranked: FxHashMap<Term, (Bag, Rank)>,
 }
 
 fn ill_typed() -> GaveUp {
@@ -45,7 +45,7 @@ fn scalar(term: Term) -> Vec<Term> {
 
 impl<'a> Encoder<'a> {
     pub fn new(context: Context<'a>, world: &'a World, decision: &'a [Term]) -> Self {
-        let (members, ranked) = (HashMap::new(), HashMap::new());
+        let (members, ranked) = (FxHashMap::default(), FxHashMap::default());
         Self {
             context,
             world,
@@ -138,7 +138,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn symbolic(&mut self, expr: &Expr) -> Result<Symbolic, GaveUp> {
+    pub(super) fn symbolic(&mut self, expr: &Expr) -> Result<Symbolic, GaveUp> {
         Ok(Symbolic::Bag(match &*expr.kind {
             Kind::Var(var) => {
                 let bound = self.bindings.iter().rev().find(|(id, _)| *id == var.id);
@@ -295,15 +295,23 @@ impl<'a> Encoder<'a> {
         })
     }
 
-    fn arms(&mut self, value: &[Term], ty: &Type, arms: &[Arm]) -> Result<Symbolic, GaveUp> {
-        let (Arm { pattern, body }, later) = arms.split_first().ok_or_else(ill_typed)?;
-        let fits = match pattern {
-            _ if later.is_empty() => true.into(),
+    pub(super) fn fits(
+        &self,
+        pattern: &Pattern,
+        value: &[Term],
+        ty: &Type,
+    ) -> Result<Term, GaveUp> {
+        Ok(match pattern {
             Pattern::Wildcard => true.into(),
             Pattern::Literal(Value::Option(None)) => value[0].at_most(0),
             Pattern::Literal(literal) => equal(value, &self.literal(literal, ty)?),
             Pattern::Some(_) => value[0].above(0),
-        };
+        })
+    }
+
+    fn arms(&mut self, value: &[Term], ty: &Type, arms: &[Arm]) -> Result<Symbolic, GaveUp> {
+        let (Arm { pattern, body }, later) = arms.split_first().ok_or_else(ill_typed)?;
+        let fits = if later.is_empty() { true.into() } else { self.fits(pattern, value, ty)? };
         let taken = |encoder: &mut Self| match pattern {
             Pattern::Some(Some(var)) => {
                 encoder.binding(var, Symbolic::Leaves(value[1..].to_vec()), |e| e.symbolic(body))
@@ -359,7 +367,12 @@ impl<'a> Encoder<'a> {
             Range::Type(Type::Process) => self.processes(true),
             Range::Type(ty) => return self.any_of_type(ty, test).map(flip),
         };
-        self.any(&bag, test).map(flip)
+        match self.any(&bag, test) {
+            // A process that is only compared with values is a number like any other.
+            Err(_) if is_over_process_values(range, body) => self.any_of_type(&Type::Process, test),
+            found => found,
+        }
+        .map(flip)
     }
 
     fn collect(
@@ -406,6 +419,17 @@ impl<'a> Encoder<'a> {
             Aggregate::Mode => self.mode(bag, width),
         }
     }
+}
+
+/// Whether a quantifier tries every process, and never asks about one.
+pub(super) fn is_over_process_values(range: &Range, body: &Expr) -> bool {
+    let tries_all = match range {
+        Range::Bag(bag) => *bag.kind == Kind::Processes,
+        Range::Type(ty) => *ty == Type::Process,
+    };
+    let asks =
+        |part: &Expr| matches!(*part.kind, Kind::Correct | Kind::Proposal(_) | Kind::Entry { .. });
+    tries_all && !body.descendants().any(asks)
 }
 
 /// How many leaves matter in a comparison with this value: of `None`, only the tag.

@@ -6,65 +6,11 @@
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use super::{Encoder, Opaque, World};
-use crate::analysis::GaveUp;
-use crate::analysis::logic::{Deadline, Model, Term};
-use crate::ir::{Spec, Type};
+use super::{Context, Encoder, World};
+use crate::analysis::logic::GaveUp;
+use crate::analysis::logic::{Model, Term};
+use crate::ir::Type;
 use crate::value::{Size, Value};
-
-/// The system sizes that a question is about.
-#[derive(Clone, Copy, Debug)]
-pub struct Sizes {
-    pub n: Term,
-    pub t: Term,
-    /// What `n` and `t` satisfy, where they are unknowns.
-    pub range: Term,
-    pub only: Option<Size>,
-}
-
-impl Sizes {
-    pub fn just(size: Size) -> Self {
-        Self { n: size.n().into(), t: size.t().into(), range: true.into(), only: Some(size) }
-    }
-
-    pub fn all() -> Self {
-        let (n, t) = (Term::var(), Term::var());
-        Self { n, t, range: t.above(0) & t.below(n), only: None }
-    }
-
-    pub fn within(self, range: Term) -> Self {
-        Self { range: self.range & range, ..self }
-    }
-
-    pub fn resilient(self) -> Term {
-        self.n.above(self.t * 3)
-    }
-
-    pub fn is(self, size: Size) -> Term {
-        self.n.equals(size.n()) & self.t.equals(size.t())
-    }
-
-    /// Ever weaker bounds on `n`, to steer the solver to small systems.
-    pub fn wishes(self) -> Vec<Term> {
-        let bounds = [4, 5, 7, 10, 16, 40, 200, Size::MAX_PROCESSES];
-        bounds.iter().filter(|_| self.only.is_none()).map(|most| self.n.at_most(*most)).collect()
-    }
-
-    pub fn read(self, model: &Model) -> Result<Size, GaveUp> {
-        let size = model.count(self.n).zip(model.count(self.t));
-        size.and_then(|(n, t)| Size::new(n, t).ok())
-            .ok_or_else(|| GaveUp::because("only an enormous system shows the difference"))
-    }
-}
-
-/// What every encoding of one spec shares.
-#[derive(Clone, Copy)]
-pub struct Context<'a> {
-    pub spec: &'a Spec,
-    pub opaque: &'a Opaque,
-    pub sizes: Sizes,
-    pub deadline: Deadline,
-}
 
 pub fn equal(left: &[Term], right: &[Term]) -> Term {
     Term::all(left.iter().zip(right).map(|(left, right)| left.equals(*right)))
@@ -131,8 +77,8 @@ impl Context<'_> {
             (Value::Bool(truth), _) => Ok(vec![usize::from(*truth).into()]),
             (Value::Int(number), _) => Ok(vec![number.clone().into()]),
             (Value::Variant(index) | Value::Process(index), _) => Ok(vec![(*index).into()]),
-            (Value::Text(text), _) => string(self.opaque.text.number(text.as_bytes())),
-            (Value::Bytes(bytes), _) => string(self.opaque.bytes.number(bytes)),
+            (Value::Text(text), _) => string(self.survey.opaque.text.number(text.as_bytes())),
+            (Value::Bytes(bytes), _) => string(self.survey.opaque.bytes.number(bytes)),
             (Value::Record(values), Type::Record(record)) => {
                 let fields = values.iter().zip(&record.fields);
                 let fields = fields.map(|(value, (_, ty))| self.encode(value, ty));
@@ -166,10 +112,10 @@ impl Context<'_> {
             Type::Int(_) | Type::Bag(_) => Value::Int(next()),
             Type::Enum(_) => Value::Variant(next().to_usize().unwrap_or_default()),
             Type::Process => Value::Process(next().to_usize().unwrap_or_default()),
-            Type::Text => {
-                Value::Text(String::from_utf8_lossy(&self.opaque.text.string(&next())).into_owned())
-            }
-            Type::Bytes | Type::Extern(_) => Value::Bytes(self.opaque.bytes.string(&next())),
+            Type::Text => Value::Text(
+                String::from_utf8_lossy(&self.survey.opaque.text.string(&next())).into_owned(),
+            ),
+            Type::Bytes | Type::Extern(_) => Value::Bytes(self.survey.opaque.bytes.string(&next())),
             Type::Record(record) => {
                 Value::Record(record.fields.iter().map(|(_, ty)| self.decode(leaves, ty)).collect())
             }
@@ -222,12 +168,13 @@ impl Context<'_> {
                 tag.between(0, 1) & tag.above(0).either(self.member(content, inner)?, absent)
             }
             Type::Vector => {
-                let size = self.sizes.only.ok_or_else(super::world::needs_identity)?;
+                self.sizes.only.ok_or_else(super::world::needs_identity)?;
                 let (slots, slot) =
                     (leaves.chunks(self.slot_width()), Type::option(self.spec.input.clone()));
                 let entries = Term::sum(slots.clone().map(|leaves| leaves[0]));
                 let members = slots.map(|leaves| self.member(leaves, &slot));
-                Term::all(members.collect::<Result<Vec<_>, _>>()?) & entries.equals(size.quorum())
+                Term::all(members.collect::<Result<Vec<_>, _>>()?)
+                    & entries.equals(self.survey.setting.vector_length(self.sizes))
             }
             _ => {
                 let (low, high) = self.bounds(ty)?;

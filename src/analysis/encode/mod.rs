@@ -3,17 +3,31 @@
 //! A value is a row of integers, its leaves, whose order from left to right is the value's order.
 
 mod bag;
+mod breaking;
+mod context;
 mod expression;
+mod layout;
 mod leaves;
 mod opaque;
 mod order;
+mod palette;
 mod scene;
+mod size_set;
+mod slice;
+mod survey;
 mod wide;
+mod widen;
 mod world;
 
+pub use context::{Context, interpreter};
 pub use expression::Encoder;
-pub use leaves::{Context, Sizes, equal};
+pub use layout::{Copies, Entries, Frame, Layout, Style, anonymous_entries, complete_styles};
+pub use leaves::equal;
 pub use opaque::Opaque;
-pub use scene::{Census, Copies, Entries, Group, Instance, Layout, Scene, VectorLayout};
-pub use wide::settle_wide_quantifier;
+pub use palette::{Palette, nth_value};
+pub use scene::{Census, Instance, Scene};
+pub use size_set::{express_sizes, meaningful_sizes, sizes_where};
+pub use slice::Slice;
+pub use survey::{Method, Survey, loop_depth};
+pub use widen::Widening;
 pub use world::World;

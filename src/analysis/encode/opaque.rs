@@ -2,9 +2,11 @@
 //!
 //! The empty string is 0 and each literal is a multiple of `GAP`. Any finite set of strings fits
 //! between them in order, so what holds for all numbers holds for all strings.
+//!
+//! The strings that stand for other numbers have no such room beside them. They serve as
+//! counterexamples; an expression that is proved must have all its strings among the literals.
 
-use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
@@ -23,44 +25,35 @@ pub struct Opaque {
 #[derive(Debug)]
 pub(super) struct Strings {
     literals: Vec<Vec<u8>>,
-    invented: RefCell<HashMap<Vec<u8>, BigInt>>,
 }
 
 impl Opaque {
     pub fn new<'a>(values: impl IntoIterator<Item = &'a Value>) -> Self {
         let (mut text, mut bytes) = (BTreeSet::from([Vec::new()]), BTreeSet::from([Vec::new()]));
-        let mut pending: Vec<_> = values.into_iter().collect();
-        while let Some(value) = pending.pop() {
-            match value {
+        for string in Self::strings(values) {
+            match string {
                 Value::Text(string) => drop(text.insert(string.as_bytes().to_vec())),
                 Value::Bytes(string) => drop(bytes.insert(string.clone())),
+                _ => {}
+            }
+        }
+        let strings = |literals: BTreeSet<_>| Strings { literals: literals.into_iter().collect() };
+        Self { text: strings(text), bytes: strings(bytes) }
+    }
+
+    /// The `Text` and `Bytes` values among these values and inside them.
+    pub fn strings<'a>(values: impl IntoIterator<Item = &'a Value>) -> Vec<&'a Value> {
+        let (mut pending, mut strings) = (Vec::from_iter(values), Vec::new());
+        while let Some(value) = pending.pop() {
+            match value {
+                Value::Text(_) | Value::Bytes(_) => strings.push(value),
                 Value::Record(fields) => pending.extend(fields),
                 Value::Option(inner) => pending.extend(inner.as_deref()),
                 Value::Vector(slots) => pending.extend(slots.iter().flatten()),
                 _ => {}
             }
         }
-        let strings = |literals: BTreeSet<_>| Strings {
-            literals: literals.into_iter().collect(),
-            invented: RefCell::default(),
-        };
-        Self { text: strings(text), bytes: strings(bytes) }
-    }
-
-    /// The same literals and these, with nothing invented.
-    pub fn with<'a>(&self, values: impl IntoIterator<Item = &'a Value>) -> Self {
-        let mut more = Self::new(values);
-        for (strings, own) in [(&mut more.text, &self.text), (&mut more.bytes, &self.bytes)] {
-            strings.literals.extend(own.literals.iter().cloned());
-            strings.literals.sort();
-            strings.literals.dedup();
-        }
-        more
-    }
-
-    /// Whether the two have the same literals.
-    pub fn is_like(&self, other: &Self) -> bool {
-        (&self.text.literals, &self.bytes.literals) == (&other.text.literals, &other.bytes.literals)
+        strings
     }
 
     /// The number of the literal that is nearest to this one.
@@ -84,12 +77,15 @@ impl Opaque {
 }
 
 impl Strings {
-    /// `None` for a string that is no literal and that `string` never gave.
+    /// `None` for a string that stands for no number.
     pub fn number(&self, string: &[u8]) -> Option<BigInt> {
-        match self.literals.binary_search_by(|literal| literal.as_slice().cmp(string)) {
-            Ok(index) => Some(BigInt::from(index) * GAP),
-            Err(_) => self.invented.borrow().get(string).cloned(),
+        if let Ok(index) = self.literals.binary_search_by(|literal| literal[..].cmp(string)) {
+            return Some(BigInt::from(index) * GAP);
         }
+        let past = suffix_number(string)?;
+        let stems = self.literals.iter().enumerate().filter(|(_, stem)| string.starts_with(stem));
+        let mut numbers = stems.map(|(index, _)| BigInt::from(index) * GAP + &past);
+        numbers.rfind(|number| self.string(number) == string)
     }
 
     pub fn string(&self, number: &BigInt) -> Vec<u8> {
@@ -105,7 +101,6 @@ impl Strings {
             string.extend([blocking.saturating_sub(1), b'~']);
         }
         string.extend(suffix);
-        self.invented.borrow_mut().insert(string.clone(), number.clone());
         string
     }
 }
@@ -118,5 +113,14 @@ fn ordered_suffix(number: &BigInt) -> Vec<u8> {
             let digits = number.to_string();
             [&[b'z', b'a' + digits.len().min(25) as u8], digits.as_bytes()].concat()
         }
+    }
+}
+
+/// The number whose `ordered_suffix` the string may end in.
+fn suffix_number(string: &[u8]) -> Option<BigInt> {
+    let digits = string.iter().rposition(|byte| !byte.is_ascii_digit())? + 1;
+    match string.last()? {
+        letter @ b'a'..=b'y' => Some((letter - b'a' + 1).into()),
+        _ => BigInt::parse_bytes(&string[digits..], 10),
     }
 }

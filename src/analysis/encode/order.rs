@@ -8,7 +8,7 @@ use num_traits::Signed;
 use super::Encoder;
 use super::bag::Bag;
 use super::leaves::{at_most, choose, equal};
-use crate::analysis::GaveUp;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Linear, Node, Term};
 use crate::ir::Comparison;
 

@@ -1,61 +1,22 @@
 //! An unknown vector and an unknown configuration similar to it, laid out in one of several ways.
 
-use std::collections::{BTreeMap, HashMap};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
+use super::layout::{Copies, Entries, Frame, Group, Layout, Style};
 use super::leaves::at_most;
 use super::world::{Named, Source};
 use super::{Context, Encoder, World, equal};
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Model, Part, Term};
-use crate::analysis::{GaveUp, Scenario};
+use crate::analysis::setting::Scenario;
 use crate::ir::{Expr, Type};
 use crate::value::{Configuration, Size, Value};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Copies {
-    Any,
-    AtMostOne,
-    Exactly(usize),
-}
-
-/// Anonymous processes that share one value, which may be known.
-#[derive(Clone, Debug)]
-pub struct Group {
-    pub value: Option<Value>,
-    pub copies: Copies,
-}
-
-/// How the values of anonymous processes are represented.
-#[derive(Clone, Debug)]
-pub enum Entries {
-    /// By counts of the sets that the expressions ask about.
-    Counted,
-    /// In groups; those of unknown value are in order.
-    Grouped(Vec<Group>),
-}
-
-#[derive(Clone, Debug)]
-pub struct VectorLayout<'a> {
-    pub anonymous: Entries,
-    /// A vector that fixes the named processes and the seats of the others.
-    pub pattern: Option<&'a Configuration>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Layout<'a> {
-    /// The processes that keep their identity, in order.
-    pub names: Vec<usize>,
-    /// `None` where the question is about a configuration alone.
-    pub vector: Option<VectorLayout<'a>>,
-    /// The correct processes that the vector lacks.
-    pub added: Entries,
-    /// `None` where no rule reads the pool.
-    pub pool: Option<Entries>,
-}
-
 /// The members of each part of a crowd, as leaves with a number of copies.
-pub type Census = HashMap<Part, Vec<(Vec<BigInt>, usize)>>;
+pub type Census = FxHashMap<Part, Vec<(Vec<BigInt>, usize)>>;
 
 /// One answer to a question about a scene.
 #[derive(Clone, Debug)]
@@ -67,6 +28,7 @@ pub struct Instance {
     pub decision: Value,
 }
 
+#[derive(Clone)]
 pub struct Scene<'a> {
     pub context: Context<'a>,
     pub vector: World,
@@ -85,7 +47,7 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    /// With a vector, `n > 2t` must hold: that is why the two share a process.
+    /// With a vector, the processes must be able to agree: that is why the two share a process.
     pub fn new(context: Context<'a>, layout: &Layout<'a>) -> Result<Self, GaveUp> {
         let mut scene = Self {
             context,
@@ -99,18 +61,18 @@ impl<'a> Scene<'a> {
             pattern: layout.vector.as_ref().and_then(|vector| vector.pattern),
             has_vector: layout.vector.is_some(),
         };
-        let (n, t) = (context.sizes.n, context.sizes.t);
+        let (setting, sizes) = (context.survey.setting, context.sizes);
         for process in &layout.names {
-            scene.add_named(*process)?;
+            scene.add_named(*process, layout.keeps_apart)?;
         }
-        let mut vacant = n - layout.names.len();
+        let mut vacant = sizes.n - layout.names.len();
         if context.spec.output == Type::Vector && vacant.as_number() != Some(0.into()) {
             return Err(super::world::needs_identity());
         }
         let anonymous = vacant.as_number() != Some(0.into());
         if let Some(vector) = &layout.vector {
-            let entries = n - t - scene.vector.named_present();
-            scene.vector.size = n - t;
+            scene.vector.size = setting.vector_length(sizes);
+            let entries = scene.vector.size - scene.vector.named_present();
             if anonymous {
                 scene.add_vector(&vector.anonymous, entries)?;
             }
@@ -120,21 +82,37 @@ impl<'a> Scene<'a> {
         }
         if anonymous {
             let added = scene.sources(&layout.added, Part::Added)?;
-            scene.facts.push(Term::sum(added.iter().map(Source::size)).at_most(vacant));
+            scene.facts.push(setting.may_add(Term::sum(added.iter().map(Source::size)), vacant));
             scene.join(added);
         }
         let world = &mut scene.configuration;
         let size = world.named_present() + Term::sum(world.anonymous.iter().map(Source::size));
         world.size = size;
-        scene.facts.push(size.at_least(n - t));
+        scene.facts.push(setting.is_configuration(sizes, size));
         if let Some(pool) = &layout.pool {
             let known = scene.sources(pool, Part::Known)?;
-            scene.facts.push(size.below(n) | Term::sum(known.iter().map(Source::size)).at_most(0));
+            scene.facts.push(setting.may_know(
+                sizes,
+                size,
+                Term::sum(known.iter().map(Source::size)),
+            ));
             scene.configuration.pool.extend(known);
         } else {
             scene.configuration.pool.clear();
         }
         Ok(scene)
+    }
+
+    pub fn laid_out(context: Context<'a>, frame: Frame<'a>, style: &Style) -> Result<Self, GaveUp> {
+        Self::new(context, &Layout::new(context, frame, style)?)
+    }
+
+    /// With any vector, whose unknowns can be kept while the rest are eliminated.
+    pub fn for_elimination(context: Context<'a>, style: &Style) -> Result<Self, GaveUp> {
+        Self::new(
+            context,
+            &Layout { keeps_apart: true, ..Layout::new(context, Frame::AnyVector, style)? },
+        )
     }
 
     fn input(&self, known: Option<&Value>) -> Result<(Vec<Term>, Term), GaveUp> {
@@ -145,7 +123,7 @@ impl<'a> Scene<'a> {
         Ok((leaves, member))
     }
 
-    fn add_named(&mut self, process: usize) -> Result<(), GaveUp> {
+    fn add_named(&mut self, process: usize, keeps_apart: bool) -> Result<(), GaveUp> {
         let slot = self.pattern.map(|pattern| pattern.get(process).and_then(Option::as_ref));
         // One value serves both: where both have the process they agree on it.
         let (value, member) = self.input(slot.flatten())?;
@@ -158,11 +136,10 @@ impl<'a> Scene<'a> {
         let present = slot.map_or_else(Term::flag, |slot| slot.is_some().into());
         let copies = (present & !correct).indicator();
         self.configuration.pool.push(Source::Copies { copies, value: value.clone() });
-        if slot.is_some() {
+        if slot.is_some() || !keeps_apart {
             self.facts.push(member);
             self.vector.named.push(Named { process, present, value });
         } else {
-            // Apart, so that the vector's unknowns can be kept while the rest are eliminated.
             let (entry, entry_member) = self.input(None)?;
             self.facts.push(member & present.implies(equal(&entry, &value)));
             self.vector_facts.push(entry_member);
@@ -278,16 +255,40 @@ impl<'a> Scene<'a> {
     }
 
     /// Whether a rule holds for the configuration and `decision`, and whether it is defined.
-    pub fn judge(&self, rule: &Expr, decision: &[Term]) -> Result<(Term, Term), GaveUp> {
+    pub fn rule(&self, rule: &Expr, decision: &[Term]) -> Result<(Term, Term), GaveUp> {
         Encoder::new(self.context, &self.configuration, decision)
             .apart(|encoder| encoder.truth(rule))
+    }
+
+    /// Has a model exactly if the rule, which must be defined, can be false. It must never be negated.
+    pub fn breaks(&self, rule: &Expr, decision: &[Term]) -> Result<Term, GaveUp> {
+        Encoder::new(self.context, &self.configuration, decision).can_be(rule, false)
+    }
+
+    /// The same scene with this many correct processes, so that a product with their number is
+    /// linear.
+    pub fn with_correct(&self, correct: usize) -> Self {
+        let mut scene = self.clone();
+        let world = &mut scene.configuration;
+        scene.facts.push(world.size.equals(correct));
+        world.size = correct.into();
+        let anonymous = world.size - world.named_present();
+        if let [Source::Crowd(crowd)] = &mut world.anonymous[..] {
+            crowd.size = anonymous;
+        }
+        scene
     }
 
     /// Whether every rule holds. They must be known to be defined.
     pub fn admits(&self, decision: &[Term]) -> Result<Term, GaveUp> {
         let rules =
-            self.context.spec.rules.iter().map(|rule| Ok(self.judge(&rule.body, decision)?.0));
+            self.context.spec.rules.iter().map(|rule| Ok(self.rule(&rule.body, decision)?.0));
         Ok(Term::all(rules.collect::<Result<Vec<_>, GaveUp>>()?))
+    }
+
+    /// The vector. Without one Λ must be a constant, which only needs to know who the processes are.
+    pub fn seen_by_lambda(&self) -> &World {
+        if self.has_vector { &self.vector } else { &self.configuration }
     }
 
     /// The value of `lambda` on a world, and whether it is defined and of the output type.

@@ -9,9 +9,10 @@ use num_traits::{One, Signed, ToPrimitive};
 
 use super::bag::{Bag, Origin, Portion};
 use super::expression::Symbolic;
-use super::{Context, Encoder, Opaque, Sizes, World};
-use crate::analysis::GaveUp;
-use crate::analysis::logic::{Binder, Crowd, Deadline, Node, Term};
+use super::{Context, Encoder, Opaque, Survey, World};
+use crate::analysis::logic::GaveUp;
+use crate::analysis::logic::{Binder, Budget, Crowd, Node, Term, Work};
+use crate::analysis::setting::Sizes;
 use crate::eval::{self, Datum, Stuck, WideQuantifier};
 use crate::ir::{Kind, Type};
 use crate::value::{Size, Value};
@@ -41,8 +42,7 @@ impl Encoder<'_> {
         let value: Vec<_> = binders.iter().map(|binder| binder.leaf(0)).collect();
         let member = context.member(&value, ty)?;
         let exists = |formula: Term| {
-            let eliminate =
-                |formula, binder: &Binder| exists(*binder, formula, 0, context.deadline);
+            let eliminate = |formula, binder: &Binder| exists(*binder, formula, 0, context.budget);
             binders.iter().try_fold(member & formula, eliminate)
         };
         let solved = (self.apart(|encoder| test(encoder, &value)))
@@ -84,8 +84,8 @@ impl Context<'_> {
 }
 
 /// `∃v. formula`, where `v` is the one leaf of `binder`.
-fn exists(binder: Binder, formula: Term, depth: u32, deadline: Deadline) -> Result<Term, GaveUp> {
-    deadline.check()?;
+fn exists(binder: Binder, formula: Term, depth: u32, budget: Budget) -> Result<Term, GaveUp> {
+    budget.check()?;
     let formula = binder.split_cases(formula).ok_or_else(too_tangled)?;
     let period =
         binder.subterms(formula).into_iter().fold(BigInt::one(), |period, term| {
@@ -98,7 +98,7 @@ fn exists(binder: Binder, formula: Term, depth: u32, deadline: Deadline) -> Resu
         });
     if period.is_one() {
         let mut found = vec![binder.assign(formula, &[0.into()])];
-        Breakpoints { binder, formula, deadline, scopes: Vec::new(), found: &mut found }
+        Breakpoints { binder, formula, budget, scopes: Vec::new(), found: &mut found }
             .visit(formula)?;
         return Ok(Term::any(found));
     }
@@ -107,7 +107,7 @@ fn exists(binder: Binder, formula: Term, depth: u32, deadline: Deadline) -> Resu
     let period = period.filter(|_| depth < DEEPEST_DIVISION).ok_or_else(too_tangled)?;
     let classes = (0..period).map(|residue| {
         let formula = binder.assign(formula, &[binder.leaf(0) * period + residue]);
-        exists(binder, formula, depth + 1, deadline)
+        exists(binder, formula, depth + 1, budget)
     });
     Ok(Term::any(classes.collect::<Result<Vec<_>, _>>()?))
 }
@@ -115,7 +115,7 @@ fn exists(binder: Binder, formula: Term, depth: u32, deadline: Deadline) -> Resu
 struct Breakpoints<'a> {
     binder: Binder,
     formula: Term,
-    deadline: Deadline,
+    budget: Budget,
     /// The binders that the walk is under, opened: over a crowd, or `None` for a choice.
     scopes: Vec<(Binder, Option<Crowd>)>,
     found: &'a mut Vec<Term>,
@@ -162,7 +162,7 @@ impl Breakpoints<'_> {
         {
             return Err(too_tangled());
         }
-        self.deadline.check()?;
+        self.budget.check()?;
         // The comparison is tight at `root`, or just above it.
         let root = if factor.is_positive() { -rest } else { rest }.divided_by(factor.abs());
         let steps = match *atom.node() {
@@ -187,9 +187,8 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
         Datum::Bag(bag) => bag.groups().iter().map(|(value, _)| value).collect(),
     });
     let seen = situation.slots.iter().flatten().chain(situation.pool).chain(decision);
-    let opaque = Opaque::new(seen.chain(bound).chain(Opaque::literals(expr)));
-    let deadline = Deadline::after(std::time::Duration::MAX);
-    let context = Context { spec, opaque: &opaque, sizes: Sizes::just(size), deadline };
+    let survey = Survey::of_values(seen.chain(bound).chain(Opaque::literals(expr)));
+    let context = survey.context(spec, Sizes::just(size), Budget::of(Work::UNLIMITED));
     let settle = |names: &[usize]| {
         let world = World::of(&context, situation, names)?;
         let decision =

@@ -1,7 +1,7 @@
 //! A configuration or a vector whose values and numbers may be unknown.
 
 use super::Context;
-use crate::analysis::GaveUp;
+use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Term};
 use crate::eval::{Bag, Situation};
 use crate::value::Value;

@@ -221,6 +221,9 @@ impl Term {
         if let Some(cases) = compare_by_cases(&linear, |case| case.equals(0)) {
             return cases;
         }
+        if let Some(cases) = equation_by_cases(&linear) {
+            return cases;
+        }
         let content = linear.content();
         if !linear.constant.is_multiple_of(&content) {
             return false.into();
@@ -283,4 +286,12 @@ fn compare_by_cases(linear: &Linear, compare: impl Fn(Term) -> Term) -> Option<T
         |branch| compare(Linear::of(branch).scaled(factor).offset(linear.constant.clone()).term());
     (then.as_number().is_some() || otherwise.as_number().is_some())
         .then(|| condition.either(case(then), case(otherwise)))
+}
+
+/// `x == if c then x else 0`, which compares an entry with its slot, as `c or x == 0`.
+fn equation_by_cases(side: &Linear) -> Option<Term> {
+    let [(value, a), (choice, b)] = side.parts.as_slice() else { return None };
+    let Node::Ite(condition, then, otherwise) = *choice.node() else { return None };
+    let cancels = then == *value && (a + b).is_zero() && side.constant.is_zero();
+    (cancels && otherwise.as_number().is_some()).then(|| condition | value.equals(otherwise))
 }

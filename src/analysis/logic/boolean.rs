@@ -56,6 +56,12 @@ impl Term {
         }
         parts.sort();
         parts.dedup();
+        // `flag and (flag or …)` is just the flag.
+        let flags =
+            Vec::from_iter(parts.iter().copied().filter(|it| matches!(*it.node(), Node::Flag(_))));
+        if !flags.is_empty() {
+            parts.retain(|part| !part.has_disjunct_among(&flags));
+        }
         let contradicts = |part: &Self| match *part.node() {
             Node::Not(inner) => parts.binary_search(&inner).is_ok(),
             _ => false,
@@ -72,10 +78,38 @@ impl Term {
         !Self::all(formulas.into_iter().map(|formula| !formula))
     }
 
+    fn has_disjunct_among(self, sorted: &[Self]) -> bool {
+        let Node::Not(inner) = *self.node() else { return false };
+        let Node::And(negations) = &*inner.node() else { return false };
+        negations
+            .iter()
+            .any(|it| matches!(*it.node(), Node::Not(it) if sorted.binary_search(&it).is_ok()))
+    }
+
     pub fn conjuncts(self) -> Vec<Self> {
         match &*self.node() {
             Node::And(parts) => parts.clone(),
             Node::Truth(true) => Vec::new(),
+            _ => vec![self],
+        }
+    }
+
+    /// Formulas of which one holds exactly where this does: each disjunction on the way down is
+    /// split, and of a conjunction only the part that gives the most.
+    pub fn alternatives(self, depth: u32) -> Vec<Self> {
+        let Some(deeper) = depth.checked_sub(1) else { return vec![self] };
+        match (&*self.node(), &*(!self).node()) {
+            (_, Node::And(parts)) => {
+                parts.iter().flat_map(|it| (!*it).alternatives(deeper)).collect()
+            }
+            (Node::And(parts), _) => {
+                let splits = parts.iter().map(|part| (*part, part.alternatives(deeper)));
+                let Some((split, cases)) = splits.max_by_key(|(_, cases)| cases.len()) else {
+                    return vec![self];
+                };
+                let rest = Self::all(parts.iter().copied().filter(|part| *part != split));
+                cases.into_iter().map(|case| rest & case).collect()
+            }
             _ => vec![self],
         }
     }

@@ -1,7 +1,7 @@
 //! Removes unknowns from formulas, and puts formulas in their plainest form.
 
-use super::{Deadline, Solver, Term, project};
-use crate::analysis::GaveUp;
+use super::GaveUp;
+use super::{Budget, Solver, Term, project};
 
 const MOST_REGIONS: usize = 400;
 
@@ -11,9 +11,9 @@ pub fn eliminate(
     formula: Term,
     kept: &[Term],
     within: Term,
-    deadline: Deadline,
+    budget: Budget,
 ) -> Result<Term, GaveUp> {
-    let mut solver = Solver::with(formula & within, deadline)?;
+    let mut solver = Solver::with(formula & within, budget)?;
     let mut regions = Vec::new();
     while let Some(model) = solver.model()? {
         if regions.len() == MOST_REGIONS {
@@ -27,9 +27,9 @@ pub fn eliminate(
 }
 
 /// Few and short conjunctions whose disjunction equals `formula` wherever `context` holds.
-pub fn cases(formula: Term, context: Term, deadline: Deadline) -> Result<Vec<Term>, GaveUp> {
-    let mut uncovered = Solver::with(context & formula, deadline)?;
-    let mut outside = Solver::with(context & !formula, deadline)?;
+pub fn cases(formula: Term, context: Term, budget: Budget) -> Result<Vec<Term>, GaveUp> {
+    let mut uncovered = Solver::with(context & formula, budget)?;
+    let mut outside = Solver::with(context & !formula, budget)?;
     let mut cases = Vec::new();
     while let Some(model) = uncovered.model()? {
         if cases.len() == MOST_REGIONS {
@@ -41,6 +41,6 @@ pub fn cases(formula: Term, context: Term, deadline: Deadline) -> Result<Vec<Ter
         cases.push(case);
     }
     let negated: Vec<_> = cases.iter().map(|case| !*case).collect();
-    let needed = Solver::with(context & formula, deadline)?.core(&negated)?;
+    let needed = Solver::with(context & formula, budget)?.core(&negated)?;
     Ok(needed.into_iter().map(|index| cases[index]).collect())
 }

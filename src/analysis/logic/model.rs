@@ -1,7 +1,7 @@
 //! Values for unknowns, and the values of terms under them.
 
+use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -12,7 +12,7 @@ use super::{Linear, Node, Term};
 /// An unknown that it does not list is 0, or false.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
-    values: RefCell<HashMap<Term, BigInt>>,
+    values: RefCell<FxHashMap<Term, BigInt>>,
 }
 
 impl Model {
@@ -43,6 +43,7 @@ impl Model {
             Node::Mul(left, right) => self.number(*left) * self.number(*right),
             _ => BigInt::zero(),
         };
+        super::budget::spend(1);
         self.extend(term, value.clone());
         value
     }
@@ -82,7 +83,7 @@ impl Model {
     /// Literals that hold here and together imply `formula`, which must hold here. A subformula
     /// that `opens` refuses stays whole.
     pub fn implicant(&self, formula: Term, opens: &dyn Fn(Term) -> bool) -> Vec<Term> {
-        let (mut pending, mut seen) = (vec![formula], std::collections::HashSet::new());
+        let (mut pending, mut seen) = (vec![formula], rustc_hash::FxHashSet::default());
         let mut literals = Vec::new();
         while let Some(next) = pending.pop() {
             if !seen.insert(next) {

@@ -3,7 +3,7 @@
 //! Z3 has its own, but what it returns differs between versions and is sometimes wrong. This one
 //! also names an `x` for each `y`, so that a query without quantifiers can check the region.
 
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -24,8 +24,8 @@ pub struct Projection {
 impl Projection {
     /// For each eliminated unknown, a value over the kept ones that makes the formula true
     /// throughout the region.
-    pub fn witness(&self) -> HashMap<Term, Term> {
-        let mut witness = HashMap::new();
+    pub fn witness(&self) -> FxHashMap<Term, Term> {
+        let mut witness = FxHashMap::default();
         for (unknown, value) in self.values.iter().rev() {
             let value = value.substitute(&witness);
             witness.insert(*unknown, value);
@@ -51,9 +51,9 @@ struct Constraint {
 pub fn project(formula: Term, model: &Model, kept: &[Term]) -> Projection {
     let mut projector = Projector {
         model,
-        tainted: HashSet::new(),
+        tainted: FxHashSet::default(),
         pending: vec![formula],
-        linearized: HashMap::new(),
+        linearized: FxHashMap::default(),
         literals: Vec::new(),
         constraints: Vec::new(),
         unknowns: Vec::new(),
@@ -123,9 +123,9 @@ impl Constraint {
 struct Projector<'a> {
     model: &'a Model,
     /// The subterms that hold an unknown to eliminate.
-    tainted: HashSet<Term>,
+    tainted: FxHashSet<Term>,
     pending: Vec<Term>,
-    linearized: HashMap<Term, Linear>,
+    linearized: FxHashMap<Term, Linear>,
     literals: Vec<Term>,
     constraints: Vec<Constraint>,
     unknowns: Vec<Term>,
@@ -139,7 +139,7 @@ impl Projector<'_> {
 
     /// Turns the formula into linear constraints, taking the model's side of every choice.
     fn gather(&mut self) {
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         while let Some(formula) = self.pending.pop() {
             for literal in self.model.implicant(formula, &|part| self.is_tainted(part)) {
                 if !seen.insert(literal) {
@@ -226,8 +226,11 @@ impl Projector<'_> {
 
     fn eliminate_all(&mut self) {
         loop {
+            super::budget::spend(
+                self.constraints.iter().map(|it| 1 + it.side.parts.len() as u64).sum(),
+            );
             self.tighten();
-            let mut uses: HashMap<Term, Uses> = HashMap::new();
+            let mut uses: FxHashMap<Term, Uses> = FxHashMap::default();
             for Constraint { side, relation } in &self.constraints {
                 for (atom, factor) in &side.parts {
                     uses.entry(*atom).or_default().note(factor, relation);
@@ -259,7 +262,7 @@ impl Projector<'_> {
 
     /// Keeps only the strongest of the bounds on each combination of atoms.
     fn tighten(&mut self) {
-        let mut positions = HashMap::new();
+        let mut positions = FxHashMap::default();
         let mut kept: Vec<Constraint> = Vec::new();
         for constraint in std::mem::take(&mut self.constraints) {
             let key = (constraint.side.parts.clone(), constraint.relation.clone());

@@ -1,6 +1,6 @@
 //! Prints formulas as standard SMT-LIB.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
@@ -32,7 +32,7 @@ pub fn alternating_script(given: Term, middle: &[Term], formula: Term, outer: &[
         unknowns.iter().map(|term| format!("({} {})", print(*term, &names), sort(*term))).collect()
     };
     let mut text = preamble("", formula, outer);
-    text += &format!("(assert {})\n", print(given, &HashMap::new()));
+    text += &format!("(assert {})\n", print(given, &FxHashMap::default()));
     text += &format!("(assert (forall ({}) (exists ({})\n", bind(middle), bind(&inner));
     for (term, body) in &shared {
         text += &format!("(let (({} {body}))\n", names[term]);
@@ -42,7 +42,7 @@ pub fn alternating_script(given: Term, middle: &[Term], formula: Term, outer: &[
 
 /// The standard's linear logics have no `div`, so each quotient becomes an unknown with bounds.
 fn without_quotients(formula: Term) -> Term {
-    let (mut quotients, mut bounds) = (HashMap::new(), Vec::new());
+    let (mut quotients, mut bounds) = (FxHashMap::default(), Vec::new());
     for term in formula.subterms_where(|_| true) {
         if let Node::Div(dividend, divisor) = *term.node()
             && divisor.as_number().is_some()
@@ -61,8 +61,11 @@ fn preamble(prefix: &str, formula: Term, declared: &[Term]) -> String {
     let mut text =
         format!("(set-logic {prefix}{})\n", if formula.is_nonlinear() { "NIA" } else { "LIA" });
     for unknown in declared {
-        text +=
-            &format!("(declare-const {} {})\n", print(*unknown, &HashMap::new()), sort(*unknown));
+        text += &format!(
+            "(declare-const {} {})\n",
+            print(*unknown, &FxHashMap::default()),
+            sort(*unknown)
+        );
     }
     text
 }
@@ -72,13 +75,13 @@ fn sort(term: Term) -> &'static str {
 }
 
 /// Names each compound term that occurs more than once, and prints its definition.
-fn name_shared(formula: Term) -> (Vec<(Term, String)>, HashMap<Term, String>) {
+fn name_shared(formula: Term) -> (Vec<(Term, String)>, FxHashMap<Term, String>) {
     let terms = formula.subterms_where(|_| true);
-    let mut uses: HashMap<Term, usize> = HashMap::new();
+    let mut uses: FxHashMap<Term, usize> = FxHashMap::default();
     for child in terms.iter().flat_map(|term| term.node().children()) {
         *uses.entry(child).or_default() += 1;
     }
-    let (mut shared, mut names) = (Vec::new(), HashMap::new());
+    let (mut shared, mut names) = (Vec::new(), FxHashMap::default());
     for term in terms {
         if uses.get(&term).is_some_and(|uses| *uses > 1) && !term.node().children().is_empty() {
             shared.push((term, print(term, &names)));
@@ -88,7 +91,7 @@ fn name_shared(formula: Term) -> (Vec<(Term, String)>, HashMap<Term, String>) {
     (shared, names)
 }
 
-fn print(term: Term, names: &HashMap<Term, String>) -> String {
+fn print(term: Term, names: &FxHashMap<Term, String>) -> String {
     if let Some(name) = names.get(&term) {
         return name.clone();
     }

@@ -1,85 +1,41 @@
 //! Z3, asked only about formulas without quantifiers.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::str::FromStr;
-use std::time::{Duration, Instant};
 
-use num_bigint::BigInt;
-use num_traits::{One, ToPrimitive, Zero};
-use z3::ast::{Bool, Int};
-use z3::{Params, SatResult};
+use num_traits::ToPrimitive;
+use z3::{Params, SatResult, StatisticsValue};
 
-use super::{Linear, Model, Node, Term};
-use crate::analysis::GaveUp;
+use super::budget::{out_of_work, spend};
+use super::translate::{Products, Translator};
+use super::{Budget, GaveUp, Model, Term, Watch};
 
-/// Terms are never freed, so their number bounds the memory of a check.
-const MOST_TERMS: usize = 3_000_000;
-/// Z3 counts its limit from the start of each query, and setting it anew is not free.
-const STALE_LIMIT: Duration = Duration::from_millis(50);
-
-#[derive(Clone, Copy, Debug)]
-pub struct Deadline(Instant);
-
-impl Deadline {
-    pub fn after(limit: Duration) -> Self {
-        const A_YEAR: Duration = Duration::from_secs(365 * 24 * 60 * 60);
-        Self(Instant::now() + limit.min(A_YEAR))
-    }
-
-    pub fn instant(self) -> Instant {
-        self.0
-    }
-
-    pub fn left(self) -> Duration {
-        self.0.saturating_duration_since(Instant::now())
-    }
-
-    /// An earlier deadline, for one of `ways` ways of doing something.
-    pub fn share(self, ways: u32) -> Self {
-        Self::after(self.left() / ways)
-    }
-
-    pub fn at_most(self, limit: Duration) -> Self {
-        Self::after(self.left().min(limit))
-    }
-
-    /// An earlier deadline, for the way that is likeliest to work.
-    pub fn mostly(self) -> Self {
-        Self::after(self.left() - self.left() / 4)
-    }
-
-    pub fn check(self) -> Result<(), GaveUp> {
-        if Term::population() > MOST_TERMS {
-            Err(GaveUp::because("the formulas grew too large"))
-        } else if self.left().is_zero() {
-            Err(GaveUp::Timeout)
-        } else {
-            Ok(())
-        }
-    }
-}
+/// What a query costs besides the steps that Z3 counts, and one for each term.
+const STEPS_A_QUERY: u64 = 300;
+/// Each settles one value of a factor, and a factor counts processes.
+const MOST_LINEARIZATIONS: usize = 3000;
 
 pub struct Solver {
     z3: Rc<z3::Solver>,
-    deadline: Deadline,
-    formulas: HashMap<Term, Bool>,
-    integers: HashMap<Term, Int>,
-    unknowns: Vec<Term>,
+    budget: Budget,
+    translator: Translator,
     asserted: Vec<Term>,
-    limit_set: Option<Instant>,
+    /// The steps that Z3 was last allowed a query.
+    limit: u64,
+    was_stopped: bool,
 }
 
 thread_local! {
     /// Making a Z3 solver takes longer than most of the queries do.
     static IDLE: RefCell<Vec<Rc<z3::Solver>>> = RefCell::default();
+    /// Z3 keeps one count of steps for all the solvers of a thread.
+    static STEPS_CHARGED: Cell<u32> = const { Cell::new(0) };
 }
 
 impl Drop for Solver {
     fn drop(&mut self) {
-        // One that was interrupted is not trusted again.
-        if !self.deadline.left().is_zero() && !std::thread::panicking() {
+        // One that was stopped in mid-query is not trusted again.
+        if !self.was_stopped && !std::thread::panicking() {
             self.z3.pop(1);
             IDLE.with_borrow_mut(|idle| idle.push(self.z3.clone()));
         }
@@ -87,38 +43,36 @@ impl Drop for Solver {
 }
 
 impl Solver {
-    pub fn new(deadline: Deadline) -> Self {
-        let make = || Rc::new(z3::Solver::new_for_logic("QF_LIA").unwrap_or_default());
-        let z3 = IDLE.with_borrow_mut(Vec::pop).unwrap_or_else(make);
+    pub fn new(budget: Budget) -> Self {
+        let z3 = IDLE.with_borrow_mut(Vec::pop).unwrap_or_else(|| Rc::new(new_z3_solver()));
         z3.push();
-        let (formulas, integers) = (HashMap::new(), HashMap::new());
-        Self {
-            z3,
-            deadline,
-            formulas,
-            integers,
-            unknowns: Vec::new(),
-            asserted: Vec::new(),
-            limit_set: None,
-        }
+        let translator = Translator::new(z3.clone());
+        Self { z3, budget, translator, asserted: Vec::new(), limit: u64::MAX, was_stopped: false }
+    }
+
+    /// For products whose factors have no bound, which cannot be settled value by value.
+    pub fn nonlinear(budget: Budget) -> Self {
+        let mut solver = Self::new(budget);
+        solver.translator.products = Products::Exact;
+        solver
     }
 
     /// A model of one formula, or `None` if there is none.
-    pub fn solve(formula: Term, deadline: Deadline) -> Result<Option<Model>, GaveUp> {
+    pub fn solve(formula: Term, budget: Budget) -> Result<Option<Model>, GaveUp> {
         match formula.as_truth() {
             Some(truth) => Ok(truth.then(Model::default)),
-            None => Self::with(formula, deadline)?.model(),
+            None => Self::with(formula, budget)?.model(),
         }
     }
 
-    pub fn with(formula: Term, deadline: Deadline) -> Result<Self, GaveUp> {
-        let mut solver = Self::new(deadline);
+    pub fn with(formula: Term, budget: Budget) -> Result<Self, GaveUp> {
+        let mut solver = Self::new(budget);
         solver.assert(formula)?;
         Ok(solver)
     }
 
     pub fn assert(&mut self, formula: Term) -> Result<(), GaveUp> {
-        let translated = self.formula(formula)?;
+        let translated = self.translator.formula(formula)?;
         self.z3.assert(translated);
         self.asserted.push(formula);
         Ok(())
@@ -129,7 +83,7 @@ impl Solver {
     }
 
     pub fn model(&mut self) -> Result<Option<Model>, GaveUp> {
-        self.satisfiable()?.then(|| self.read_model()).transpose()
+        self.satisfiable()?.then(|| self.translator.model()).transpose()
     }
 
     /// A model that also satisfies `extra`, which is forgotten afterwards.
@@ -152,9 +106,20 @@ impl Solver {
         Ok(Some(model))
     }
 
+    /// Like `model_preferring`, for assertions that imply one of `cases`.
+    pub fn model_of_any(
+        &mut self,
+        cases: &[Term],
+        wishes: &[Term],
+    ) -> Result<Option<Model>, GaveUp> {
+        let mut models =
+            cases.iter().map(|it| self.assuming(*it, |it| it.model_preferring(wishes)));
+        models.find_map(Result::transpose).transpose()
+    }
+
     /// That the integer unknowns so far are small, which makes a model easy to read.
     pub fn all_within(&self, reach: Term) -> Term {
-        let integers = self.unknowns.iter().filter(|unknown| !unknown.is_formula());
+        let integers = self.translator.unknowns.iter().filter(|unknown| !unknown.is_formula());
         Term::all(integers.map(|unknown| unknown.between(-reach, reach)))
     }
 
@@ -176,7 +141,7 @@ impl Solver {
         extra: Term,
         ask: impl FnOnce(&mut Self) -> Result<T, GaveUp>,
     ) -> Result<T, GaveUp> {
-        let extra = self.formula(extra)?;
+        let extra = self.translator.formula(extra)?;
         self.z3.push();
         self.z3.assert(extra);
         let answer = ask(self);
@@ -185,129 +150,71 @@ impl Solver {
     }
 
     fn satisfiable(&mut self) -> Result<bool, GaveUp> {
-        self.deadline.check()?;
-        if self.limit_set.is_none_or(|set| set.elapsed() > STALE_LIMIT) {
-            let mut params = Params::new();
-            let milliseconds = self.deadline.left().as_millis().to_u32().unwrap_or(u32::MAX - 2);
-            params.set_u32("timeout", milliseconds.saturating_add(1));
-            self.z3.set_params(&params);
-            self.limit_set = Some(Instant::now());
+        for _ in 0..MOST_LINEARIZATIONS {
+            if !self.ask_z3()? {
+                return Ok(false);
+            }
+            match self.translator.lemma_on_products()? {
+                Some(lemma) => self.assert(lemma)?,
+                None => return Ok(true),
+            }
         }
-        match self.z3.check() {
-            SatResult::Sat => Ok(true),
-            SatResult::Unsat => Ok(false),
-            SatResult::Unknown => {
-                self.deadline.check()?;
-                let reason = self.z3.get_reason_unknown().unwrap_or_default();
+        Err(GaveUp::because("the arithmetic is not linear"))
+    }
+
+    fn ask_z3(&mut self) -> Result<bool, GaveUp> {
+        self.budget.check()?;
+        // Z3 counts its limits from the start of each query, and setting them anew is not free.
+        if self.budget.left().0 < self.limit - self.limit / 4 || self.limit == u64::MAX {
+            self.set_limits();
+        }
+        let result = self.z3.check();
+        let steps = self.charge_steps();
+        if result != SatResult::Unknown {
+            return Ok(result == SatResult::Sat);
+        }
+        self.was_stopped = true;
+        Watch::check_current()?;
+        match self.z3.get_reason_unknown().unwrap_or_default() {
+            reason if reason.contains("incomplete") && steps < self.limit => {
                 Err(GaveUp::because(format!("Z3 gave up: {reason}")))
             }
+            reason if reason.contains("mem") => Err(GaveUp::OutOfMemory),
+            _ => Err(out_of_work()),
         }
     }
 
-    fn read_model(&self) -> Result<Model, GaveUp> {
-        let unreadable = || GaveUp::because("Z3 gave a model that cannot be read");
-        let (found, model) = (self.z3.get_model().ok_or_else(unreadable)?, Model::default());
-        for unknown in &self.unknowns {
-            let value = match (self.formulas.get(unknown), self.integers.get(unknown)) {
-                (Some(flag), _) => {
-                    found.eval(flag, true).and_then(|v| v.as_bool()).map(BigInt::from)
-                }
-                (_, Some(integer)) => found.eval(integer, true).and_then(|v| read_number(&v)),
-                _ => None,
-            };
-            model.extend(*unknown, value.ok_or_else(unreadable)?);
-        }
-        Ok(model)
+    fn set_limits(&mut self) {
+        self.limit = self.budget.left().0.min(u64::from(u32::MAX / 2));
+        let milliseconds = Watch::current_time_left().as_millis().to_u32();
+        let mut params = Params::new();
+        params.set_u32("rlimit", self.limit as u32);
+        params.set_u32("timeout", milliseconds.unwrap_or(u32::MAX).min(u32::MAX - 3) + 2);
+        self.z3.set_params(&params);
     }
 
-    fn formula(&mut self, term: Term) -> Result<Bool, GaveUp> {
-        if let Some(known) = self.formulas.get(&term) {
-            return Ok(known.clone());
-        }
-        let formula = match &*term.node() {
-            Node::Truth(truth) => Bool::from_bool(*truth),
-            Node::Flag(name) => {
-                self.unknowns.push(term);
-                Bool::new_const(*name)
-            }
-            Node::Not(inner) => self.formula(*inner)?.not(),
-            Node::And(parts) => Bool::and(
-                &parts.iter().map(|part| self.formula(*part)).collect::<Result<Vec<_>, _>>()?,
-            ),
-            Node::AtMostZero(side) => self.sides(*side).map(|(left, right)| left.le(right))?,
-            Node::IsZero(side) => self.sides(*side).map(|(left, right)| left.eq(right))?,
-            _ => return Err(not_lowered()),
+    /// Returns how many Z3 has taken since the last call.
+    fn charge_steps(&self) -> u64 {
+        let total = match self.z3.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(total)) => total,
+            Some(StatisticsValue::Double(total)) => total as u64 as u32,
+            None => STEPS_CHARGED.get(),
         };
-        self.formulas.insert(term, formula.clone());
-        Ok(formula)
-    }
-
-    fn sides(&mut self, side: Term) -> Result<(Int, Int), GaveUp> {
-        let (left, right) = Linear::of(side).split(|_| true);
-        Ok((self.integer(left.term())?, numeral(&-right.constant)?))
-    }
-
-    fn integer(&mut self, term: Term) -> Result<Int, GaveUp> {
-        if let Some(known) = self.integers.get(&term) {
-            return Ok(known.clone());
-        }
-        let integer = match &*term.node() {
-            Node::Var(name) => {
-                self.unknowns.push(term);
-                Int::new_const(*name)
-            }
-            Node::Linear(linear) => self.linear(linear)?,
-            Node::Ite(test, then, otherwise) => {
-                let (yes, no) = (self.integer(*then)?, self.integer(*otherwise)?);
-                let choice = self.formula(*test)?.ite(&yes, &no);
-                // Without these bounds, Z3 reasons about a count one case at a time.
-                if let (Some(then), Some(otherwise)) = (then.as_number(), otherwise.as_number()) {
-                    let (low, high) = if then < otherwise { (yes, no) } else { (no, yes) };
-                    self.z3.assert(Bool::and(&[low.le(&choice), choice.le(high)]));
-                }
-                choice
-            }
-            Node::Div(dividend, divisor) => self.integer(*dividend)?.div(self.integer(*divisor)?),
-            Node::Mul(left, right) => Int::mul(&[self.integer(*left)?, self.integer(*right)?]),
-            _ => return Err(not_lowered()),
-        };
-        self.integers.insert(term, integer.clone());
-        Ok(integer)
-    }
-
-    fn linear(&mut self, linear: &Linear) -> Result<Int, GaveUp> {
-        let mut addends = Vec::new();
-        for (atom, factor) in &linear.parts {
-            let atom = self.integer(*atom)?;
-            addends.push(if factor.is_one() { atom } else { Int::mul(&[numeral(factor)?, atom]) });
-        }
-        if addends.is_empty() || !linear.constant.is_zero() {
-            addends.push(numeral(&linear.constant)?);
-        }
-        Ok(if let [only] = addends.as_slice() { only.clone() } else { Int::add(&addends) })
+        let counted = u64::from(total.wrapping_sub(STEPS_CHARGED.replace(total)));
+        spend(counted + STEPS_A_QUERY + self.translator.size() as u64);
+        counted
     }
 }
 
-fn not_lowered() -> GaveUp {
-    GaveUp::because("a formula with a quantifier reached the solver")
-}
-
-fn numeral(number: &BigInt) -> Result<Int, GaveUp> {
-    match number.to_i64() {
-        Some(small) => Ok(Int::from_i64(small)),
-        None => {
-            Int::from_str(&number.to_string()).map_err(|()| GaveUp::because("Z3 refused a number"))
-        }
-    }
-}
-
-/// Z3 prints a negative number as `(- 5)`.
-fn read_number(numeral: &Int) -> Option<BigInt> {
-    numeral.as_i64().map(BigInt::from).or_else(|| {
-        numeral
-            .to_string()
-            .replace(|c: char| c == '(' || c == ')' || c.is_whitespace(), "")
-            .parse()
-            .ok()
-    })
+fn new_z3_solver() -> z3::Solver {
+    let mut params = Params::new();
+    // Z3 would take Ctrl-C for itself, and only cancel the query.
+    params.set_bool("ctrl_c", false);
+    // Its fallback for an unanswered query divides wall-clock time among tactics.
+    params.set_u32("solver2_unknown", 0);
+    // Its newer arithmetic can spend seconds on 64-bit bounds without counting a step.
+    params.set_u32("arith.solver", 2);
+    let solver = z3::Solver::new_for_logic("QF_LIA").unwrap_or_default();
+    solver.set_params(&params);
+    solver
 }

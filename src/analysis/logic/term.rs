@@ -1,14 +1,16 @@
 //! Shared terms. Equal terms are one term, so comparing and hashing them is free.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::marker::PhantomData;
 use std::rc::Rc;
 
+use super::budget::spend;
 use super::{Binder, Crowd, Linear};
 
-/// An integer or a formula. It has meaning only on the thread that made it.
+/// An integer or a formula. It has meaning only on the thread that made it, so it is not `Send`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Term(u32);
+pub struct Term(u32, PhantomData<*const ()>);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
@@ -50,7 +52,7 @@ struct Entry {
 #[derive(Default)]
 struct Arena {
     entries: Vec<Entry>,
-    known: HashMap<Rc<Node>, Term>,
+    known: FxHashMap<Rc<Node>, Term>,
     names: u32,
 }
 
@@ -88,7 +90,20 @@ impl Node {
 }
 
 impl Term {
+    /// Runs `work` as if no term had been made, and frees those that it makes.
+    pub fn afresh<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+        let outer = ARENA.take();
+        let result = work();
+        ARENA.set(outer);
+        result
+    }
+
     pub(super) fn intern(node: Node) -> Self {
+        spend(match &node {
+            Node::And(parts) => 1 + parts.len() as u64 / 4,
+            Node::Linear(linear) => 1 + linear.parts.len() as u64 / 2,
+            _ => 1,
+        });
         ARENA.with_borrow_mut(|arena| {
             if let Some(term) = arena.known.get(&node) {
                 return *term;
@@ -108,7 +123,7 @@ impl Term {
             }
             free.sort();
             free.dedup();
-            let (term, node) = (Self(arena.entries.len() as u32), Rc::new(node));
+            let (term, node) = (Self(arena.entries.len() as u32, PhantomData), Rc::new(node));
             arena.known.insert(node.clone(), term);
             arena.entries.push(Entry { node, free, height });
             term
@@ -174,13 +189,14 @@ impl Term {
 
     /// Each distinct subterm that `enter` allows and whose parents it allowed, children first.
     pub fn subterms_where(self, enter: impl Fn(Self) -> bool) -> Vec<Self> {
-        let (mut seen, mut pending, mut found) = (HashSet::new(), vec![self], Vec::new());
+        let (mut seen, mut pending, mut found) = (FxHashSet::default(), vec![self], Vec::new());
         while let Some(term) = pending.pop() {
             if seen.insert(term) && enter(term) {
                 pending.extend(term.node().children());
                 found.push(term);
             }
         }
+        spend(seen.len() as u64 / 4);
         // A term is always made after its children.
         found.sort();
         found
@@ -224,7 +240,7 @@ impl Term {
         fn walk(
             term: Term,
             replace: &mut dyn FnMut(Term) -> Option<Term>,
-            done: &mut HashMap<Term, Term>,
+            done: &mut FxHashMap<Term, Term>,
         ) -> Term {
             if let Some(result) = done.get(&term) {
                 return *result;
@@ -234,10 +250,10 @@ impl Term {
             done.insert(term, result);
             result
         }
-        walk(self, &mut replace, &mut HashMap::new())
+        walk(self, &mut replace, &mut FxHashMap::default())
     }
 
-    pub fn substitute(self, replacements: &HashMap<Self, Self>) -> Self {
+    pub fn substitute(self, replacements: &FxHashMap<Self, Self>) -> Self {
         self.rewrite(|term| replacements.get(&term).copied())
     }
 

@@ -19,7 +19,7 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
             unsolvable::cases(subject, conflict),
             unsolvable::conclusion(report.size, conflict),
         ),
-        Verdict::Refuted(refutation) => {
+        Verdict::Refuted(refutation, _) => {
             let vector = Some(&refutation.vector);
             let gives =
                 |decision| format!("`decide` gives {}", words::value(&subject.output, decision));

@@ -1,17 +1,34 @@
 //! Checks the evidence of a verdict, with nothing but the interpreter.
 
-use valc::analysis::{Conflict, Failure, Flaw, Refutation, Scenario, Verdict, interpreter};
+use valc::analysis::{
+    Conflict, Failure, Flaw, Proved, Refutation, Scenario, Solvability, Verdict, check,
+    interpreter, repairs,
+};
 use valc::eval::{Stuck, domain, values_of};
-use valc::ir::{Expr, Spec};
+use valc::ir::Spec;
 use valc::value::{Size, Value};
 
 use super::enumerate::{is_vector, similar};
-use super::load;
+use super::{PATIENCE, load, name_of};
 
 /// The spec with `lambda` pasted after `decide`.
-pub fn with_decide(text: &str, spec: &Spec, lambda: &Expr) -> Spec {
+pub fn with_decide(text: &str, lambda: &Proved) -> Spec {
     let rules = text.split("\ndecide ").next().unwrap();
-    load(&format!("{rules}\ndecide {}", valc::print::expression(spec, lambda)))
+    load(&format!("{rules}\ndecide {}", lambda.text()))
+}
+
+/// Checks each repair's text as the user would, and returns how many there are.
+pub fn repairs_work(spec: &Spec, size: Size, verdict: &Verdict) -> usize {
+    let found = repairs(spec, size, verdict, PATIENCE).found;
+    let was_trivial = matches!(verdict, Verdict::Refuted(_, Solvability::Trivial));
+    for repair in &found {
+        let repaired = load(&repair.text);
+        assert!(valc::types::check_size(&repaired, repair.size).is_empty(), "{repair:?}");
+        assert_eq!(repaired.decide.is_some(), spec.decide.is_some() && !repair.drops_decide);
+        let verdict = name_of(&check(&repaired, repair.size, PATIENCE));
+        assert_eq!(verdict, if was_trivial { "trivial" } else { "solvable" }, "{repair:?}");
+    }
+    found.len()
 }
 
 pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
@@ -62,7 +79,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 "a row is redundant"
             );
         }
-        Verdict::Refuted(Refutation { vector, failure }) => {
+        Verdict::Refuted(Refutation { vector, failure }, _) => {
             assert!(is_vector(vector, size));
             let given = interpreter.decide(spec.decide.as_ref().unwrap(), vector);
             match failure {

@@ -37,15 +37,17 @@ fn section(page: &mut String, title: &str, examples: &[Example]) {
     .unwrap();
     for Example { path, spec } in examples {
         assert!(!spec.doc.is_empty(), "{path} does not say what it is");
-        let found = check_all(spec, PATIENCE, false).unwrap();
+        let found = check_all(spec, PATIENCE, false).unwrap().sizes;
         let code = |expr| format!("`{}`", valc::print::expression(spec, expr));
         let mut condition =
-            if found.smallest.is_some() { code(&found.condition) } else { "never".into() };
+            if found.smallest.is_some() { code(found.condition()) } else { "never".into() };
         if let Coverage::Bounded { up_to } = found.proof {
             condition += &format!(" (checked up to n = {up_to})");
         }
-        let (doc, lambda) =
-            (spec.doc.replace('\n', " "), found.lambda.as_ref().map(code).unwrap_or_default());
+        let (doc, lambda) = (
+            spec.doc.replace('\n', " "),
+            found.lambda.as_ref().map(|lambda| format!("`{}`", lambda.text())).unwrap_or_default(),
+        );
         writeln!(page, "| [{}](../{path}) | {} | {condition} | {lambda} |", spec.name, doc.trim())
             .unwrap();
     }

@@ -70,7 +70,10 @@ fn cvc5_agrees_for_all_sizes() {
     ] {
         recheck(
             name,
-            &check_all(&load(&corpus(&format!("{name}.val"))), PATIENCE, true).unwrap().obligations,
+            &check_all(&load(&corpus(&format!("{name}.val"))), PATIENCE, true)
+                .unwrap()
+                .sizes
+                .obligations,
         );
     }
 }

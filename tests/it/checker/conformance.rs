@@ -20,7 +20,7 @@ fn check_rows(wanted: impl Fn(usize) -> bool) {
         assert_eq!(name_of(&verdict), row[3], "{row:?}: {verdict:?}");
         audit::evidence(&spec, size, &verdict);
         if let Verdict::Trivial { lambda, .. } | Verdict::Solvable { lambda } = &verdict {
-            let pasted = check(&audit::with_decide(&text, &spec, lambda), size, PATIENCE);
+            let pasted = check(&audit::with_decide(&text, lambda), size, PATIENCE);
             assert_eq!(name_of(&pasted), row[3], "{row:?} with its own Λ");
         }
     }
@@ -42,8 +42,8 @@ fn conditions_for_all_sizes() {
     for row in rows("conditions.tsv") {
         let text = corpus(&row[0]);
         let spec = load(&text);
-        let found = check_all(&spec, PATIENCE, false).unwrap();
-        assert_eq!(valc::print::expression(&spec, &found.condition), row[1], "{}", row[0]);
+        let found = check_all(&spec, PATIENCE, false).unwrap().sizes;
+        assert_eq!(valc::print::expression(&spec, found.condition()), row[1], "{}", row[0]);
         assert!(
             found.proof == Coverage::AllSizes || may_be_bounded.contains(&&*row[0]),
             "{}",
@@ -51,7 +51,7 @@ fn conditions_for_all_sizes() {
         );
         assert_eq!(found.lambda.is_some(), row[1] != "false", "{}", row[0]);
         if let Some(lambda) = &found.lambda {
-            let pasted = check(&audit::with_decide(&text, &spec, lambda), size(11, 2), PATIENCE);
+            let pasted = check(&audit::with_decide(&text, lambda), size(11, 2), PATIENCE);
             assert!(matches!(name_of(&pasted), "trivial" | "solvable"), "{}: {pasted:?}", row[0]);
         }
     }

@@ -22,6 +22,7 @@ enum Sort {
     Point,
     Maybe,
     Text,
+    Bytes,
     Process,
     Vector,
 }
@@ -44,12 +45,15 @@ const LARGE: [Declared; 5] = [
     ("Point", Sort::Point),
     ("Option<u16>", Sort::Maybe),
 ];
+const STRINGS: [Declared; 2] = [("Text", Sort::Text), ("Bytes", Sort::Bytes)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Types {
     /// Few enough values to enumerate.
     Small,
     Large,
+    /// `Text` and `Bytes`, with many literals.
+    Strings,
 }
 
 struct Generator<'a> {
@@ -62,7 +66,11 @@ struct Generator<'a> {
 }
 
 pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
-    let choices: &[Declared] = if types == Types::Small { &SMALL } else { &LARGE };
+    let choices: &[Declared] = match types {
+        Types::Small => &SMALL,
+        Types::Large => &LARGE,
+        Types::Strings => &STRINGS,
+    };
     let input = *choices.choose(rng).unwrap();
     let output = match rng.gen_range(0..20) {
         0..=12 => input,
@@ -105,7 +113,7 @@ impl Generator<'_> {
     }
 
     fn is_ordered(&self, sort: Sort) -> bool {
-        sort != Sort::Text || !self.in_rule
+        !matches!(sort, Sort::Text | Sort::Bytes) || !self.in_rule
     }
 
     /// Shaped like a real rule, or most specs would be trivial or ill-formed.
@@ -117,8 +125,13 @@ impl Generator<'_> {
                     self.one_of(&["decision[p] == None", "true in decision", "size(correct) < n"]);
                 return format!("forall p in correct: {escape} or decision[p] == {entry}");
             }
-            Sort::Pair if self.rng.r#gen() => ("decision.flag", Sort::Bool),
-            Sort::Point if self.rng.gen_bool(0.7) => ("decision.x", Sort::Int),
+            Sort::Pair if self.rng.gen_bool(0.35) => ("decision.flag", Sort::Bool),
+            Sort::Pair if self.rng.r#gen() => ("decision.level", Sort::Int),
+            Sort::Point if self.rng.gen_bool(0.45) => ("decision.x", Sort::Int),
+            Sort::Point if self.rng.r#gen() => ("decision.y", Sort::Int),
+            sort @ (Sort::Text | Sort::Bytes) if sort == self.input && self.rng.r#gen() => {
+                return self.rule_with_literals(sort);
+            }
             sort => ("decision", sort),
         };
         let (bag, depth) = (self.bag(sort, 1), self.rng.gen_range(1..=2));
@@ -159,6 +172,24 @@ impl Generator<'_> {
                 self.variables.pop();
                 text
             }
+        }
+    }
+
+    /// Such rules make Λ tell the literals from the strings between them.
+    fn rule_with_literals(&mut self, sort: Sort) -> String {
+        let [a, b, c] = [(); 3].map(|()| self.leaf(sort));
+        let unanimous = "(forall x in proposals: x == v)";
+        match self.rng.gen_range(0..5) {
+            0 => format!("decision in proposals or {a} in proposals or decision == {b}"),
+            1 => format!("forall v in proposals: v != {a} and {unanimous} implies decision == v"),
+            2 => format!(
+                "(decision in proposals or {a} in proposals or decision == {b}) and \
+                 (forall v in proposals: v != {c} and {unanimous} implies decision == v)"
+            ),
+            3 => format!("decision != {a} and count(x in proposals: x == decision) <= t"),
+            _ => format!(
+                "forall v in proposals: {unanimous} implies decision == (if v == {a} then {b} else v)"
+            ),
         }
     }
 
@@ -224,6 +255,7 @@ impl Generator<'_> {
                 (Sort::Text, Sort::Bool) => {
                     Some(format!("match {name} {{ \"b\" => true, _ => false }}"))
                 }
+                (Sort::Bytes, Sort::Bool) => Some(format!("({name} == hex\"\")")),
                 _ => None,
             })
             .collect();
@@ -235,7 +267,8 @@ impl Generator<'_> {
                 Sort::Pair => &["Pair { flag: true, level: 0 }", "Pair { level: 1, flag: false }"],
                 Sort::Point => &["Point { x: 0, y: 1 }"],
                 Sort::Maybe => &["(if n > 0 then None else Some(0))", "Some(0)", "Some(1)"],
-                Sort::Text => &["\"\"", "\"b\""],
+                Sort::Text => &["\"\"", "\"\"", "\"b\"", "\"ba\"", "\"mixed\""],
+                Sort::Bytes => &["hex\"\"", "hex\"\"", "hex\"00\"", "hex\"62\"", "hex\"ff\""],
                 Sort::Process => &["P1", "P2"],
                 Sort::Vector => &["vector"],
             })];

@@ -7,6 +7,7 @@ mod certificates;
 mod conformance;
 mod enumerate;
 mod generate;
+mod pin;
 mod random_specs;
 mod relations;
 mod synthesis;

@@ -7,10 +7,13 @@ use std::ops::Range;
 use std::time::Duration;
 
 use rand::SeedableRng;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
-use valc::analysis::{Coverage, Method, Verdict, check, check_all, check_by, interpreter};
+use valc::analysis::{
+    Coverage, Method, Solvability, Verdict, check, check_all, check_by, interpreter,
+};
 use valc::eval::{Situation, domain};
-use valc::ir::{Expr, Spec};
+use valc::ir::{Expr, Spec, Type};
 use valc::value::{Size, Value};
 
 use super::enumerate::{Table, configurations, is_vector, similar};
@@ -32,6 +35,12 @@ fn size_for(seed: u64) -> Size {
         [seed as usize % 7]
 }
 
+/// A wrong `decide` may be reported before it is known that no right one exists.
+fn is_open_refutation(verdict: &Verdict, table: &Table, spec: &Spec) -> bool {
+    matches!(verdict, Verdict::Refuted(_, Solvability::Open))
+        && spec.decide.as_ref().is_some_and(|own| !table.is_right(own))
+}
+
 #[test]
 fn small_types_agree_with_enumeration() {
     let mut seen = BTreeMap::<_, usize>::new();
@@ -44,14 +53,17 @@ fn small_types_agree_with_enumeration() {
         for method in [Method::Best, Method::Counting, Method::Direct] {
             let verdict = check_by(&spec, size, PATIENCE, method);
             let case = format!("seed {seed}, {size:?}, {method:?}\n{text}\n{verdict:?}");
-            assert_eq!(name_of(&verdict), expected, "{case}");
+            assert!(
+                name_of(&verdict) == expected || is_open_refutation(&verdict, &table, &spec),
+                "{case}"
+            );
             audit::evidence(&spec, size, &verdict);
             if let Verdict::Trivial { constant, .. } = &verdict {
                 assert!(table.always_admits(constant), "{case}");
             }
             if let Verdict::Solvable { lambda } = &verdict {
                 assert!(
-                    table.is_right(&audit::with_decide(&text, &spec, lambda).decide.unwrap()),
+                    table.is_right(&audit::with_decide(&text, lambda).decide.unwrap()),
                     "{case}"
                 );
             }
@@ -62,9 +74,8 @@ fn small_types_agree_with_enumeration() {
 }
 
 /// Λ must at least be right where all proposals come from a few values.
-fn holds_on_a_sample(spec: &Spec, size: Size, lambda: &Expr, rng: &mut ChaCha8Rng) -> bool {
-    let [input, output] = [&spec.input, &spec.output].map(|ty| domain(spec, ty, size).unwrap());
-    let all = configurations(&[(); 3].map(|()| crate::random::value(&input, rng)), size);
+fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
+    let (output, all) = (domain(spec, &spec.output, size).unwrap(), configurations(values, size));
     let interpreter = interpreter(spec, size);
     all.iter().filter(|slots| is_vector(slots, size)).all(|vector| {
         let decision = interpreter.decide(lambda, vector).unwrap();
@@ -88,11 +99,16 @@ fn large_types_agree_between_counting_and_the_direct_encoding() {
         for verdict in &verdicts {
             audit::evidence(&spec, size, verdict);
             if let Verdict::Solvable { lambda } = verdict {
-                let pasted = audit::with_decide(&text, &spec, lambda).decide.unwrap();
-                assert!(holds_on_a_sample(&spec, size, &pasted, &mut rng), "{case}");
+                let pasted = audit::with_decide(&text, lambda).decide.unwrap();
+                let input = domain(&spec, &spec.input, size).unwrap();
+                let values = [(); 3].map(|()| crate::random::value(&input, &mut rng));
+                assert!(holds_on(&spec, size, &pasted, &values), "{case}");
             }
         }
         match verdicts.each_ref().map(name_of) {
+            _ if verdicts.iter().any(|it| matches!(it, Verdict::Refuted(_, Solvability::Open))) => {
+                unknown.push(case)
+            }
             ["unknown", _] | [_, "unknown"] => unknown.push(case),
             [counted, direct] => {
                 assert_eq!(counted, direct, "{case}");
@@ -104,6 +120,49 @@ fn large_types_agree_between_counting_and_the_direct_encoding() {
     assert!(unknown.len() * 9 <= compared);
 }
 
+/// The literals of the specs and of their Λs, and strings just before, after and between them.
+fn strings_around_literals(spec: &Spec) -> Vec<Value> {
+    let text = ["", "\u{1}", "42", "a", "a0", "b", "b ", "ba", "c", "mixe", "mixed", "mixed!", "z"];
+    let bytes = ["", "00", "0000", "01", "61", "6100", "62", "6200", "63", "fe", "ff", "ff00"];
+    match spec.input {
+        Type::Text => text.map(|it| Value::Text(it.into())).into(),
+        _ => bytes.map(|it| Value::Bytes(hex::decode(it).unwrap())).into(),
+    }
+}
+
+#[test]
+fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
+    let mut seen = BTreeMap::<_, usize>::new();
+    for seed in seeds(0..60) {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let text = generate::spec(&mut rng, Types::Strings);
+        let (spec, size) = (load(&text), size_for(seed));
+        let verdict = check(&spec, size, BRIEF);
+        let case = format!("seed {seed}, {size:?}\n{text}\n{verdict:?}");
+        *seen.entry(name_of(&verdict)).or_default() += 1;
+        audit::evidence(&spec, size, &verdict);
+        let repairs = std::panic::catch_unwind(|| audit::repairs_work(&spec, size, &verdict));
+        *seen.entry("repairs").or_default() += repairs.unwrap_or_else(|_| panic!("{case}"));
+        let (Verdict::Trivial { lambda, .. }
+        | Verdict::Solvable { lambda }
+        | Verdict::Refuted(_, Solvability::Solvable(lambda))) = &verdict
+        else {
+            continue;
+        };
+        let pasted = audit::with_decide(&text, lambda);
+        assert!(check(&pasted, size, PATIENCE).lambda().is_some(), "{case}");
+        let strings = strings_around_literals(&spec);
+        for (index, string) in strings.iter().enumerate().filter(|_| size.is_resilient()) {
+            let other = strings.choose(&mut rng).filter(|_| index % 4 > 0).unwrap_or(&strings[0]);
+            let values = [string.clone(), other.clone()];
+            assert!(holds_on(&spec, size, pasted.decide.as_ref().unwrap(), &values), "{case}");
+        }
+    }
+    println!("{seen:?}");
+    assert!(["solvable", "unsolvable", "repairs"].iter().all(|it| seen[it] >= 5), "{seen:?}");
+    assert!(seen.get("unknown").unwrap_or(&0) * 10 <= seen.values().sum(), "{seen:?}");
+}
+
 #[test]
 fn conditions_agree_with_single_sizes() {
     let (mut proved, mut tried) = (0, 0);
@@ -112,15 +171,19 @@ fn conditions_agree_with_single_sizes() {
         let text = generate::spec(&mut ChaCha8Rng::seed_from_u64(seed), types);
         let spec = load(&text);
         tried += 1;
-        let found = check_all(&spec, BRIEF, false).ok();
+        let found = check_all(&spec, BRIEF, false).ok().map(|found| found.sizes);
         let Some(found) = found.filter(|found| found.proof == Coverage::AllSizes) else { continue };
         proved += 1;
         for size in [size(2, 1), size(4, 1), size(5, 3), size(6, 1), size(9, 2), size(16, 5)] {
             let holds =
-                interpreter(&spec, size).evaluate(&found.condition, &Situation::new(&[]), None);
+                interpreter(&spec, size).evaluate(found.condition(), &Situation::new(&[]), None);
             let holds = holds == Ok(Value::Bool(true));
+            if !valc::types::check_size(&spec, size).is_empty() {
+                assert!(!holds, "seed {seed}, {size:?}\n{text}");
+                continue;
+            }
             let spec = match &found.lambda {
-                Some(lambda) if holds => audit::with_decide(&text, &spec, lambda),
+                Some(lambda) if holds => audit::with_decide(&text, lambda),
                 _ => spec.clone(),
             };
             let verdict = name_of(&check(&spec, size, BRIEF));

@@ -1,6 +1,8 @@
 //! Comparisons between properties, and repairs.
 
-use valc::analysis::{CompareError, Repair, check, compare, idle_rules, interpreter, repairs};
+use valc::analysis::{
+    Change, CompareError, Repair, check, compare, idle_rules, interpreter, repairs,
+};
 use valc::value::Size;
 
 use super::{PATIENCE, corpus, load, size};
@@ -41,20 +43,18 @@ fn properties_over_different_types_are_not_compared() {
 
 fn repairs_of(text: &str, size: Size) -> Vec<String> {
     let spec = load(text);
-    let describe = |repair| match repair {
-        Repair::MoreProcesses(size) => format!("n = {}", size.n()),
-        Repair::FewerFaults(size) => format!("t = {}", size.t()),
-        Repair::ConflictingRules(rules) => format!("rules {rules:?}"),
-        Repair::Loosen { at, replacement, .. } => {
+    let describe = |repair: Repair| match repair.change {
+        Change::MoreProcesses => format!("n = {}", repair.size.n()),
+        Change::FewerFaults => format!("t = {}", repair.size.t()),
+        Change::Loosen { at, replacement, .. } => {
             format!("{} becomes {replacement}", &text[at.start..at.end])
         }
-        Repair::OptionalOutput { none_when } => format!("None when {none_when}"),
-        Repair::Decide(lambda) => format!("decide {}", valc::print::expression(&spec, &lambda)),
+        Change::OptionalOutput { none_when } => format!("None when {none_when}"),
+        Change::Decide(lambda) => format!("decide {}", lambda.text()),
     };
-    repairs(&spec, size, &check(&spec, size, PATIENCE), PATIENCE)
-        .into_iter()
-        .map(describe)
-        .collect()
+    let repairs = repairs(&spec, size, &check(&spec, size, PATIENCE), PATIENCE);
+    let conflict = repairs.conflicting_rules.map(|rules| format!("rules {rules:?}"));
+    repairs.found.into_iter().map(describe).chain(conflict).collect()
 }
 
 #[test]
@@ -90,5 +90,5 @@ fn idle_rules_are_found() {
     let spec = load(
         "validity Idle input u8 rule a: decision >= 0 rule b: decision >= min(proposals) rule c: size(correct) >= n - t",
     );
-    assert_eq!(idle_rules(&spec, size(4, 1), PATIENCE), [0, 2]);
+    assert_eq!(idle_rules(&spec, size(4, 1), PATIENCE).unwrap(), [0, 2]);
 }

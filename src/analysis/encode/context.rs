@@ -1,0 +1,62 @@
+//! What every encoding of one spec shares.
+
+use super::Survey;
+use super::wide::settle_wide_quantifier;
+use crate::analysis::logic::{Budget, GaveUp, Term};
+use crate::analysis::setting::{Sizes, System};
+use crate::eval::{self, Interpreter};
+use crate::ir::{Spec, Type};
+use crate::value::{Domain, Size};
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub spec: &'a Spec,
+    pub survey: &'a Survey,
+    pub sizes: Sizes,
+    pub budget: Budget,
+}
+
+/// An interpreter that can also settle quantifiers over large types.
+pub fn interpreter(spec: &Spec, size: Size) -> Interpreter<'_> {
+    Interpreter::new(spec, size).with_wide_solver(settle_wide_quantifier)
+}
+
+impl<'a> Context<'a> {
+    pub fn at(self, size: Size) -> Self {
+        Self { sizes: Sizes::just(size), ..self }
+    }
+
+    pub fn within(self, range: Term) -> Self {
+        Self { sizes: self.sizes.within(range), ..self }
+    }
+
+    pub fn given(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// With one of `ways` shares of the work that is left.
+    pub fn sharing(self, ways: u64) -> Self {
+        self.given(self.budget.share(ways))
+    }
+
+    pub fn size(&self) -> Result<Size, GaveUp> {
+        self.sizes.only.ok_or_else(|| GaveUp::because("this step needs one system size"))
+    }
+
+    pub fn can_agree(&self) -> Term {
+        self.survey.setting.can_agree(self.sizes)
+    }
+
+    pub fn interpreter(&self) -> Result<Interpreter<'a>, GaveUp> {
+        Ok(interpreter(self.spec, self.size()?).with_meter(self.budget.meter()))
+    }
+
+    pub fn domain(&self, ty: &Type) -> Result<Domain, GaveUp> {
+        Ok(eval::domain(self.spec, ty, self.size()?)?)
+    }
+
+    pub fn system(&self) -> Result<System, GaveUp> {
+        let input = self.domain(&self.spec.input)?;
+        Ok(System { setting: self.survey.setting, size: self.size()?, input })
+    }
+}

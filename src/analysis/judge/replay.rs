@@ -1,0 +1,65 @@
+//! Checks counterexamples against the definitions, with the interpreter and no encoding.
+
+use super::Failure;
+use crate::analysis::encode::Context;
+use crate::analysis::logic::GaveUp;
+use crate::analysis::setting::Scenario;
+use crate::eval::Stuck;
+use crate::ir::{Expr, Span};
+use crate::value::{Configuration, Value};
+
+pub fn disagreement() -> GaveUp {
+    GaveUp::because("the solver and the interpreter disagree")
+}
+
+pub fn rejects(
+    context: Context<'_>,
+    scenario: &Scenario,
+    decision: &Value,
+) -> Result<bool, GaveUp> {
+    Ok(context.interpreter()?.rejecting_rule(&scenario.situation(), decision)?.is_some())
+}
+
+/// Where the rule is undefined, if it is so for this real configuration and real decision.
+pub fn undefined_at(
+    context: Context<'_>,
+    rule: &Expr,
+    scenario: &Scenario,
+    decision: &Value,
+) -> Result<Option<Span>, GaveUp> {
+    let is_real = context.system()?.is_possible(None, scenario)
+        && context.domain(&context.spec.output)?.contains(decision);
+    match context.interpreter()?.holds(rule, &scenario.situation(), decision) {
+        Err(Stuck::Undefined(at)) => Ok(is_real.then_some(at)),
+        other => Ok(other.map(|_| None)?),
+    }
+}
+
+/// How `lambda` goes wrong on the vector, in the first of these scenarios that shows it. A
+/// constant needs no vector, and must then suit every configuration.
+pub fn failure(
+    context: Context<'_>,
+    lambda: &Expr,
+    vector: Option<&Configuration>,
+    scenarios: &[Scenario],
+) -> Result<Option<Failure>, GaveUp> {
+    let (interpreter, system) = (context.interpreter()?, context.system()?);
+    if !vector.is_none_or(|vector| system.is_vector(vector)) {
+        return Ok(None);
+    }
+    let decision = match interpreter.decide(lambda, vector.map_or(&[], Vec::as_slice)) {
+        Err(Stuck::Undefined(at)) => return Ok(Some(Failure::Undefined { at })),
+        other => other?,
+    };
+    if !context.domain(&context.spec.output)?.contains(&decision) {
+        return Ok(Some(Failure::OutsideOutput { decision }));
+    }
+    for scenario in scenarios {
+        if let Some(rule) = interpreter.rejecting_rule(&scenario.situation(), &decision)?
+            && system.is_possible(vector, scenario)
+        {
+            return Ok(Some(Failure::Rejected { decision, scenario: scenario.clone(), rule }));
+        }
+    }
+    Ok(None)
+}

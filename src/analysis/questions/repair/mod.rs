@@ -1,0 +1,153 @@
+//! Changes to a spec or to its size that are proved to help. Each is judged as the user would: by
+//! applying it to the text, and checking the result.
+
+mod size;
+mod text;
+
+use std::sync::mpsc::{self, Sender};
+use std::time::Duration;
+
+use super::{Inquiry, edited, work_for};
+use crate::analysis::judge::{Judge, Options, Proved, Solvability, Verdict};
+use crate::analysis::logic::{Budget, GaveUp, Watch};
+use crate::analysis::search::{Edit, budgets, solve};
+use crate::format::edit;
+use crate::ir::{Span, Spec};
+use crate::value::Size;
+
+#[derive(Clone, Debug)]
+pub enum Change {
+    /// The smallest greater `n` that works with the same `t`.
+    MoreProcesses,
+    /// The largest smaller `t` that works with the same `n`.
+    FewerFaults,
+    /// The integer at `at` becomes `replacement`, which only weakens the rule.
+    Loosen { rule: usize, at: Span, replacement: String },
+    /// An `Option` output: the rules judge `Some`, and `None` needs `none_when`.
+    OptionalOutput { none_when: String },
+    /// A right Λ, in place of a refuted one.
+    Decide(Proved),
+}
+
+/// The spec `text` is solvable at `size`. It is trivial only if the original was.
+#[derive(Clone, Debug)]
+pub struct Repair {
+    pub change: Change,
+    /// Whether the file's `decide` must go too.
+    pub drops_decide: bool,
+    pub text: String,
+    pub size: Size,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Repairs {
+    pub found: Vec<Repair>,
+    /// The indices of rules that are unsolvable together, though not without any one of them.
+    pub conflicting_rules: Option<Vec<usize>>,
+    /// Why the search ended early, if time or memory ran out.
+    pub cut_short: Option<GaveUp>,
+}
+
+enum Finding {
+    Repair(Box<Repair>),
+    ConflictingRules(Vec<usize>),
+}
+
+/// A spec with a negative verdict, and the means to try changes to it.
+struct Patient<'a> {
+    judge: &'a Judge,
+    spec: Spec,
+    size: Size,
+    verdict: Verdict,
+    watch: Watch,
+    findings: Sender<Finding>,
+}
+
+/// The repairs for an unsolvable or refuted spec.
+pub fn repairs(spec: &Spec, size: Size, verdict: &Verdict, limit: Duration) -> Repairs {
+    let (mut repairs, watch) = (Repairs::default(), Watch::new(limit));
+    // A right Λ is the smallest change; a new size is smaller than new rules.
+    let kinds: [fn(&Patient<'_>); 2] = match verdict {
+        Verdict::Refuted(..) => [text::right_lambda, size::other_sizes],
+        Verdict::Unsolvable(_) => [size::other_sizes, text::weaker_rules],
+        _ => return repairs,
+    };
+    let inquiries = kinds.map(|kind| {
+        let ((findings, found), own_watch) = (mpsc::channel(), watch.clone());
+        let (spec, verdict) = (spec.clone(), verdict.clone());
+        let inquiry = Inquiry::start(&watch, Options::default(), move |judge| {
+            kind(&Patient { judge, spec, size, verdict, watch: own_watch, findings });
+            Ok(())
+        });
+        (inquiry, found)
+    });
+    for (inquiry, found) in inquiries {
+        repairs.cut_short = inquiry.and_then(Inquiry::finish).err().or(repairs.cut_short);
+        for finding in found.try_iter() {
+            match finding {
+                Finding::Repair(repair) => repairs.found.push(*repair),
+                Finding::ConflictingRules(rules) => repairs.conflicting_rules = Some(rules),
+            }
+        }
+    }
+    repairs
+}
+
+impl Patient<'_> {
+    fn budget(&self) -> Budget {
+        Budget::of(budgets::REPAIR)
+    }
+
+    fn report(&self, finding: Finding) {
+        // What is found late may have been found by another path.
+        if self.watch.check().is_ok() {
+            self.findings.send(finding).ok();
+        }
+    }
+
+    fn without_decide(&self, mut edit: Edit) -> Edit {
+        edit.extend(edit::decide_removal(&self.spec.text));
+        edit
+    }
+
+    /// The edited spec and its verdict, if that is trivial or solvable.
+    fn check(
+        &self,
+        edit: Edit,
+        size: Size,
+        budget: Budget,
+    ) -> Result<Option<(Spec, Verdict)>, GaveUp> {
+        let spec = edited(&self.spec, edit, size);
+        let spec = spec.ok_or_else(|| GaveUp::because("the edited spec has an error"))?;
+        Ok(solve(self.judge, &spec, size, budget)?.map(|verdict| (spec, verdict)))
+    }
+
+    /// Whether a verdict after a change is a success. One that only makes the property trivial is
+    /// none: the feed would decide a constant.
+    fn is_cured(&self, verdict: &Verdict, size: Size) -> bool {
+        let was_trivial = matches!(self.verdict, Verdict::Refuted(_, Solvability::Trivial));
+        match verdict {
+            Verdict::Solvable { .. } => true,
+            Verdict::Trivial { .. } => was_trivial && size.is_resilient(),
+            _ => false,
+        }
+    }
+
+    /// Reports the change if it works: with the file's `decide`, or where that is no part of the
+    /// fault, without it.
+    fn offer(&self, change: Change, edit: Edit, size: Size) -> bool {
+        let may_drop = self.spec.decide.is_some() && matches!(self.verdict, Verdict::Unsolvable(_));
+        let dropping = may_drop.then(|| (self.without_decide(edit.clone()), true));
+        for (edit, drops_decide) in std::iter::once((edit, false)).chain(dropping) {
+            if let Ok(Some((spec, verdict))) =
+                self.check(edit, size, Budget::of(work_for(&self.spec, budgets::REPAIR)))
+                && self.is_cured(&verdict, size)
+            {
+                let text = spec.text.to_string();
+                self.report(Finding::Repair(Repair { change, drops_decide, text, size }.into()));
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,57 @@
+//! Which vectors exist, and which configurations go with one. No other part says so.
+//!
+//! [`Setting`] states it of counts, for the encoding. [`System`] states it of real slots, for
+//! replaying what the solver finds.
+
+mod examples;
+mod sizes;
+mod system;
+
+pub use sizes::Sizes;
+pub use system::{Scenario, System};
+
+use super::logic::Term;
+use crate::ir::{Expr, Kind};
+use crate::value::Size;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Setting {
+    /// Whether a configuration also says which inputs the faulty processes know. They then know
+    /// their own entries of a vector.
+    pub has_pool: bool,
+}
+
+impl Setting {
+    pub fn of(rules: &[&Expr]) -> Self {
+        let mut parts = rules.iter().flat_map(|rule| rule.descendants());
+        Self { has_pool: parts.any(|expr| matches!(*expr.kind, Kind::InPool(_))) }
+    }
+
+    /// Whether processes can agree on a vector. Where not, only a trivial property is solvable.
+    pub fn can_agree(self, sizes: Sizes) -> Term {
+        sizes.n.above(sizes.t * 3)
+    }
+
+    pub fn can_agree_at(self, size: Size) -> bool {
+        self.can_agree(Sizes::just(size)).as_truth() == Some(true)
+    }
+
+    pub fn vector_length(self, sizes: Sizes) -> Term {
+        sizes.n - sizes.t
+    }
+
+    pub fn is_configuration(self, sizes: Sizes, correct: Term) -> Term {
+        correct.at_least(sizes.n - sizes.t)
+    }
+
+    /// A similar configuration keeps any of the vector's entries. This says how many proposals it
+    /// may add, where the vector has `vacant` empty slots.
+    pub fn may_add(self, added: Term, vacant: Term) -> Term {
+        added.at_most(vacant)
+    }
+
+    /// Whether the faulty processes can know this many inputs.
+    pub fn may_know(self, sizes: Sizes, correct: Term, known: Term) -> Term {
+        correct.below(sizes.n) | known.at_most(0)
+    }
+}
