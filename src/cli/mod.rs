@@ -32,7 +32,7 @@ const EXIT_CODES: &str = "Exit codes:
   0  trivial or solvable; the command did its job
   1  unsolvable or refuted; a run or a simulation broke a property
   2  bad usage, an unreadable or wrong spec, an ill-formed property
-  3  unknown: the time limit passed";
+  3  unknown: time or memory ran out, or the spec is out of reach";
 
 /// Checks the validity properties of Byzantine consensus, and compiles them into consensus binaries
 #[derive(Debug, Parser)]

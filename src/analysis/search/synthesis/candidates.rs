@@ -53,6 +53,14 @@ fn unless_empty(
     Some(bag.clone().bound_as(var, inhabited.then_else(take(values), otherwise?)))
 }
 
+/// The type that an output holds, and how a value of it becomes an output.
+fn content_of(output: &Type) -> (&Type, fn(Expr) -> Expr) {
+    match output {
+        Type::Option(inner) => (inner, Expr::some),
+        _ => (output, std::convert::identity),
+    }
+}
+
 /// The bag, and the bags of the fields and contents of its elements.
 fn with_parts(name: &str, bag: Expr, bags: &mut Vec<(String, Expr)>) {
     bags.push((name.into(), bag.clone()));
@@ -163,14 +171,21 @@ impl<'a> Candidates<'a> {
         self.generate();
     }
 
-    /// Adds picks that only a condition makes safe, clamps to the bounds of the output, and the
-    /// least of each bag in `backed`.
-    pub fn add_guarded(&mut self, backed: &[Expr]) {
-        let output = &self.context.spec.output;
-        let (ty, wrap): (_, fn(Expr) -> Expr) = match output {
-            Type::Option(inner) => (&**inner, Expr::some),
-            _ => (output, std::convert::identity),
-        };
+    /// Adds the least element of each bag.
+    pub fn add_least(&mut self, bags: &[Expr]) {
+        let (output, (ty, wrap)) =
+            (&self.context.spec.output, content_of(&self.context.spec.output));
+        let least =
+            |bag| unless_empty(bag, placeholder(output), |it| wrap(it.aggregate(Aggregate::Min)));
+        for candidate in bags.iter().filter(|bag| bag.inner_type().is_like(ty)).filter_map(least) {
+            self.add(candidate);
+        }
+    }
+
+    /// Adds picks that only a condition makes safe, and clamps to the bounds of the output.
+    pub fn add_guarded(&mut self) {
+        let (output, (ty, wrap)) =
+            (&self.context.spec.output, content_of(&self.context.spec.output));
         let picks = |bag: &Expr| PICKS.map(|pick| pick.from(bag.clone()));
         let mut new: Vec<_> = self.bags_of(output).flat_map(picks).collect();
         let held: Vec<_> = self.bags_of(ty).flat_map(picks).collect();
@@ -183,9 +198,6 @@ impl<'a> Candidates<'a> {
                 new.extend([floored(value), floored(&capped), capped].map(wrap));
             }
         }
-        let least =
-            |bag| unless_empty(bag, placeholder(output), |it| wrap(it.aggregate(Aggregate::Min)));
-        new.extend(backed.iter().filter(|bag| bag.inner_type().is_like(ty)).filter_map(least));
         for candidate in new.into_iter().chain(held.into_iter().map(wrap)) {
             self.add(candidate);
         }

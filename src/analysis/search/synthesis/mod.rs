@@ -28,6 +28,8 @@ use sample::Sample;
 /// A Λ of no more characters is left as it is.
 pub const SHORT: usize = 160;
 const MOST_SHORT_CASES: usize = 12;
+/// After this many lists, a search through the entries becomes a candidate too.
+const PLAIN_LISTS: usize = 5;
 const MOST_LISTS: usize = 40;
 
 #[derive(Clone)]
@@ -99,7 +101,14 @@ impl<'a> Synthesizer<'a> {
                 (None, Stage::Lists(_)) if self.rounds == MOST_LISTS => None,
                 (None, Stage::Lists(conditions)) => {
                     self.rounds += 1;
-                    self.by_list(conditions)?
+                    let list = self.by_list(conditions)?;
+                    if self.rounds == PLAIN_LISTS || self.rounds < PLAIN_LISTS && list.is_none() {
+                        self.rounds = PLAIN_LISTS;
+                        let backed = conditions::backed_values(self.context, &self.candidates);
+                        self.candidates.add_least(&backed);
+                        continue;
+                    }
+                    list
                 }
                 (None, Stage::Cases) => Some(self.by_cases()?),
             };
@@ -127,7 +136,7 @@ impl<'a> Synthesizer<'a> {
         if self.guard.is_none() {
             self.styles = complete_styles(self.context).into_iter().rev().collect();
         }
-        self.candidates.add_guarded(&conditions::backed_values(self.context, &self.candidates));
+        self.candidates.add_guarded();
         self.stage = Stage::Lists(conditions::conditions(self.context, &self.candidates));
     }
 
