@@ -7,6 +7,7 @@ mod command;
 #[doc(hidden)]
 pub mod config;
 pub mod crypto;
+mod folder;
 mod link;
 mod metrics;
 mod node;

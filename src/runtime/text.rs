@@ -6,6 +6,9 @@ use std::io::{self, BufRead};
 /// The longest line, in bytes as saved.
 pub const MAX_LINE_BYTES: usize = 64 << 20;
 
+/// How much is kept of a line that cannot be decoded.
+const MAX_LOSSY_UNITS: usize = 64 << 10;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct Line {
     /// Counted from 1, as an editor does.
@@ -17,7 +20,7 @@ pub struct Line {
 pub enum LineError {
     #[error("the line is longer than {MAX_LINE_BYTES} bytes")]
     TooLong,
-    /// `lossy` has U+FFFD for whatever could not be read.
+    /// `lossy` is the start of the line, with U+FFFD for whatever could not be read.
     #[error("the line is not valid UTF-8 or UTF-16; save the text as UTF-8")]
     Encoding { lossy: String },
 }
@@ -67,35 +70,46 @@ impl<R: BufRead> Lines<R> {
     fn line(&mut self) -> io::Result<Option<Line>> {
         const LINE_FEED: u16 = b'\n' as u16;
         const CARRIAGE_RETURN: u16 = b'\r' as u16;
-        let limit = MAX_LINE_BYTES / if self.encoding == Encoding::Utf8 { 1 } else { 2 };
-        let mut units = Vec::new();
+        let mut saved = Vec::new();
         loop {
             let unit = self.code_unit()?;
             let ends_crlf = self.after_carriage_return;
             self.after_carriage_return = unit == Some(CARRIAGE_RETURN);
             match unit {
                 Some(LINE_FEED) if ends_crlf => {}
-                None if units.is_empty() => return Ok(None),
+                None if saved.is_empty() => return Ok(None),
                 None | Some(LINE_FEED | CARRIAGE_RETURN) => break,
-                Some(unit) if units.len() <= limit => units.push(unit),
-                Some(_) => {}
+                Some(_) if saved.len() > MAX_LINE_BYTES => {}
+                Some(byte) if self.encoding == Encoding::Utf8 => saved.push(byte as u8),
+                Some(unit) => saved.extend(unit.to_le_bytes()),
             }
         }
         self.number += 1;
-        let text = if units.len() > limit { Err(LineError::TooLong) } else { self.decode(&units) };
-        let text = text.map(|text| text.trim_start_matches('\u{feff}').to_owned());
+        let mut text = match self.encoding {
+            _ if saved.len() > MAX_LINE_BYTES => Err(LineError::TooLong),
+            Encoding::Utf8 => from_utf8(saved),
+            Encoding::Utf16Little | Encoding::Utf16Big => from_utf16(&saved),
+        };
+        if let Ok(text) = &mut text {
+            text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+        }
         Ok(Some(Line { number: self.number, text }))
     }
+}
 
-    fn decode(&self, units: &[u16]) -> Result<String, LineError> {
-        if self.encoding == Encoding::Utf8 {
-            String::from_utf8(units.iter().map(|&unit| unit as u8).collect())
-                .map_err(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
-        } else {
-            String::from_utf16(units).map_err(|_| String::from_utf16_lossy(units))
-        }
-        .map_err(|lossy| LineError::Encoding { lossy })
-    }
+fn from_utf8(bytes: Vec<u8>) -> Result<String, LineError> {
+    String::from_utf8(bytes).map_err(|error| {
+        let start = &error.as_bytes()[..error.as_bytes().len().min(MAX_LOSSY_UNITS)];
+        LineError::Encoding { lossy: String::from_utf8_lossy(start).into_owned() }
+    })
+}
+
+fn from_utf16(little_endian: &[u8]) -> Result<String, LineError> {
+    let units = little_endian.chunks_exact(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]));
+    char::decode_utf16(units.clone()).collect::<Result<_, _>>().map_err(|_| {
+        let start: Vec<_> = units.take(MAX_LOSSY_UNITS).collect();
+        LineError::Encoding { lossy: String::from_utf16_lossy(&start) }
+    })
 }
 
 impl<R: BufRead> Iterator for Lines<R> {

@@ -5,7 +5,7 @@ use super::write::printable;
 use super::{Domain, Size};
 
 /// How many characters of an offending value a message repeats.
-const QUOTED_CHARACTERS: usize = 90;
+pub(super) const QUOTED_CHARACTERS: usize = 90;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValueError {
@@ -28,6 +28,8 @@ pub enum Reason {
     Expected(String),
     #[error("it is above the limit of {limit} {unit}")]
     TooLong { limit: usize, unit: &'static str },
+    #[error("it has far more parts than a value of its type")]
+    TooManyParts,
     #[error("the field `{0}` is missing")]
     MissingField(String),
     #[error("there is no field `{0}`")]

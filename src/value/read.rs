@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 
 use super::error::{Reason, ValueError, abridge};
+use super::parts::{require_few_parts, unquoted};
 use super::term::Term;
 use super::{Configuration, Domain, EnumDomain, IntDomain, RecordDomain, Size, Value};
 
@@ -18,9 +19,9 @@ impl Domain {
     pub fn parse(&self, text: &str) -> Result<Value, ValueError> {
         let text = trim(text);
         let term = if *self == Self::Text && !text.is_empty() && !text.starts_with('"') {
-            within_limit(text).map(|()| Term::Bare(text.to_owned()))
+            within_limit(text).map(|()| Term::Bare(text.into()))
         } else {
-            term(text)
+            term(text, self)
         };
         let value = term.and_then(|term| self.interpret(&term));
         value.map_err(|reason| ValueError::mismatch(text, self, reason))
@@ -45,9 +46,10 @@ impl Domain {
     pub fn parse_vector(&self, text: &str, size: Size) -> Result<Configuration, ValueError> {
         let text = trim(text);
         let fail = |reason| ValueError::list(text, self, reason);
-        within_limit(text).map_err(fail)?;
+        let whole = Self::Vector(Box::new(self.clone()), size);
+        within_limit(text).and_then(|()| require_few_parts(text, &[&whole])).map_err(fail)?;
         let slots = if text.starts_with('[') || text.starts_with("Vector[") {
-            term(text).and_then(|term| self.slots(&term)).map_err(fail)?
+            term(text, &whole).and_then(|term| self.slots(&term)).map_err(fail)?
         } else {
             self.parse_proposals(text)?
         };
@@ -118,7 +120,7 @@ impl Domain {
         };
         match term {
             Term::List(None, items) => items.iter().enumerate().map(slot).collect(),
-            Term::List(Some(name), items) if name == "Vector" => {
+            Term::List(Some("Vector"), items) => {
                 items.iter().map(|item| self.optional(item)).collect()
             }
             _ => Err(expected("an array, with `null` for each absent process")),
@@ -130,19 +132,19 @@ impl Domain {
 pub fn split_proposals(text: &str) -> Vec<&str> {
     let text = trim(text);
     let text = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
-    let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
-    let separates = |c: char| {
+    let (mut slots, mut start, mut depth) = (Vec::new(), 0, 0_usize);
+    for (at, c) in unquoted(text) {
         match c {
-            _ if escaped => escaped = false,
-            '\\' => escaped = quoted,
-            '"' => quoted = !quoted,
-            '(' | '[' | '{' if !quoted => depth += 1,
-            ')' | ']' | '}' if !quoted => depth = depth.saturating_sub(1),
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            ',' if depth == 0 => {
+                slots.push(trim(&text[start..at]));
+                start = at + 1;
+            }
             _ => {}
         }
-        c == ',' && depth == 0 && !quoted
-    };
-    let mut slots: Vec<_> = text.split(separates).map(trim).collect();
+    }
+    slots.push(trim(&text[start..]));
     // A comma may end the list.
     slots.pop_if(|last| last.is_empty());
     slots
@@ -159,8 +161,9 @@ fn within_limit(text: &str) -> Result<(), Reason> {
     }
 }
 
-fn term(text: &str) -> Result<Term, Reason> {
+fn term<'a>(text: &'a str, domain: &Domain) -> Result<Term<'a>, Reason> {
     within_limit(text)?;
+    require_few_parts(text, &[domain])?;
     Ok(Term::parse(text)?)
 }
 
@@ -215,9 +218,7 @@ fn variant(declared: &EnumDomain, word: &str) -> Result<Value, Reason> {
 fn record(declared: &RecordDomain, term: &Term) -> Result<Value, Reason> {
     let names = declared.fields.iter().map(|(name, _)| name.as_str());
     let given = match term {
-        Term::Fields(name, given)
-            if name.as_ref().is_none_or(|name| same_letters(name, &declared.name)) =>
-        {
+        Term::Fields(name, given) if name.is_none_or(|name| same_letters(name, &declared.name)) => {
             given
         }
         _ => {
@@ -230,7 +231,7 @@ fn record(declared: &RecordDomain, term: &Term) -> Result<Value, Reason> {
         let index =
             position(name, names.clone()).ok_or_else(|| Reason::UnknownField(abridge(name)))?;
         if fields[index].replace(declared.fields[index].1.read(field)?).is_some() {
-            return Err(Reason::RepeatedField(name.clone()));
+            return Err(Reason::RepeatedField(name.to_string()));
         }
     }
     let present = |(field, name): (Option<Value>, &str)| {

@@ -1,23 +1,25 @@
 //! A typed-in value before its type is known: JSON, the language's spelling, or a mix of both.
 
+use std::borrow::Cow;
 use std::fmt;
 
+use super::error::QUOTED_CHARACTERS;
 use super::write::quote;
 
 /// How deep brackets may nest. Types nest far less, so only garbage gets here.
 const MAX_DEPTH: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Term {
+pub(super) enum Term<'a> {
     /// A number, a name, `null`, or any other run of characters without punctuation.
-    Bare(String),
-    Quoted(String),
+    Bare(Cow<'a, str>),
+    Quoted(Cow<'a, str>),
     /// `Some(x)`.
-    Call(String, Box<Term>),
+    Call(&'a str, Box<Self>),
     /// `Point { x: 1 }` or `{"x": 1}`.
-    Fields(Option<String>, Vec<(String, Term)>),
+    Fields(Option<&'a str>, Vec<(Cow<'a, str>, Self)>),
     /// `Vector[a, b]` or `[a, b]`.
-    List(Option<String>, Vec<Term>),
+    List(Option<&'a str>, Vec<Self>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,8 +34,8 @@ pub enum SyntaxError {
     TooDeep,
 }
 
-impl Term {
-    pub(super) fn parse(text: &str) -> Result<Self, SyntaxError> {
+impl<'a> Term<'a> {
+    pub(super) fn parse(text: &'a str) -> Result<Self, SyntaxError> {
         let mut reader = Reader { rest: text };
         let term = reader.term(0)?;
         if reader.rest.trim_start().is_empty() {
@@ -43,15 +45,15 @@ impl Term {
         }
     }
 
-    pub(super) fn from_json(json: &serde_json::Value) -> Self {
+    pub(super) fn from_json(json: &'a serde_json::Value) -> Self {
         use serde_json::Value as Json;
         match json {
-            Json::Null | Json::Bool(_) | Json::Number(_) => Self::Bare(json.to_string()),
-            Json::String(text) => Self::Quoted(text.clone()),
+            Json::Null | Json::Bool(_) | Json::Number(_) => Self::Bare(json.to_string().into()),
+            Json::String(text) => Self::Quoted(text.into()),
             Json::Array(items) => Self::List(None, items.iter().map(Self::from_json).collect()),
             Json::Object(fields) => Self::Fields(
                 None,
-                fields.iter().map(|(name, field)| (name.clone(), Self::from_json(field))).collect(),
+                fields.iter().map(|(name, field)| (name.into(), Self::from_json(field))).collect(),
             ),
         }
     }
@@ -70,31 +72,38 @@ impl Term {
     }
 }
 
-impl fmt::Display for Term {
+/// For messages, which show only the start: so no word is copied whole.
+impl fmt::Display for Term<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Bare(word) => f.write_str(word),
-            Self::Quoted(text) => f.write_str(&quote(text)),
-            Self::Call(name, argument) => write!(f, "{name}({argument})"),
+            Self::Bare(word) => f.write_str(start(word)),
+            Self::Quoted(text) => f.write_str(&quote(start(text))),
+            Self::Call(name, argument) => write!(f, "{}({argument})", start(name)),
             Self::Fields(name, fields) => {
-                let fields: Vec<_> = fields.iter().map(|(k, v)| format!("{k}: {v}")).collect();
-                let name = name.as_ref().map(|name| format!("{name} ")).unwrap_or_default();
+                let fields: Vec<_> =
+                    fields.iter().map(|(k, v)| format!("{}: {v}", start(k))).collect();
+                let name = name.map(|name| format!("{} ", start(name))).unwrap_or_default();
                 write!(f, "{name}{{ {} }}", fields.join(", "))
             }
             Self::List(name, items) => {
                 let items: Vec<_> = items.iter().map(Self::to_string).collect();
-                write!(f, "{}[{}]", name.as_deref().unwrap_or_default(), items.join(", "))
+                write!(f, "{}[{}]", start(name.unwrap_or_default()), items.join(", "))
             }
         }
     }
+}
+
+/// Enough of `word` for a message to see that it must be cut.
+fn start(word: &str) -> &str {
+    word.char_indices().nth(QUOTED_CHARACTERS + 1).map_or(word, |(end, _)| &word[..end])
 }
 
 struct Reader<'a> {
     rest: &'a str,
 }
 
-impl Reader<'_> {
-    fn term(&mut self, depth: usize) -> Result<Term, SyntaxError> {
+impl<'a> Reader<'a> {
+    fn term(&mut self, depth: usize) -> Result<Term<'a>, SyntaxError> {
         if depth > MAX_DEPTH {
             return Err(SyntaxError::TooDeep);
         }
@@ -102,8 +111,8 @@ impl Reader<'_> {
             return self.quoted().map(Term::Quoted);
         }
         let name = self.bare(&[]);
-        if name.as_deref() == Some("hex") && self.eat('"') {
-            self.quoted().map(|digits| Term::Bare(format!("0x{digits}")))
+        if name == Some("hex") && self.eat('"') {
+            self.quoted().map(|digits| Term::Bare(["0x", &digits].concat().into()))
         } else if self.eat('{') {
             let fields = self.items('}', "`,` or `}`", |reader| reader.field(depth))?;
             Ok(Term::Fields(name, fields))
@@ -112,7 +121,7 @@ impl Reader<'_> {
         } else {
             let name = name.ok_or(SyntaxError::Expected("a value"))?;
             if !self.eat('(') {
-                return Ok(Term::Bare(name));
+                return Ok(Term::Bare(name.into()));
             }
             let argument = self.term(depth + 1)?;
             self.require(')', "`)`")?;
@@ -120,11 +129,11 @@ impl Reader<'_> {
         }
     }
 
-    fn field(&mut self, depth: usize) -> Result<(String, Term), SyntaxError> {
+    fn field(&mut self, depth: usize) -> Result<(Cow<'a, str>, Term<'a>), SyntaxError> {
         let name = if self.eat('"') {
             self.quoted()?
         } else {
-            self.bare(&[':']).ok_or(SyntaxError::Expected("the name of a field"))?
+            self.bare(&[':']).ok_or(SyntaxError::Expected("the name of a field"))?.into()
         };
         self.require(':', "`:` after the name of a field")?;
         Ok((name, self.term(depth + 1)?))
@@ -147,19 +156,24 @@ impl Reader<'_> {
         Ok(items)
     }
 
-    fn bare(&mut self, stops: &[char]) -> Option<String> {
+    fn bare(&mut self, stops: &[char]) -> Option<&'a str> {
         let ends = |c: char| "\",()[]{}".contains(c) || stops.contains(&c);
         let (word, rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
         self.rest = rest;
-        Some(word.trim().to_owned()).filter(|word| !word.is_empty())
+        Some(word.trim()).filter(|word| !word.is_empty())
     }
 
     /// Reads on from an opening quote.
-    fn quoted(&mut self) -> Result<String, SyntaxError> {
+    fn quoted(&mut self) -> Result<Cow<'a, str>, SyntaxError> {
+        let (plain, rest) = self.rest.split_once('"').ok_or(SyntaxError::OpenQuote)?;
+        if !plain.contains('\\') {
+            self.rest = rest;
+            return Ok(plain.into());
+        }
         let mut text = String::new();
         loop {
             match self.next().ok_or(SyntaxError::OpenQuote)? {
-                '"' => return Ok(text),
+                '"' => return Ok(text.into()),
                 '\\' => text.push(self.escape().ok_or(SyntaxError::Escape)?),
                 plain => text.push(plain),
             }

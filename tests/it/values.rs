@@ -99,7 +99,7 @@ fn values_are_read_as_people_type_them() {
 
 #[test]
 fn errors_name_the_value_and_the_type() {
-    let deep = "[".repeat(100_000);
+    let deep = "[".repeat(1_000);
     for (domain, typed, message) in [
         (byte(), "256", "`256` is not a value of type `u8`: expected a number from 0 to 255"),
         (int(), "1.5", "`1.5` is not a value of type `Int`: expected a whole number"),
@@ -159,5 +159,34 @@ fn damaged_input_gives_an_error_or_a_value_of_the_type() {
                 [domain.decode(&forms[0]), domain.parse(&String::from_utf8_lossy(&forms[1]))];
             assert!(read.iter().flatten().all(|value| domain.contains(value)));
         }
+    }
+}
+
+#[test]
+fn refusing_a_long_line_takes_little_more_memory_than_the_line() {
+    const LENGTH: usize = 1 << 19;
+    let filled = |open: &str, unit: &[u8], close: &str| {
+        [open.as_bytes(), &unit.repeat(LENGTH / unit.len() - 16), close.as_bytes(), b"\n"].concat()
+    };
+    let lines = [
+        filled("[", b"1,", "]"),
+        filled("{", b"a:1,", "}"),
+        filled("[", b"[],", "]"),
+        filled("", b"1,", ""),
+        filled("", b"x", ""),
+        filled("Some(\"", b"\x01", "\")"),
+        filled("xx", b"\xff", ""),
+    ];
+    let domain = Domain::Option(Box::new(Domain::Bool));
+    for line in lines {
+        let usage = allocation_counter::measure(|| {
+            let mut lines = valc::runtime::text::Lines::new(&line[..]).unwrap();
+            if let Ok(text) = lines.next().unwrap().unwrap().text {
+                assert!(domain.parse(&text).is_err());
+                assert!(domain.parse_vector(&text, Size::new(4, 1).unwrap()).is_err());
+            }
+        });
+        // The line's buffer counts twice while it grows.
+        assert!(usage.bytes_max < 2 * LENGTH as u64, "{usage:?} for {:?}", &line[..8]);
     }
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::OsRng;
 
-use super::{Binary, CommandError, note};
+use super::{Binary, CommandError, note, state};
 use crate::runtime::Protocol;
-use crate::runtime::config::{Address, ClusterFile, ConfigError, NodeEntry, NodeFile, Tuning};
+use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
 
 #[derive(clap::Args)]
@@ -50,18 +50,17 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
 
     let cluster_path = directory.join("cluster.toml");
     let paths: Vec<_> = (0..files.len()).map(|index| directory.join(file_name(index))).collect();
-    if let Some(taken) = [&cluster_path].into_iter().chain(&paths).find(|path| path.exists()) {
-        return Err(ConfigError::Exists(taken.clone()).into());
-    }
+    files.iter().zip(&paths).try_for_each(|(file, path)| state::require_room(file, path))?;
     cluster.create(&cluster_path)?;
-    files.iter().zip(&paths).try_for_each(|(file, path)| file.create(path))?;
+    files.iter().zip(&paths).try_for_each(|(file, path)| state::create_node(binary, file, path))?;
 
     let shown = cluster_path.display();
     if files.is_empty() {
         note(format_args!("wrote `{shown}`; put a copy beside each node's own file"));
     } else {
         note(format_args!(
-            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key"
+            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key, \
+             and belongs with its `.state` folder"
         ));
     }
     if cluster.group_keys.is_some() {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use rand::rngs::OsRng;
 
-use super::{Binary, CommandError, init, note, print};
+use super::{Binary, CommandError, init, note, print, state};
 use crate::runtime::config::NodeFile;
 use crate::runtime::crypto::SecretKey;
 
@@ -17,7 +17,8 @@ pub struct Arguments {
 pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), CommandError> {
     init::refuse_own_keys_with_a_dealer(binary)?;
     let node = NodeFile::new(file, SecretKey::generate(&mut OsRng), None);
-    node.create(file)?;
+    state::require_room(&node, file)?;
+    state::create_node(binary, &node, file)?;
     note(format_args!(
         "wrote `{}`; give the public key to whoever runs `init --keys`, and put their \
          `cluster.toml` beside it",

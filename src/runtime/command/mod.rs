@@ -7,6 +7,8 @@ mod init;
 mod keygen;
 mod local;
 mod node;
+mod sequence;
+mod state;
 mod verify;
 
 use std::io::Write;
@@ -32,6 +34,8 @@ enum Command {
     Init(init::Arguments),
     /// Make one node's key on its own host, and print the public half
     Keygen(keygen::Arguments),
+    /// Make an empty state for a node that has never run, or has lost its own for good
+    NewState(state::Arguments),
     /// Run one node: a proposal a line in, a decision a line out
     Node(node::Arguments),
     /// Decide once, on a cluster of processes on this machine
@@ -78,7 +82,8 @@ fn run(binary: &Binary) -> ExitCode {
     let outcome = match arguments.command {
         Command::Init(arguments) => init::run(binary, arguments),
         Command::Keygen(arguments) => keygen::run(binary, &arguments),
-        Command::Node(arguments) => node::run(binary, arguments),
+        Command::NewState(arguments) => state::run(&arguments),
+        Command::Node(arguments) => node::run(binary, arguments).map_err(CommandError::of_node),
         Command::Local(arguments) => local::run(binary, &arguments),
         Command::Verify(arguments) => verify::run(binary, &arguments),
         Command::Info(arguments) => info::run(binary, &arguments),

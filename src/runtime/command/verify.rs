@@ -6,18 +6,22 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value as Json;
 
+use super::sequence::Sequence;
 use super::{Binary, CommandError, note, print};
 use crate::runtime::config::{ClusterFile, ConfigError};
 use crate::runtime::protocol::Cluster;
 use crate::runtime::text::{Line, Lines};
 use crate::runtime::{Identity, Protocol};
-use crate::value::{Configuration, Domain, ValueError, printable};
+use crate::value::{Configuration, Domain, ValueError, printable, require_few_parts};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The cluster's `cluster.toml`, from a source that you trust
     #[arg(long, value_name = "FILE")]
     cluster: PathBuf,
+    /// Fail, and not just warn, if instances repeat, go backwards or are missing
+    #[arg(long)]
+    gapless: bool,
     /// Lines that `node --certificates` printed [default: standard input]
     decisions: Option<PathBuf>,
 }
@@ -47,6 +51,7 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
         None => Box::new(io::stdin().lock()),
     };
     let (mut total, mut invalid) = (0_u64, 0_u64);
+    let (mut sequence, mut is_gapless) = (Sequence::default(), true);
     for line in Lines::new(input).map_err(unreadable)? {
         let line = line.map_err(unreadable)?;
         if line.is_blank() {
@@ -55,15 +60,28 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
         total += 1;
         let number = line.number;
         match check(binary.identity(), &cluster, line) {
-            Ok(finding) => print(finding)?,
+            Ok((instance, decision)) => {
+                print(format_args!("instance {instance}: valid, decided {decision}"))?;
+                if let Some(irregularity) = sequence.add(instance) {
+                    is_gapless = false;
+                    note(format_args!("warning: line {number}: {irregularity}"));
+                }
+            }
             Err(problem) => {
                 invalid += 1;
                 note(format_args!("error: line {number}: {}", printable(&problem.to_string())));
             }
         }
     }
+    for gap in sequence.gaps() {
+        is_gapless = false;
+        note(format_args!("warning: {gap}"));
+    }
     match (total, invalid) {
         (0, _) => Err(CommandError::Usage("there are no decisions to verify".into())),
+        (_, 0) if arguments.gapless && !is_gapless => {
+            Err(CommandError::Broken("the decisions are not one gapless history".into()))
+        }
         (_, 0) => Ok(()),
         _ => Err(CommandError::Broken(format!("{invalid} of {total} decisions do not verify"))),
     }
@@ -84,13 +102,20 @@ pub fn read_vector(entry: &Domain, slots: &[Json]) -> Result<Configuration, Valu
     slots.iter().map(|slot| (!slot.is_null()).then(|| entry.from_json(slot)).transpose()).collect()
 }
 
+/// The instance of a valid line, and its decision as the language spells it.
 fn check(
-    Identity { input, output, .. }: &Identity,
+    Identity { input, output, size, .. }: &Identity,
     cluster: &Cluster,
     line: Line,
-) -> Result<String, Box<dyn std::error::Error>> {
-    let Claim { instance, decision, vector, certificate } = serde_json::from_str(line.text?.trim())
-        .map_err(|error| format!("this is not a decision as `node` prints it: {error}"))?;
+) -> Result<(u64, String), Box<dyn std::error::Error>> {
+    let text = line.text?;
+    let vector_type = Domain::Vector(Box::new(input.clone()), *size);
+    require_few_parts(&text, &[output, &vector_type])?;
+    let Claim { instance, decision, vector, certificate } = serde_json::from_str(text.trim())
+        .map_err(|error| {
+            format!("this is not a decision as `node` prints it: {:.300}", error.to_string())
+        })?;
+    drop(text);
     let certificate = certificate.ok_or("it has no certificate; run `node --certificates`")?;
     let certificate = hex::decode(certificate).map_err(|_| "the certificate is not hexadecimal")?;
     let agreed = cluster.assemble(&read_vector(input, &vector)?, &certificate)?;
@@ -101,5 +126,5 @@ fn check(
         let claimed = output.spell(&claimed);
         return Err(format!("the decision is {claimed}, but Λ of the vector is {shown}").into());
     }
-    Ok(format!("instance {instance}: valid, decided {shown}"))
+    Ok((instance, shown))
 }

@@ -1,6 +1,6 @@
 //! Reading and creating versioned TOML files.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{ConfigError, VERSION};
+use crate::runtime::folder;
 use crate::runtime::text::{LineError, Lines};
 use crate::value::printable;
 
@@ -73,10 +74,11 @@ pub(super) fn create(
 ) -> Result<(), ConfigError> {
     let write = || {
         let body = toml::to_string(contents).map_err(io::Error::other)?;
-        path.parent().map_or(Ok(()), fs::create_dir_all)?;
+        folder::create(folder::parent(path), 0o777)?;
         let mut file = File::options().write(true).create_new(true).mode(mode).open(path)?;
         file.write_all(format!("# {comment}\n{body}").as_bytes())?;
-        file.sync_all()
+        file.sync_all()?;
+        folder::sync_parent(path)
     };
     if path.symlink_metadata().is_ok() {
         return Err(ConfigError::Exists(path.into()));

@@ -25,6 +25,9 @@ pub struct NodeFile {
     pub retain: u64,
     #[serde(default = "default_grace_seconds")]
     pub grace_seconds: u64,
+    /// Whether the state was made with this file, so that a node that finds none has lost it.
+    #[serde(default)]
+    pub require_state: bool,
 }
 
 fn default_retain() -> u64 {
@@ -49,6 +52,7 @@ impl NodeFile {
             metrics: None,
             retain: default_retain(),
             grace_seconds: default_grace_seconds(),
+            require_state: false,
         }
     }
 

@@ -1,6 +1,7 @@
 //! The thread that owns the stream and the store. Each turn handles whatever has arrived, syncs
 //! once for all of it, and only then sends and delivers.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, mpsc as blocking};
 use std::time::{Duration, Instant};
 
@@ -44,6 +45,8 @@ pub struct Progress {
 pub struct Ports {
     pub inputs: blocking::Receiver<Input>,
     pub decisions: mpsc::Sender<Decision>,
+    /// The first decision that the application may have yet to handle.
+    pub unhandled: Arc<AtomicU64>,
     pub progress: watch::Sender<Progress>,
 }
 
@@ -132,6 +135,7 @@ impl Driver {
             self.commit()?;
             self.send()?;
             self.deliver(&ports.decisions)?;
+            self.stream.delivered_below(ports.unhandled.load(Ordering::Relaxed));
             self.report(ports);
             if is_stopping {
                 return Ok(());
@@ -211,7 +215,6 @@ impl Driver {
             room.send(Decision { instance, value, vector, certificate: decision.certificate() });
             self.undelivered += 1;
         }
-        self.stream.delivered_below(self.undelivered);
         Ok(())
     }
 

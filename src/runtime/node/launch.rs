@@ -1,6 +1,7 @@
 //! From files to a running node.
 
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, mpsc as blocking};
 use std::time::Duration;
 
@@ -8,13 +9,13 @@ use tokio::net::TcpListener;
 use tokio::sync::{Mutex, mpsc, watch};
 
 use super::driver::{self, DECISION_BUFFER, Driver, Input, Ports, Progress};
-use super::{Failure, LAST_FIRST, Node, Services};
+use super::{Failure, Handout, LAST_FIRST, Node, Services};
 use crate::runtime::config::{Address, Build, ClusterFile, ConfigError, NodeFile};
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
 use crate::runtime::protocol::Member;
-use crate::runtime::store::{Owner, Store};
+use crate::runtime::store::{Owner, Store, mark};
 use crate::runtime::stream::{Limits, PACKET_OVERHEAD, Stream};
 use crate::runtime::{Property, Protocol};
 
@@ -54,14 +55,17 @@ impl Setup {
         let (inputs, received) = blocking::channel();
         let (delivered, decisions) = mpsc::channel(DECISION_BUFFER);
         let (published, progress) = watch::channel(Progress::default());
-        let ports = Ports { inputs: received, decisions: delivered, progress: published };
+        let unhandled = Arc::new(AtomicU64::new(first));
+        let handout = Handout::new(decisions, unhandled.clone());
+        let ports =
+            Ports { inputs: received, decisions: delivered, unhandled, progress: published };
         let mut node = Node {
             property: self.property.clone(),
             cluster: None,
             grace: Duration::from_secs(self.node.grace_seconds),
             turn: Mutex::new(first),
             inputs,
-            decisions: Mutex::new(decisions),
+            decisions: Mutex::new(handout),
             progress,
             services: Mutex::new(Services::default()),
         };
@@ -92,6 +96,9 @@ impl Setup {
         let (store, listener) = match ephemeral {
             Some(listener) => (Store::default(), Some(listener)),
             None => {
+                if own.require_state {
+                    mark::require_state(&own.state)?;
+                }
                 let key = own.secret_key.public().to_bytes();
                 (Store::open(&own.state, Owner { cluster: file.identity().0, key })?, None)
             }

@@ -2,6 +2,7 @@
 
 mod driver;
 mod error;
+mod handout;
 mod launch;
 
 use std::path::Path;
@@ -10,8 +11,9 @@ use std::time::Duration;
 
 use driver::{Input, Progress};
 pub use error::{Failure, NodeError};
+use handout::Handout;
 pub use launch::Setup;
-use tokio::sync::{Mutex, mpsc, watch};
+use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
 use super::link::Links;
@@ -43,7 +45,7 @@ pub struct Node {
     /// The instance of the next proposal.
     turn: Mutex<u64>,
     inputs: blocking::Sender<Input>,
-    decisions: Mutex<mpsc::Receiver<Decision>>,
+    decisions: Mutex<Handout>,
     /// Closed once the driver has ended and let go of the state.
     progress: watch::Receiver<Progress>,
     services: Mutex<Services>,
@@ -88,14 +90,15 @@ impl Node {
         self.take_turn(|instance| Input::Turn(instance, None)).await
     }
 
-    /// The next decision. Cancelling the wait loses none.
+    /// The next decision. Cancelling the wait loses none. Asking for it says that the one before
+    /// has been handled: until then that one is kept on disk, whatever `retain` is.
     pub async fn decision(&self) -> Result<Decision, NodeError> {
         let mut decisions = self.decisions.lock().await;
-        if decisions.len() == driver::DECISION_BUFFER / 2 {
-            // If the driver has ended, `recv` says so.
+        if decisions.waiting() == driver::DECISION_BUFFER / 2 {
+            // If the driver has ended, `next` says so.
             let _ = self.inputs.send(Input::Wake);
         }
-        decisions.recv().await.ok_or_else(|| self.why_ended())
+        decisions.next().await.ok_or_else(|| self.why_ended())
     }
 
     /// Waits for a decision in every instance proposed or abstained in, then for all peers to

@@ -24,6 +24,14 @@ pub enum StoreError {
     Full { path: PathBuf, source: io::Error },
     #[error("cannot use `{path}`: {source}")]
     Io { path: PathBuf, source: io::Error },
+    #[error(
+        "`{0}` holds no state, and a node that has forgotten its votes could contradict them; \
+         mount or move the node's state folder there, or, if the node has never run, make one with \
+         the command `new-state`"
+    )]
+    Lost(PathBuf),
+    #[error("`{0}` already holds a node's state, which is never overwritten")]
+    Occupied(PathBuf),
     #[error("the stored state lacks decision {0}")]
     NoDecision(u64),
 }

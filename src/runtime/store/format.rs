@@ -6,6 +6,9 @@
 //! ```
 //!
 //! Numbers are little-endian. A file is created whole, with its first frame.
+//!
+//! Once an append is synced, a frame of no entries follows it: its seal. A seal is not synced
+//! itself, so its absence proves nothing, but wherever there is one, all before it was durable.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -13,10 +16,14 @@ use std::path::Path;
 
 use super::error::At;
 use super::{Entry, StoreError, VERSION};
+use crate::runtime::folder;
 
 const MAGIC: &[u8; 8] = b"valcnode";
 const HEADER_BYTES: usize = 80;
-const FRAME_HEAD_BYTES: usize = 16;
+pub(super) const FRAME_HEAD_BYTES: usize = 16;
+
+/// The least that a disk writes as a whole.
+const SECTOR_BYTES: usize = 512;
 
 /// The node that a state belongs to.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +37,8 @@ pub(super) struct Contents {
     /// Where the last whole frame ends.
     pub sound_bytes: u64,
     pub is_torn: bool,
+    /// Whether the last whole frame needs no seal: it is one, or it came with the file.
+    pub is_sealed: bool,
 }
 
 pub(super) fn write_frame(out: &mut impl Write, entries: &[Entry]) -> io::Result<()> {
@@ -65,8 +74,7 @@ pub(super) fn create(path: &Path, owner: Owner, entries: &[Entry]) -> Result<(),
 
 /// Makes the name of `path` durable.
 pub(super) fn sync_parent(path: &Path) -> Result<(), StoreError> {
-    let parent = path.parent().filter(|parent| parent != &Path::new("")).unwrap_or(Path::new("."));
-    File::open(parent).and_then(|directory| directory.sync_all()).at(parent)
+    folder::sync_parent(path).at(folder::parent(path))
 }
 
 pub(super) fn read(path: &Path, owner: Owner) -> Result<Contents, StoreError> {
@@ -79,7 +87,9 @@ pub(super) fn parse(bytes: &[u8], path: &Path, owner: Owner) -> Result<Contents,
     let damage_at = |rest: &[u8], what: &str| {
         StoreError::damaged(path, format!("the frame at byte {} {what}", bytes.len() - rest.len()))
     };
+    let mut is_sealed = false;
     while let Some((mut body, after)) = whole_frame(rest) {
+        is_sealed = body.is_empty() || entries.is_empty();
         while !body.is_empty() {
             let (entry, more) = Entry::read(body).ok_or_else(|| damage_at(rest, "is malformed"))?;
             entries.push(entry);
@@ -87,11 +97,11 @@ pub(super) fn parse(bytes: &[u8], path: &Path, owner: Owner) -> Result<Contents,
         }
         rest = after;
     }
-    if entries.is_empty() || !could_be_torn(rest) {
+    let sound_bytes = bytes.len() - rest.len();
+    if entries.is_empty() || !could_be_torn(rest, sound_bytes) {
         return Err(damage_at(rest, "fails its checksum"));
     }
-    let sound_bytes = (bytes.len() - rest.len()) as u64;
-    Ok(Contents { entries, sound_bytes, is_torn: !rest.is_empty() })
+    Ok(Contents { entries, sound_bytes: sound_bytes as u64, is_torn: !rest.is_empty(), is_sealed })
 }
 
 fn check_header<'a>(bytes: &'a [u8], path: &Path, owner: Owner) -> Result<&'a [u8], StoreError> {
@@ -139,18 +149,30 @@ fn whole_frame(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
     (checksum(body) == head.body_checksum).then_some((body, rest))
 }
 
-/// Whether `tail`, which is no whole frame, can be an append that never finished. A frame that
-/// was written in full may have been acted on, so any sign of one rules that out.
-fn could_be_torn(tail: &[u8]) -> bool {
+/// Whether `tail`, which starts at `offset` and with no whole frame, can be an append that was
+/// never synced. One that was may have been acted on, so any sign of that rules it out.
+fn could_be_torn(tail: &[u8], offset: usize) -> bool {
     let Some(head) = Head::of(tail) else { return true };
     let present = head.rest.len() as u64;
+    let has_hole = has_unwritten_sector(tail, offset);
     if head.is_sound {
-        return present < head.length;
+        return present < head.length || (present == head.length && has_hole);
+    }
+    // Only a seal is this short, and it waits for the same sync as the frame after it.
+    if let Some(next) = Head::of(head.rest).filter(|next| next.is_sound) {
+        return has_hole && next.length > 0 && next.rest.len() as u64 <= next.length;
     }
     let was_whole =
         present > 0 && (head.length == present || head.body_checksum == checksum(head.rest));
     let is_followed = (1..tail.len()).any(|at| Head::of(&tail[at..]).is_some_and(|h| h.is_sound));
-    !was_whole && !is_followed
+    (has_hole || !was_whole) && !is_followed
+}
+
+/// A file can grow before its data reaches the disk, and what never did then reads as zeros.
+fn has_unwritten_sector(tail: &[u8], offset: usize) -> bool {
+    let (first, rest) = tail.split_at(tail.len().min(SECTOR_BYTES - offset % SECTOR_BYTES));
+    let mut sectors = [first].into_iter().chain(rest.chunks(SECTOR_BYTES));
+    sectors.any(|sector| sector.iter().all(|&byte| byte == 0))
 }
 
 fn checksum(bytes: &[u8]) -> [u8; 4] {

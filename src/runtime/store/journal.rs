@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::error::At;
+use super::format::Contents;
 use super::{Entry, Owner, StoreError, format};
 
 pub(super) struct Journal {
@@ -15,8 +16,9 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Cuts off whatever follows the first `sound_bytes`.
-    pub fn open(path: PathBuf, owner: Owner, sound_bytes: u64) -> Result<Self, StoreError> {
+    /// Cuts off whatever follows the whole frames of `contents`.
+    pub fn open(path: PathBuf, owner: Owner, contents: &Contents) -> Result<Self, StoreError> {
+        let sound_bytes = contents.sound_bytes;
         let file = File::options().append(true).open(&path).at(&path)?;
         let torn_bytes = file.metadata().at(&path)?.len().saturating_sub(sound_bytes);
         if torn_bytes > 0 {
@@ -27,14 +29,29 @@ impl Journal {
         // syncing it, and this one is about to act on it.
         file.sync_all().at(&path)?;
         format::sync_parent(&path)?;
-        Ok(Self { path, owner, file, growth: sound_bytes })
+        let mut journal = Self { path, owner, file, growth: sound_bytes };
+        if !contents.is_sealed {
+            journal.seal()?;
+        }
+        Ok(journal)
     }
 
     pub fn append(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
+        self.write(entries)?;
+        self.file.sync_data().at(&self.path)?;
+        self.seal()
+    }
+
+    /// Notes that all so far has been synced.
+    fn seal(&mut self) -> Result<(), StoreError> {
+        self.write(&[])
+    }
+
+    fn write(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
         let mut frame = Vec::new();
         format::write_frame(&mut frame, entries).at(&self.path)?;
         self.growth += frame.len() as u64;
-        self.file.write_all(&frame).and_then(|()| self.file.sync_data()).at(&self.path)
+        self.file.write_all(&frame).at(&self.path)
     }
 
     pub fn replace(&mut self, entries: &[Entry]) -> Result<(), StoreError> {

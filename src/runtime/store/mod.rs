@@ -2,7 +2,7 @@
 //!
 //! `journal` takes one checksummed frame and one `fsync` a commit. When it has grown, a
 //! checkpoint moves the decisions of retired instances to a new file that never changes again,
-//! and starts a journal with only what is still live. So only the journal's last frame can ever
+//! and starts a journal with only what is still live. So only the journal's last append can ever
 //! be torn, and any other damage is known to be damage.
 
 mod archive;
@@ -10,12 +10,12 @@ mod entry;
 mod error;
 mod format;
 mod journal;
+pub mod mark;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
-use std::os::unix::fs::DirBuilderExt;
+use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::Duration;
 
@@ -26,8 +26,13 @@ pub use error::StoreError;
 pub use format::Owner;
 use journal::Journal;
 
+use super::folder;
+
 /// The version of the files' layout.
 const VERSION: u32 = 1;
+
+const JOURNAL: &str = "journal";
+const FOLDER_MODE: u32 = 0o700;
 
 /// How much the journal grows between checkpoints.
 const CHECKPOINT_BYTES: u64 = 2 << 20;
@@ -86,11 +91,12 @@ struct Disk {
 impl Store {
     /// Opens or creates the state in `directory`. Nothing is written unless all of it is sound.
     pub fn open(directory: &Path, owner: Owner) -> Result<Self, StoreError> {
-        fs::DirBuilder::new().recursive(true).mode(0o700).create(directory).at(directory)?;
+        folder::create(directory, FOLDER_MODE).at(directory)?;
         let lock = lock(directory)?;
 
+        let is_marked = mark::is_present(directory, owner.key)?;
         let archive = Archive::open(directory, owner)?;
-        let path = directory.join("journal");
+        let path = directory.join(JOURNAL);
         if !path.try_exists().at(&path)? {
             if !archive.is_empty() {
                 return Err(StoreError::damaged(&path, "the file is missing"));
@@ -98,9 +104,9 @@ impl Store {
             format::create(&path, owner, &[Entry::Bounds(Bounds::default())])?;
             format::sync_parent(directory)?;
         }
-        let contents = format::read(&path, owner)?;
+        let mut contents = format::read(&path, owner)?;
         let mut recent = Recent::default();
-        contents.entries.into_iter().for_each(|entry| recent.apply(entry));
+        contents.entries.drain(..).for_each(|entry| recent.apply(entry));
         // A crash in the middle of a checkpoint leaves these in both places.
         recent.decisions = recent.decisions.split_off(&archive.end());
         let is_kept = |k: &u64| archive.holds(*k) || recent.decisions.contains_key(k);
@@ -111,7 +117,10 @@ impl Store {
         if archive.end() > recent.bounds.live {
             return Err(StoreError::damaged(&path, "it is older than the decisions beside it"));
         }
-        let journal = Journal::open(path, owner, contents.sound_bytes)?;
+        let journal = Journal::open(path, owner, &contents)?;
+        if is_marked {
+            mark::remove(directory)?;
+        }
         Ok(Self { recent, disk: Some(Disk { journal, archive, _lock: lock }) })
     }
 

@@ -1,3 +1,4 @@
+use std::fs;
 use std::path::PathBuf;
 
 use rand::{Rng, SeedableRng};
@@ -6,6 +7,8 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 
 const OWNER: Owner = Owner { cluster: [1; 32], key: [2; 32] };
+
+const SEAL: usize = format::FRAME_HEAD_BYTES;
 
 fn decision(instance: u64) -> Vec<u8> {
     format!("decision {instance}").into_bytes()
@@ -57,7 +60,7 @@ fn an_append_cut_at_any_byte_is_undone() {
     let before = fs::read(&journal).unwrap();
     advance(&mut Store::open(directory.path(), OWNER).unwrap(), 6, 1);
     let after = fs::read(&journal).unwrap();
-    let cuts = (before.len()..after.len()).map(|length| after[..length].to_vec());
+    let cuts = (before.len()..after.len() - SEAL).map(|length| after[..length].to_vec());
     let tails = [&[0; 16][..], &[0; 4096], b"what was on the disk before this file"];
     for torn in cuts.chain(tails.map(|tail| [&before, tail].concat())) {
         fs::write(&journal, torn).unwrap();
@@ -66,12 +69,72 @@ fn an_append_cut_at_any_byte_is_undone() {
     }
 }
 
+/// The journal before and after a sealed append of several sectors, which starts near byte
+/// `start` of a sector.
+fn long_append(start: usize) -> (tempfile::TempDir, PathBuf, Vec<u8>, Vec<u8>) {
+    let (directory, journal) = sample();
+    let mut store = Store::open(directory.path(), OWNER).unwrap();
+    let mut append = |length| {
+        store.commit(vec![Entry::Record { instance: 6, bytes: vec![7; length] }]).unwrap();
+        fs::read(&journal).unwrap()
+    };
+    let (one, two) = (append(0).len(), append(0).len());
+    let before = append(512 + start - (two + (two - one)) % 512);
+    let after = append(1500);
+    (directory, journal, before, after)
+}
+
+#[test]
+fn an_unsynced_append_is_undone_whichever_of_its_sectors_were_lost() {
+    // These put the edge of a sector inside the seal before the append, and inside its head.
+    for start in [0, 5, 16, 200, 500, 505, 511] {
+        let (directory, journal, before, after) = long_append(start);
+        let (synced, unsealed) = (before.len() - SEAL, &after[..after.len() - SEAL]);
+        let sectors = unsealed.len().div_ceil(512) - synced / 512;
+        for lost in 1..1_u32 << sectors {
+            let mut torn = unsealed.to_vec();
+            let is_lost = |at: &usize| lost >> (at / 512 - synced / 512) & 1 == 1;
+            (synced..torn.len()).filter(is_lost).for_each(|at| torn[at] = 0);
+            // A sector may have held nothing but zeros.
+            let expected = if torn == unsealed { &after } else { &before };
+            fs::write(&journal, torn).unwrap();
+            Store::open(directory.path(), OWNER).unwrap();
+            assert!(fs::read(&journal).unwrap() == *expected, "from {start}, without {lost:b}");
+        }
+    }
+}
+
+#[test]
+fn a_zeroed_sector_of_a_synced_append_is_refused() {
+    let (directory, journal, before, after) = long_append(200);
+    for first in (before.len() / 512 * 512..after.len()).step_by(512) {
+        let mut damaged = after.clone();
+        damaged[first.max(before.len())..after.len().min(first + 512)].fill(0);
+        fs::write(&journal, &damaged).unwrap();
+        assert!(refusal(directory.path(), OWNER).contains("corrupt"), "at {first}");
+    }
+}
+
+#[test]
+fn an_unsealed_append_is_kept_if_whole_and_refused_if_changed() {
+    let (directory, journal, _, after) = long_append(200);
+    let mut unsealed = after[..after.len() - SEAL].to_vec();
+    fs::write(&journal, &unsealed).unwrap();
+    Store::open(directory.path(), OWNER).unwrap();
+    assert_eq!(fs::read(&journal).unwrap(), after);
+
+    unsealed[after.len() - 100] ^= 1;
+    fs::write(&journal, &unsealed).unwrap();
+    assert!(refusal(directory.path(), OWNER).contains("corrupt"));
+}
+
 #[test]
 fn any_changed_byte_is_refused_and_left_alone() {
     let (directory, journal) = sample();
-    for path in [journal, archived(directory.path())] {
+    // The last seal holds nothing, and is written again.
+    for (path, spare) in [(journal, SEAL), (archived(directory.path()), 0)] {
         let sound = fs::read(&path).unwrap();
-        for at in 0..sound.len() {
+        for at in 0..sound.len() - spare {
             let mut damaged = sound.clone();
             damaged[at] ^= 1 << (at % 8);
             fs::write(&path, &damaged).unwrap();

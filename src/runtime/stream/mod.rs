@@ -45,7 +45,7 @@ pub struct Stream {
     stored_bounds: Bounds,
     /// The first undecided instance.
     next: u64,
-    /// The first decision that the application has yet to take.
+    /// The first decision that the application has yet to handle.
     undelivered: u64,
     slots: BTreeMap<u64, Slot>,
     /// By process; the node's own is never connected.

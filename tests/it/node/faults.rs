@@ -139,7 +139,8 @@ fn a_full_disk_stops_the_node_and_spoils_nothing() {
     let cluster = Cluster::new(Protocol::Quad);
     let mut nodes = cluster.start_fed(&[2, 3, 4], 200, &[]);
     // The disk exists only for this command, which copies the state off it afterwards.
-    let script = "mkdir node1.state && mount -t tmpfs -o size=16k none node1.state && \"$@\"
+    let script = "mv node1.state new && mkdir node1.state
+                  mount -t tmpfs -o size=16k none node1.state && cp new/* node1.state && \"$@\"
                   code=$?; cp -r node1.state saved; exit $code";
     let mut on_small_disk = Command::new("unshare");
     on_small_disk.args(["--mount", "sh", "-c", script, "sh"]).arg(&cluster.binary);

@@ -4,6 +4,7 @@ mod commands;
 mod faults;
 mod formats;
 mod library;
+mod losses;
 mod median;
 mod namespaces;
 mod operation;
