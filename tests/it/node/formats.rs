@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value as Json;
 use valc::runtime::Protocol;
 use valc::runtime::config::{ClusterFile, NodeFile};
 use valc::runtime::protocol::Record;
+use valc::runtime::protocol::dbft::{BroadcastStep, DbftMessage};
 use valc::runtime::store::{Bounds, Owner, Store};
 
 use super::processes::*;
@@ -23,6 +24,13 @@ fn copy_fixture(name: &str, to: &Path) {
             fs::copy(entry.path(), to.join(file)).unwrap();
         }
     }
+}
+
+fn state_of(config: &Path) -> (PathBuf, Owner) {
+    let node = NodeFile::load(config).unwrap();
+    let cluster: ClusterFile = toml::from_str(&fs::read_to_string(node.cluster).unwrap()).unwrap();
+    let key = node.secret_key.public().to_bytes();
+    (node.state, Owner { cluster: cluster.identity().0, key })
 }
 
 #[test]
@@ -72,20 +80,68 @@ fn version_1_records_decode() {
     for protocol in PROTOCOLS {
         let directory = tempfile::tempdir().unwrap();
         copy_fixture(&format!("v1/{protocol}"), directory.path());
-        let node = NodeFile::load(&directory.path().join("node1.toml")).unwrap();
-        let cluster: ClusterFile =
-            toml::from_str(&fs::read_to_string(node.cluster).unwrap()).unwrap();
-        let owner =
-            Owner { cluster: cluster.identity().0, key: node.secret_key.public().to_bytes() };
-        let journal = node.state.join("journal");
+        let (state, owner) = state_of(&directory.path().join("node1.toml"));
+        let journal = state.join("journal");
         let bytes = fs::read(&journal).unwrap();
         let mut seen = std::collections::BTreeSet::new();
         for length in (128..bytes.len()).step_by(64) {
             fs::write(&journal, &bytes[..length]).unwrap();
-            let store = Store::open(&node.state, owner).unwrap();
+            let store = Store::open(&state, owner).unwrap();
             seen.extend(store.recent().records.values().flatten().cloned());
         }
         assert!(seen.len() > 4, "{protocol} has only {} records", seen.len());
         assert!(seen.iter().all(|bytes| Record::decode(bytes).unwrap().encode() == *bytes));
+    }
+}
+
+/// All four nodes got `kill -9` while they were voting in instances 3 to 6.
+#[test]
+fn a_version_1_cluster_that_was_killed_in_mid_instance_carries_on() {
+    let is_proposal = |record: &Record| {
+        matches!(
+            record,
+            Record::Proposed(_) | Record::Dbft(DbftMessage::Broadcast(_, BroadcastStep::Send, _))
+        )
+    };
+    for protocol in PROTOCOLS {
+        let [cluster, inspected] = [(); 2].map(|()| {
+            let cluster = Cluster::empty(binary(protocol));
+            copy_fixture(&format!("v1/killed/{protocol}"), &cluster.path(""));
+            cluster.edit("cluster.toml", "127.0.0.1", &cluster.host);
+            cluster
+        });
+        let (mut proposed, mut has_voted) = (Vec::new(), false);
+        for node in 1..=4 {
+            let (state, owner) = state_of(&inspected.path(&format!("node{node}.toml")));
+            let recent = Store::open(&state, owner).unwrap().recent().clone();
+            for (instance, records) in recent.records {
+                let records: Vec<_> =
+                    records.iter().map(|it| Record::decode(it).unwrap()).collect();
+                proposed.extend(records.iter().any(is_proposal).then_some((node, instance)));
+                has_voted |=
+                    !records.iter().all(is_proposal) && !recent.decisions.contains_key(&instance);
+            }
+        }
+        assert!(has_voted && proposed.len() >= 3, "{protocol} was not in mid-instance");
+
+        let options: &[_] = if protocol == Protocol::Dbft { &[] } else { &["--certificates"] };
+        let start = |node| cluster.start(node, options).fed(proposals(node, 1..=8, 1));
+        let mut histories = finish([1, 2, 3, 4].map(start).into());
+        let printed = fs::read_to_string(cluster.path("decisions.jsonl")).unwrap();
+        let lines: String = histories[0].iter().map(|line| format!("{line}\n")).collect();
+        assert!(lines.starts_with(&printed), "{protocol}");
+        if protocol != Protocol::Dbft {
+            fs::write(cluster.path("lines"), lines).unwrap();
+            let verdict =
+                cluster.run(&["verify", "--gapless", "--cluster", "cluster.toml", "lines"]);
+            assert!(verdict.status.success(), "{}", text(&verdict.stderr));
+        }
+        // Two views may each have certified the same vector.
+        histories.iter_mut().flatten().for_each(|line| line["certificate"] = Json::Null);
+        assert_one_history(&histories, 8);
+        for (node, instance) in proposed {
+            let entry = &histories[0][instance as usize - 1]["vector"][node - 1];
+            assert!(entry.is_null() || *entry == proposal(node, instance, 0), "{protocol}");
+        }
     }
 }
