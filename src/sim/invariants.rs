@@ -25,6 +25,8 @@ pub enum Violation {
     Unfinished(ProcessId),
     #[error("{0} left an epoch that began after GST without deciding")]
     Delay(ProcessId),
+    #[error("{0} entered round {1} of a binary consensus, which should have ended after GST")]
+    Rounds(ProcessId, Round),
     #[error("the decided vector has {entry} for {process}, which did not propose that")]
     VectorValidity { process: ProcessId, entry: String },
     #[error(
@@ -46,7 +48,9 @@ impl Violation {
     pub fn invariant(&self) -> &'static str {
         match self {
             Self::Agreement { .. } => "agreement",
-            Self::Termination(_) | Self::Unfinished(_) | Self::Delay(_) => "termination",
+            Self::Termination(_) | Self::Unfinished(_) | Self::Delay(_) | Self::Rounds(..) => {
+                "termination"
+            }
             Self::VectorValidity { .. } => "vector-validity",
             Self::Rule { .. } | Self::Lambda(_) => "validity",
             Self::Certificate(..) => "certificate",
@@ -81,6 +85,15 @@ pub fn holds_only_valid_values(model: &Model, record: &Record) -> bool {
         | Record::Announced(vector) => is_valid(vector),
         _ => true,
     }
+}
+
+/// The last round of a binary consensus in which no correct node was past `at_gst` at GST.
+///
+/// Among `t + 1` rounds that begin after GST and have long enough waits, one has a correct
+/// coordinator. It leaves one estimate, which one of the next two rounds decides.
+pub fn last_round(at_gst: Round, t: usize) -> Round {
+    const FIRST_LONG_ROUND: Round = 8;
+    FIRST_LONG_ROUND.max(at_gst + 1) + t as Round + 2
 }
 
 /// Agreement, verifiable decisions and Vector Validity, over what correct processes decided.

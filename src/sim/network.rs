@@ -30,6 +30,8 @@ pub struct Network {
     polarizes: bool,
     /// Processes whose messages are all held until GST.
     pub slow: ProcessSet,
+    /// If set, it alone decides how long messages take.
+    pub tie: Option<TieSchedule>,
     salt: u64,
 }
 
@@ -49,6 +51,34 @@ pub struct Partition {
     pub side: ProcessSet,
 }
 
+/// The network's part in the `tie` attack.
+pub struct TieSchedule {
+    /// The first is the runner.
+    correct: Vec<ProcessId>,
+}
+
+impl TieSchedule {
+    pub fn new(correct: Vec<ProcessId>) -> Self {
+        Self { correct }
+    }
+
+    /// Whether a message between correct nodes comes at the last moment, and not at once.
+    fn delays(&self, from: ProcessId, to: ProcessId, message: &Message) -> bool {
+        let (Message::Dbft(message), [_runner, rest @ ..]) = (message, &self.correct[..]) else {
+            return false;
+        };
+        let Some(place) = rest.iter().position(|&process| process == to) else { return false };
+        match message {
+            _ if self.correct.contains(&message.subject()) => false,
+            DbftMessage::Broadcast(_, step, _) => *step == BroadcastStep::Ready,
+            DbftMessage::Binary(_, BinaryMessage::Aux(..)) => {
+                from == rest[(place + 1) % rest.len()]
+            }
+            DbftMessage::Binary(..) => false,
+        }
+    }
+}
+
 pub fn random_half(n: usize, rng: &mut Rng) -> ProcessSet {
     ProcessId::all(n).filter(|_| rng.r#gen()).collect()
 }
@@ -66,6 +96,7 @@ impl Network {
             holds_decisions: false,
             polarizes: false,
             slow: ProcessSet::default(),
+            tie: None,
             salt: 0,
         }
     }
@@ -126,6 +157,9 @@ impl Network {
         message: &Message,
         rng: &mut Rng,
     ) -> Time {
+        if let Some(tie) = &self.tie {
+            return if tie.delays(from, to, message) { now.max(self.gst) + DELTA } else { now + 1 };
+        }
         let bounded = match self.pace {
             Pace::Uniform => rng.gen_range(1..=DELTA),
             Pace::Erratic if rng.r#gen() => 1,
@@ -171,6 +205,9 @@ impl Network {
 
     /// When a message to or from a faulty process arrives. The adversary serves itself first.
     pub fn faulty_arrival(&self, now: Time, from: ProcessId, rng: &mut Rng) -> Time {
+        if self.tie.is_some() {
+            return now + 1;
+        }
         let sent = if self.slow.contains(from) { now.max(self.gst) } else { now };
         sent.saturating_add(rng.gen_range(1..=DELTA / 2))
     }

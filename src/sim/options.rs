@@ -56,6 +56,8 @@ pub enum Adversary {
     Forge,
     /// Sends wrong ADD symbols (`compact` only).
     WrongSymbols,
+    /// Keeps a binary consensus tied, with the help of the network (`dbft` only).
+    Tie,
     /// Floods the others with messages of future views, epochs and rounds.
     Flood,
     /// No faulty process, but correct ones crash, lose messages and restart.

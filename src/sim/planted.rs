@@ -1,6 +1,6 @@
 //! The harness can fail: it finds bugs that are planted in the protocols.
 
-use super::{Adversary, Detail, Model, Options, Simulator};
+use super::{Adversary, Detail, Model, NetworkKind, Options, Simulator, Violation};
 use crate::runtime::protocol::Protocol;
 use crate::runtime::protocol::planted::Bug;
 use crate::source::Source;
@@ -10,14 +10,16 @@ use crate::value::Size;
 const SPEC: &str = "validity Range input u64
     rule honest: min(proposals) <= decision <= max(proposals) decide median(vector)";
 
+fn simulator(n: usize, t: usize, options: Options) -> Simulator {
+    let spec = types::check(&Source::new("range.val", SPEC)).unwrap().spec;
+    let lambda = spec.decide.clone().unwrap();
+    Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
+}
+
 /// Asserts that some seed breaks `invariant` with the bug, and nothing without it.
 #[track_caller]
 fn assert_caught(bug: Bug, protocol: Protocol, adversary: Adversary, invariant: &str) {
-    let spec = types::check(&Source::new("range.val", SPEC)).unwrap().spec;
-    let lambda = spec.decide.clone().unwrap();
-    let model = Model::new(spec, Size::new(4, 1).unwrap(), lambda).unwrap();
-    let options = Options { protocol, adversary, ..Options::default() };
-    let simulator = Simulator::new(model, options).unwrap();
+    let simulator = simulator(4, 1, Options { protocol, adversary, ..Options::default() });
     let violation = |seed| simulator.run(seed, Detail::Nothing).unwrap().violation;
     let breaks = |&seed: &u64| violation(seed).is_some_and(|found| found.invariant() == invariant);
     let seed = bug.plant(|| (0..5000).find(breaks)).expect("no seed finds the bug");
@@ -55,5 +57,27 @@ fn an_unchecked_vector_lets_a_made_up_proposal_be_decided() {
 fn a_node_that_forgets_its_records_contradicts_itself() {
     for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
         assert_caught(Bug::NoReplay, protocol, Adversary::Restart, "consistency");
+    }
+}
+
+#[test]
+fn leaving_a_round_early_lets_one_faulty_node_keep_dbft_tied() {
+    assert_caught(Bug::EarlyRoundExit, Protocol::Dbft, Adversary::Tie, "termination");
+    assert_caught(Bug::EarlyRoundExit, Protocol::Dbft, Adversary::All, "termination");
+}
+
+#[test]
+fn the_tie_needs_no_message_to_be_later_than_delta() {
+    for (n, t) in [(4, 1), (7, 2)] {
+        let (protocol, adversary) = (Protocol::Dbft, Adversary::Tie);
+        let network = Some(NetworkKind::Calm);
+        let simulator =
+            simulator(n, t, Options { protocol, adversary, network, ..Options::default() });
+        for seed in 0..5 {
+            let violation = || simulator.run(seed, Detail::Nothing).unwrap().violation;
+            let with_bug = Bug::EarlyRoundExit.plant(violation);
+            assert!(matches!(with_bug, Some(Violation::Rounds(..))), "{n}, {seed}: {with_bug:?}");
+            assert_eq!(violation(), None);
+        }
     }
 }

@@ -4,7 +4,7 @@ use rand::Rng as _;
 use rand::seq::SliceRandom;
 
 use super::inputs::{self, Style};
-use super::network::{Network, random_half};
+use super::network::{Network, TieSchedule, random_half};
 use super::{Adversary, DELTA, Model, Options, Rng, SimError, Staging, Time};
 use crate::runtime::Property;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Protocol};
@@ -111,6 +111,11 @@ impl Scenario {
         let mut scenario = Self { roles, proposals, side, network, outages, suspicions };
         if model.constant().is_some() {
             return scenario;
+        }
+        if options.protocol == Protocol::Dbft
+            && scenario.roles.contains(&Role::Faulty(Adversary::Tie))
+        {
+            scenario.network.tie = Some(TieSchedule::new(scenario.correct().collect()));
         }
         let mixes = options.adversary == Adversary::All;
         if options.adversary == Adversary::Restart || (mixes && rng.gen_ratio(1, 3)) {
@@ -249,6 +254,7 @@ fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
     ];
     match options.adversary {
         All if options.protocol == Protocol::Compact && rng.gen_ratio(1, 8) => WrongSymbols,
+        All if options.protocol == Protocol::Dbft && rng.gen_ratio(1, 16) => Tie,
         All => MIX[rng.gen_range(0..MIX.len())],
         None | Restart => Silent,
         chosen => chosen,

@@ -8,6 +8,8 @@ pub enum Bug {
     NoVectorCheck,
     /// A restarted node ignores its records.
     NoReplay,
+    /// `dbft` leaves a round before its timer on a quorum for the bit that does not decide.
+    EarlyRoundExit,
 }
 
 #[cfg(not(test))]

@@ -7,6 +7,7 @@ mod leader;
 mod liar;
 mod means;
 mod noise;
+mod tie;
 
 pub use means::Means;
 pub use noise::overhear;
@@ -46,6 +47,9 @@ pub fn choose(behaviour: Adversary, means: &mut Means<'_>) -> Option<Box<dyn Att
         Adversary::Malformed => return Some(Box::new(noise::Malformed)),
         Adversary::WrongSymbols => return Some(Box::new(noise::WrongSymbols)),
         Adversary::Flood => return Some(Box::new(noise::Flood::default())),
+        Adversary::Tie if means.protocol() == Protocol::Dbft => {
+            return Some(Box::new(tie::Tie::new(means)));
+        }
         _ => return None,
     };
     Some(match means.protocol() {

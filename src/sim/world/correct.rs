@@ -6,13 +6,13 @@ use postcard::ser_flavors::Size;
 use rand::Rng as _;
 
 use super::{Health, NodeId, World};
-use crate::runtime::protocol::dbft::{BroadcastStep, DbftMessage};
+use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::QuadRecord;
 use crate::runtime::protocol::{
     Decision, Event, Instance, Message, ProcessId, Protocol, Recipient, Record, Step,
 };
 use crate::sim::inputs::{self, Style};
-use crate::sim::invariants::{holds_only_valid_values, spell_vector};
+use crate::sim::invariants::{holds_only_valid_values, last_round, spell_vector};
 use crate::sim::scenario::Role;
 use crate::sim::{Detail, INSTANCE, Violation, trace};
 
@@ -82,6 +82,16 @@ impl World<'_> {
                 && self.simulator.options.protocol == Protocol::Quad
             {
                 self.violate(Violation::Delay(process));
+            }
+        }
+        if let Record::Dbft(DbftMessage::Binary(subject, BinaryMessage::Estimate(round, _))) =
+            record
+        {
+            let at_gst = &mut self.rounds_at_gst[subject.index()];
+            if self.now <= self.scenario.network.gst {
+                *at_gst = round.max(*at_gst);
+            } else if round > last_round(*at_gst, model.size().t()) {
+                self.violate(Violation::Rounds(process, round));
             }
         }
         self.nodes[id].disk.records.push(record);

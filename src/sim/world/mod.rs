@@ -12,6 +12,7 @@ use super::scenario::Scenario;
 use super::trace::{self, Trace};
 use super::{Cost, DELTA, Detail, INSTANCE, Rng, Run, SimError, Simulator, Time, Violation};
 use crate::runtime::Property;
+use crate::runtime::protocol::dbft::Round;
 use crate::runtime::protocol::quad::Epoch;
 use crate::runtime::protocol::{
     Decision, Event, Instance, Message, Outcome, ProcessId, Recipient, Record, Step, Timer,
@@ -34,6 +35,8 @@ pub struct World<'a> {
     unfinished: usize,
     /// The highest epoch that a correct process had entered by GST.
     epoch_at_gst: Epoch,
+    /// Likewise the highest round, for the binary consensus on each process.
+    rounds_at_gst: Vec<Round>,
     violation: Option<Violation>,
     cost: Cost,
     trace: Trace,
@@ -92,6 +95,7 @@ impl<'a> World<'a> {
             decisions: Vec::new(),
             unfinished: scenario.correct().count(),
             epoch_at_gst: 0,
+            rounds_at_gst: vec![0; n],
             violation: None,
             cost: Cost::default(),
             trace: Trace::new(detail),
@@ -137,7 +141,7 @@ impl<'a> World<'a> {
             let Some((time, (id, happening))) = self.agenda.pop() else { return };
             self.now = time;
             self.happen(id, happening);
-            if self.unfinished == 0 {
+            if self.unfinished == 0 || matches!(self.violation, Some(Violation::Rounds(..))) {
                 return;
             }
         }

@@ -70,6 +70,25 @@ fn the_timers_of_a_round_that_others_have_left_are_skipped() {
 }
 
 #[test]
+fn a_round_is_left_before_its_timer_only_to_decide() {
+    for bit in [false, true] {
+        let mut net = tied_until(3);
+        let mut replies = Vec::new();
+        // `P3` coordinates this round.
+        replies.extend(net.tell(2, 0, about_p4(BinaryMessage::Coordinator(3, bit))));
+        for from in [1, 2] {
+            replies.extend(net.tell(from, 0, about_p4(BinaryMessage::Estimate(3, bit))));
+            replies.extend(net.tell(from, 0, about_p4(BinaryMessage::Aux(3, Bits::Only(bit)))));
+        }
+        assert_eq!(replies.contains(&about_p4(BinaryMessage::Done(bit)).into()), bit);
+        assert_eq!(rounds_of(&replies), [3]);
+        net.time_out([0]);
+        let next: Message = about_p4(BinaryMessage::Estimate(4, bit)).into();
+        assert_eq!(net.sent.iter().any(|letter| letter.message == next), !bit);
+    }
+}
+
+#[test]
 fn messages_of_future_rounds_take_bounded_memory() {
     let mut net = Net::new(Protocol::Dbft, 4).proposing(0..3);
     let ((), peak) = peak_memory(|| {

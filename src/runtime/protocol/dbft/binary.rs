@@ -3,8 +3,9 @@
 //! Timers and coordinators serve only to end ties. Safety rests on two quorums of `AUX` meeting in a
 //! correct node, which sends one `AUX` a round.
 
-use super::{BinaryMessage, Bits, DbftMessage, Round, Wait, say};
+use super::{BinaryMessage, Bits, DbftMessage, Round, Wait, deciding_bit, say};
 use crate::runtime::protocol::context::Context;
+use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::process::Support;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Timer};
 
@@ -243,7 +244,7 @@ impl Binary {
             self.say(cx, BinaryMessage::Aux(round, aux));
         }
         let Some(values) = self.values(cx, bin_values) else { return };
-        let parity = round % 2 == 1;
+        let parity = deciding_bit(round);
         if values == Bits::Only(parity) {
             self.decide(cx, parity);
             // A correct node can fail to decide here only by seeing both bits, and then this node
@@ -262,12 +263,16 @@ impl Binary {
         let state = self.state(self.round);
         let is_unanimous =
             |&bit: &bool| bin_values.contains(bit) && state.aux_only[usize::from(bit)] >= quorum;
-        if let Some(bit) = [false, true].into_iter().find(is_unanimous) {
-            return Some(Bits::Only(bit));
-        }
+        let unanimous = [false, true].into_iter().find(is_unanimous);
         let has_quorum = state.aux_senders.count() >= quorum;
-        (has_quorum && self.has_waited(cx, Wait::ForAux) && bin_values == Bits::Both)
-            .then_some(Bits::Both)
+        // Whoever leaves a round lets the faulty cut the others' waits short. That does no harm
+        // after a decision, which gives every correct node the same estimate.
+        let may_leave_early = unanimous == Some(deciding_bit(self.round))
+            || (unanimous.is_some() && Bug::EarlyRoundExit.is_planted());
+        if !(may_leave_early || (has_quorum && self.has_waited(cx, Wait::ForAux))) {
+            return None;
+        }
+        unanimous.map(Bits::Only).or((bin_values == Bits::Both).then_some(Bits::Both))
     }
 
     pub fn resend(&self, cx: &mut Context, to: ProcessId) {

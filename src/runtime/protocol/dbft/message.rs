@@ -7,6 +7,11 @@ use crate::runtime::protocol::{ProcessId, Proposal};
 /// Rounds are numbered from 1. A node that has no input yet is in round 0.
 pub type Round = u32;
 
+/// The only bit that `round` can decide.
+pub fn deciding_bit(round: Round) -> bool {
+    round % 2 == 1
+}
+
 /// Each names the process whose proposal it is about.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DbftMessage {

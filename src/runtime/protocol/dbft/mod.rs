@@ -5,7 +5,7 @@ mod binary;
 mod broadcast;
 mod message;
 
-pub use message::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round, Wait};
+pub use message::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round, Wait, deciding_bit};
 
 use super::algorithm::Algorithm;
 use super::context::Context;
