@@ -24,6 +24,27 @@ impl Domain {
         bytes
     }
 
+    /// A length that no encoding exceeds, if there is one.
+    pub fn max_encoded_bytes(&self) -> Option<usize> {
+        let length = |value| self.encode(&value).len();
+        match self {
+            Self::Bool => Some(1),
+            Self::Int(int) => {
+                let (low, high) = int.bounds.clone()?;
+                Some(length(Value::Int(low)).max(length(Value::Int(high))))
+            }
+            Self::Text | Self::Bytes | Self::Extern(_) => None,
+            Self::Enum(declared) => Some(length(Value::Variant(declared.variants.len()))),
+            Self::Process(size) => Some(length(Value::Process(size.n()))),
+            Self::Record(declared) => (declared.fields.iter())
+                .try_fold(0_usize, |sum, (_, of)| sum.checked_add(of.max_encoded_bytes()?)),
+            Self::Option(inner) => inner.max_encoded_bytes()?.checked_add(1),
+            Self::Vector(entry, size) => {
+                entry.max_encoded_bytes()?.checked_add(1)?.checked_mul(size.n())
+            }
+        }
+    }
+
     /// Accepts exactly what `encode` makes of the values of this type. For a given type, it
     /// allocates in proportion to the length of `bytes`.
     pub fn decode(&self, bytes: &[u8]) -> Result<Value, ValueError> {

@@ -190,3 +190,22 @@ fn refusing_a_long_line_takes_little_more_memory_than_the_line() {
         assert!(usage.bytes_max < 2 * LENGTH as u64, "{usage:?} for {:?}", &line[..8]);
     }
 }
+
+#[test]
+fn a_bounded_type_bounds_its_encodings() {
+    let range = |low: i128, high: i128| {
+        let bounds = Some((low.into(), high.into()));
+        Domain::Int(valc::value::IntDomain { name: "range".into(), bounds })
+    };
+    let optional = |of| Domain::Option(Box::new(of));
+    for (domain, longest) in [
+        (range(0, u64::MAX.into()), u64::MAX.to_string()),
+        (range(-129, 127), "-129".into()),
+        (optional(range(0, 128)), "Some(128)".into()),
+        (optional(Domain::Bool), "Some(true)".into()),
+    ] {
+        let length = domain.encode(&domain.parse(&longest).unwrap()).len();
+        assert_eq!(domain.max_encoded_bytes(), Some(length), "{longest}");
+    }
+    assert_eq!(optional(Domain::Text).max_encoded_bytes(), None);
+}

@@ -47,6 +47,9 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     let nodes = addresses.into_iter().zip(keys).map(|(address, key)| NodeEntry { address, key });
     let cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
     cluster.check().map_err(CommandError::Usage)?;
+    if let Some(weakness) = cluster.weak_key() {
+        return Err(CommandError::Usage(weakness));
+    }
 
     let cluster_path = directory.join("cluster.toml");
     let paths: Vec<_> = (0..files.len()).map(|index| directory.join(file_name(index))).collect();

@@ -39,6 +39,9 @@ struct Claim {
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     require_certificates(binary)?;
     let file = ClusterFile::load(&arguments.cluster, &binary.build())?;
+    if let Some(weakness) = file.weak_key() {
+        note(format_args!("warning: {weakness}"));
+    }
     let cluster = file.cluster(binary.property.clone())?;
 
     let path = arguments.decisions.as_deref().filter(|path| *path != Path::new("-"));

@@ -115,6 +115,15 @@ impl ClusterFile {
         Ok(())
     }
 
+    /// Names a member for which anyone can sign. A new cluster must have none, but one that runs
+    /// goes on, with that member among its faulty ones.
+    pub fn weak_key(&self) -> Option<String> {
+        let number = 1 + self.nodes.iter().position(|node| node.key.is_weak())?;
+        Some(format!(
+            "the key of P{number} has small order, so anyone can sign for it; use a key from `keygen`"
+        ))
+    }
+
     /// What signatures, links and stored state are bound to. It leaves out addresses and timing,
     /// which may change. Changing how it is computed would orphan every existing cluster.
     pub fn identity(&self) -> Digest {

@@ -52,6 +52,14 @@ impl PublicKey {
     pub fn to_bytes(&self) -> [u8; 32] {
         self.0.into()
     }
+
+    /// Whether the key has small order, so that anyone can sign for it. Such keys, and no others,
+    /// accept the signature made of the neutral point and zero.
+    pub fn is_weak(&self) -> bool {
+        let mut forgery = [0; 64];
+        forgery[0] = 1;
+        self.0.verify(&ed25519_zebra::Signature::from_bytes(&forgery), b"anything").is_ok()
+    }
 }
 
 pub(super) fn verify_all(members: &[PublicKey], claims: &[Claim<'_>]) -> bool {

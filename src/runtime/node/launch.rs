@@ -39,6 +39,9 @@ impl Setup {
         if cluster.nodes.iter().all(|member| member.key != key) {
             return Err(Failure::NotAMember { node: config.into(), cluster: node.cluster });
         }
+        if let Some(weakness) = cluster.weak_key() {
+            tracing::warn!("{weakness}");
+        }
         // Even a healthy peer may be this far behind, and would never catch up.
         let least = 4 * cluster.tuning.window;
         if node.retain < least {

@@ -20,7 +20,8 @@ use crate::value::Size;
 pub struct Settings {
     /// δ, the longest that a message takes while the network behaves.
     pub delta: Duration,
-    /// The limit on an encoded proposal. All members must use the same.
+    /// The limit on an encoded proposal. All members must use the same. A cluster lowers it to
+    /// what its input type needs.
     pub max_proposal_bytes: usize,
 }
 
@@ -116,12 +117,15 @@ impl Cluster {
         protocol: Protocol,
         id: [u8; 32],
         verifier: Arc<dyn Verifier>,
-        settings: Settings,
+        mut settings: Settings,
     ) -> Result<Self, SetupError> {
         let (size, spec) = (property.identity().size, property.identity().digest);
         protocol.supports(size)?;
         if settings.delta.is_zero() {
             return Err(SetupError::ZeroDelta);
+        }
+        if let Some(longest) = property.identity().input.max_encoded_bytes() {
+            settings.max_proposal_bytes = settings.max_proposal_bytes.min(longest);
         }
         let scope = ("valc", FORMAT_VERSION, id, spec, size.n(), size.t(), protocol.name());
         Ok(Self {

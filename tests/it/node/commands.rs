@@ -103,6 +103,28 @@ fn operators_can_make_their_own_keys_unless_shares_must_be_dealt() {
 }
 
 #[test]
+fn init_refuses_a_key_for_which_anyone_can_sign() {
+    let cluster = Cluster::empty(binary(Protocol::Quad));
+    let keygen = |node| text(&cluster.run(&["keygen", &format!("node{node}.toml")]).stdout);
+    let sound = [1, 2, 3].map(keygen).join(",");
+    let (zeros, ones) = ("00".repeat(30), "ff".repeat(30));
+    // The points with y = 1, 0 and -1, then 0 and 1 written as p and p + 1; each with either sign.
+    for (first, middle, last) in [
+        (1, &zeros, 0),
+        (0, &zeros, 0),
+        (0xec, &ones, 0x7f),
+        (0xed, &ones, 0x7f),
+        (0xee, &ones, 0x7f),
+    ] {
+        for sign in [0, 0x80] {
+            let keys = format!("{sound},{first:02x}{middle}{:02x}", last | sign);
+            assert_fails(&cluster.run(&["init", ".", "--keys", &keys]), 2, "P4 has small order");
+        }
+    }
+    assert!(!cluster.path("cluster.toml").exists());
+}
+
+#[test]
 fn verify_accepts_a_decision_only_as_it_was_made() {
     for protocol in [Protocol::Quad, Protocol::Compact] {
         let cluster = Cluster::new(protocol);
