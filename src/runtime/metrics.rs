@@ -26,22 +26,49 @@ impl Figure {
     }
 }
 
+/// A metric, with a sample for each set of labels.
+fn family<'a>(
+    [name, help, kind]: [&str; 3],
+    samples: impl IntoIterator<Item = (String, &'a Figure)>,
+) -> String {
+    let line = |(labels, figure): (String, &Figure)| {
+        format!("{name}{labels} {}\n", figure.0.load(Ordering::Relaxed))
+    };
+    let samples: String = samples.into_iter().map(line).collect();
+    format!("# HELP {name} {help}\n# TYPE {name} {kind}\n{samples}")
+}
+
 macro_rules! metrics {
-    ($($field:ident: $kind:ident $name:literal $help:literal,)*) => {
+    (
+        $($field:ident: $kind:ident $name:literal $help:literal,)*
+        [by peer]
+        $($peer_field:ident: $peer_kind:ident $peer_name:literal $peer_help:literal,)*
+    ) => {
         #[derive(Default)]
         pub struct Metrics {
             $(#[doc = $help] pub $field: Figure,)*
+            pub by_peer: Vec<PeerMetrics>,
+        }
+
+        #[derive(Default)]
+        pub struct PeerMetrics {
+            $(#[doc = $peer_help] pub $peer_field: Figure,)*
         }
 
         impl Metrics {
+            pub fn new(n: usize) -> Self {
+                Self { by_peer: (0..n).map(|_| PeerMetrics::default()).collect(), ..Self::default() }
+            }
+
             fn render(&self) -> String {
-                [$(format!(
-                    "# HELP {0} {1}\n# TYPE {0} {2}\n{0} {3}\n",
-                    $name,
-                    $help,
-                    stringify!($kind),
-                    self.$field.0.load(Ordering::Relaxed),
-                )),*]
+                let peers = || (1..).map(|number| format!("{{peer=\"P{number}\"}}")).zip(&self.by_peer);
+                [
+                    $(family([$name, $help, stringify!($kind)], [(String::new(), &self.$field)]),)*
+                    $(family(
+                        [$peer_name, $peer_help, stringify!($peer_kind)],
+                        peers().map(|(labels, peer)| (labels, &peer.$peer_field)),
+                    ),)*
+                ]
                 .concat()
             }
         }
@@ -62,6 +89,10 @@ metrics! {
     commit_time: counter "valc_commit_microseconds_total" "Time spent in those writes.",
     signed: counter "valc_signatures_made_total" "Protocol signatures made.",
     verified: counter "valc_signatures_checked_total" "Protocol signatures checked.",
+    [by peer]
+    offences: counter "valc_peer_offences_total" "Times that the peer was proved faulty, and muted.",
+    muted: gauge "valc_peer_muted" "Whether the peer is muted.",
+    paused: gauge "valc_peer_paused" "Whether the peer is muted or over its budget of work.",
 }
 
 pub async fn serve(listener: TcpListener, metrics: Arc<Metrics>) {

@@ -9,8 +9,8 @@ use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{QuadMessage, QuadRecord, Subject, View};
 use crate::runtime::protocol::{
-    Cluster, Decision, DecisionError, Message, Outcome, ProcessId, Proposal, Protocol, Record,
-    Vector,
+    Cluster, Decision, DecisionError, Message, Offence, Outcome, ProcessId, Proposal, Protocol,
+    Record, Vector,
 };
 use crate::value::Value;
 
@@ -41,6 +41,8 @@ pub enum Violation {
     InvalidValue(ProcessId),
     #[error("{0} contradicted what it had sent before")]
     Contradiction(ProcessId),
+    #[error("{by} blamed {peer}, which is correct: {offence}")]
+    Blame { by: ProcessId, peer: ProcessId, offence: Offence },
 }
 
 impl Violation {
@@ -56,6 +58,7 @@ impl Violation {
             Self::Certificate(..) => "certificate",
             Self::InvalidValue(_) => "external-validity",
             Self::Contradiction(_) => "consistency",
+            Self::Blame { .. } => "blame",
         }
     }
 }

@@ -44,6 +44,8 @@ pub enum LinkEvent {
     /// Takes batches of whole frames. Dropping it closes the connection in good order.
     Up(mpsc::Sender<Vec<u8>>),
     Packet(Packet),
+    /// The peer sent a frame that is too long or is no packet. `Down` follows.
+    BadFrame,
     Down,
 }
 
@@ -156,6 +158,9 @@ async fn serve(connection: Connection, peer: ProcessId, inbox: &Arc<Semaphore>, 
     let _open = shared.sessions.read().await;
     tracing::info!(%peer, "connected");
     let error = session::run(connection, peer, inbox, &shared.context).await;
+    if matches!(error, LinkError::Malformed | LinkError::Oversized { .. }) {
+        (shared.context.report)(peer, LinkEvent::BadFrame, None);
+    }
     (shared.context.report)(peer, LinkEvent::Down, None);
     if error.is_refusal() {
         shared.context.metrics.refusals.add(1);

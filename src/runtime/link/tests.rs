@@ -92,6 +92,7 @@ async fn a_bad_frame_ends_the_connection_and_the_peer_may_come_back() {
         connection.flush().await.unwrap();
         assert!(matches!(host.event().await, LinkEvent::Up(_)));
         assert!(matches!(host.event().await, LinkEvent::Packet(Packet::Fetch { from: 1, .. })));
+        assert!(matches!(host.event().await, LinkEvent::BadFrame));
         assert!(matches!(host.event().await, LinkEvent::Down));
     }
 }

@@ -10,9 +10,9 @@ use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
 use crate::runtime::metrics::Metrics;
-use crate::runtime::protocol::{self, Cluster, ProcessId, Proposal};
+use crate::runtime::protocol::{self, Cluster, Offence, ProcessId, Proposal};
 use crate::runtime::store::Store;
-use crate::runtime::stream::Stream;
+use crate::runtime::stream::{Muting, Stream};
 use crate::value::{Size, Value};
 
 /// How many decisions wait in memory for the application. The rest wait in the store.
@@ -85,7 +85,8 @@ pub struct Driver {
     stream: Stream,
     store: Store,
     links: Vec<Option<mpsc::Sender<Vec<u8>>>>,
-    permits: Vec<OwnedSemaphorePermit>,
+    /// By peer. Its socket is read only while it has permits left.
+    permits: Vec<Vec<OwnedSemaphorePermit>>,
     metrics: Arc<Metrics>,
     started: Instant,
     undelivered: u64,
@@ -107,13 +108,14 @@ impl Driver {
             tracing::warn!("decisions before {oldest} are past retention, and will be left out");
         }
         let (links, started) = (vec![None; cluster.size().n()], Instant::now());
+        let permits = links.iter().map(|_| Vec::new()).collect();
         let (undelivered, last_turn, waiting) = (first.max(oldest), first - 1, (0, started));
         Self {
             cluster,
             stream,
             store,
             links,
-            permits: Vec::new(),
+            permits,
             metrics,
             started,
             undelivered,
@@ -162,7 +164,7 @@ impl Driver {
                 }
             }
             Input::Link { peer, event, permit } => {
-                self.permits.extend(permit);
+                self.permits[peer.index()].extend(permit);
                 match event {
                     LinkEvent::Up(link) => {
                         self.links[peer.index()] = Some(link);
@@ -172,6 +174,7 @@ impl Driver {
                         self.links[peer.index()] = None;
                         self.stream.disconnected(peer);
                     }
+                    LinkEvent::BadFrame => self.stream.blame(peer, Offence::Malformed),
                     LinkEvent::Packet(packet) => self.stream.receive(peer, packet),
                 }
             }
@@ -181,7 +184,7 @@ impl Driver {
 
     fn commit(&mut self) -> Result<(), Failure> {
         let entries = self.stream.settle(self.started.elapsed());
-        self.permits.clear();
+        self.review_peers();
         if !entries.is_empty() {
             let began = Instant::now();
             self.store.commit(entries)?;
@@ -189,6 +192,22 @@ impl Driver {
             self.metrics.commit_time.add(began.elapsed().as_micros() as u64);
         }
         Ok(())
+    }
+
+    fn review_peers(&mut self) {
+        for Muting { peer, offence, length } in self.stream.take_mutings() {
+            tracing::warn!(%peer, "{peer} is faulty, and muted for {} s: {offence}", length.as_secs());
+        }
+        for (index, permits) in self.permits.iter_mut().enumerate() {
+            let conduct = self.stream.conduct(ProcessId::new(index));
+            if !conduct.is_paused {
+                permits.clear();
+            }
+            let figures = &self.metrics.by_peer[index];
+            figures.offences.set(conduct.offences.into());
+            figures.muted.set(conduct.is_muted.into());
+            figures.paused.set(conduct.is_paused.into());
+        }
     }
 
     fn send(&mut self) -> Result<(), Failure> {

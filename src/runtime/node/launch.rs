@@ -115,7 +115,7 @@ impl Setup {
             Some(listener) => listener,
             None => listen(address).await?,
         };
-        let metrics = Arc::new(Metrics::default());
+        let metrics = Arc::new(Metrics::new(cluster.size().n()));
         let services = node.services.get_mut();
         if let Some(address) = &own.metrics {
             services.metrics.spawn(metrics::serve(listen(address).await?, metrics.clone()));

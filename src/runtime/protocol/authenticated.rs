@@ -45,6 +45,7 @@ impl Algorithm for Authenticated {
             Message::Decided(decision) => {
                 if let Some(commit) = &decision.commit
                     && cx.verify(
+                        from,
                         commit.statement(Phase::Commit, decision.vector.digest()),
                         &commit.certificate,
                     )
@@ -106,7 +107,7 @@ impl Source for Proposals {
         self.has_quorum(cx)
     }
 
-    fn candidate(&mut self, cx: &Context) -> Option<Candidate> {
+    fn candidate(&mut self, cx: &mut Context) -> Option<Candidate> {
         self.vector(cx).map(Candidate::Signed)
     }
 
@@ -114,7 +115,7 @@ impl Source for Proposals {
         matches!(subject, Subject::Vector(vector) if self.accepts(cx, vector))
     }
 
-    fn verify_fresh(&mut self, cx: &mut Context, candidate: &Candidate) -> bool {
-        matches!(candidate, Candidate::Signed(signed) if self.verify(cx, signed))
+    fn verify_fresh(&mut self, cx: &mut Context, leader: ProcessId, candidate: &Candidate) -> bool {
+        matches!(candidate, Candidate::Signed(signed) if self.verify(cx, leader, signed))
     }
 }

@@ -38,6 +38,17 @@ impl Certificate {
         }
     }
 
+    /// Whether it is of the cluster's kind and length.
+    pub(super) fn has_shape(&self, cluster: &Cluster) -> bool {
+        match (self, cluster.protocol()) {
+            (Self::Signatures(signatures), Protocol::Quad) => {
+                signatures.len() == cluster.votes_needed()
+            }
+            (Self::Threshold(_), Protocol::Compact) => true,
+            _ => false,
+        }
+    }
+
     /// Checks the certificate. Signatures for which `is_known` holds are taken as valid.
     pub(super) fn verify(
         &self,
@@ -45,16 +56,15 @@ impl Certificate {
         message: &SignedBytes,
         is_known: impl Fn(ProcessId, &Signature) -> bool,
     ) -> bool {
-        match (self, cluster.protocol()) {
-            (Self::Signatures(signatures), Protocol::Quad) => {
+        match self {
+            _ if !self.has_shape(cluster) => false,
+            Self::Signatures(signatures) => {
                 let mut signers = ProcessSet::default();
                 let mut counts = |signer: ProcessId| {
                     signer.index() < cluster.size().n()
                         && (signers.insert(signer) || Bug::NoDuplicateSignerCheck.is_planted())
                 };
-                if signatures.len() != cluster.votes_needed()
-                    || !signatures.iter().all(|(signer, _)| counts(*signer))
-                {
+                if !signatures.iter().all(|(signer, _)| counts(*signer)) {
                     return false;
                 }
                 let claims: Vec<_> = signatures
@@ -64,10 +74,7 @@ impl Certificate {
                     .collect();
                 cluster.verify_all(claims)
             }
-            (Self::Threshold(signature), Protocol::Compact) => {
-                cluster.verify_group(message, signature)
-            }
-            _ => false,
+            Self::Threshold(signature) => cluster.verify_group(message, signature),
         }
     }
 }

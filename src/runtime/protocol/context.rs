@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::certificate::{Certificate, SignedBytes, Statement};
-use super::{Cluster, Member, Message, ProcessId, ProcessSet, Recipient, Record, Step, Timer};
+use super::{
+    Cluster, Member, Message, Offence, ProcessId, ProcessSet, Recipient, Record, Step, Timer,
+};
 use crate::runtime::crypto::{Claim, Signature, Vote};
 use crate::value::Size;
 
@@ -77,6 +79,12 @@ impl Context {
         self.step.timers.push((after, timer));
     }
 
+    pub fn blame(&mut self, peer: ProcessId, offence: Offence) {
+        if peer != self.me() {
+            self.step.offences.push((peer, offence));
+        }
+    }
+
     pub fn signed_bytes(&self, statement: &Statement) -> SignedBytes {
         self.cluster().signed_bytes(self.instance, statement)
     }
@@ -124,8 +132,14 @@ impl Context {
         }
     }
 
-    /// Checks a certificate, but no signature that this node made or has checked before.
-    pub fn verify(&mut self, statement: Statement, certificate: &Certificate) -> bool {
+    /// Checks a certificate, but no signature that this node made or has checked before. A
+    /// correct node shows only valid ones, so `sender` is blamed for any other.
+    pub fn verify(
+        &mut self,
+        sender: ProcessId,
+        statement: Statement,
+        certificate: &Certificate,
+    ) -> bool {
         let known = self.valid_certificates.iter().rev().find(|(known, _)| *known == statement);
         let checked: &[_] = match known {
             Some((_, known)) if known == certificate => return true,
@@ -140,6 +154,8 @@ impl Context {
         let is_valid = certificate.verify(self.cluster(), &self.signed_bytes(&statement), is_known);
         if is_valid {
             self.remember(statement, certificate.clone());
+        } else {
+            self.blame(sender, Offence::Forgery);
         }
         is_valid
     }

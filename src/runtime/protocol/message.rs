@@ -41,6 +41,11 @@ impl Message {
         matches!(self, Self::Decided(_))
     }
 
+    /// The length of [`Message::encode`].
+    pub fn encoded_bytes(&self) -> usize {
+        postcard::serialize_with_flavor(self, postcard::ser_flavors::Size::default()).unwrap_or(0)
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         encode(self)
     }

@@ -21,6 +21,7 @@ mod encoding;
 mod instance;
 mod kind;
 mod message;
+mod offence;
 pub mod planted;
 mod process;
 mod proposals;
@@ -36,6 +37,7 @@ pub use encoding::{DecodeError, FORMAT_VERSION};
 pub use instance::Instance;
 pub use kind::Protocol;
 pub use message::{Message, Record};
+pub use offence::Offence;
 pub use process::{ProcessId, ProcessSet};
 pub use vector::{Proposal, ProposalError, SignedVector, Vector};
 
@@ -66,6 +68,8 @@ pub struct Step {
     pub decision: Option<Decision>,
     /// A leader whose view has just run out.
     pub timed_out: Option<ProcessId>,
+    /// Peers that have just shown themselves to be faulty.
+    pub offences: Vec<(ProcessId, Offence)>,
 }
 
 /// Where a message goes. An instance delivers its own copy itself.

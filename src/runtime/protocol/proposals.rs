@@ -5,7 +5,7 @@
 
 use super::context::Context;
 use super::planted::Bug;
-use super::{Message, ProcessId, ProcessSet, Proposal, Record, SignedVector, Vector};
+use super::{Message, Offence, ProcessId, ProcessSet, Proposal, Record, SignedVector, Vector};
 use crate::runtime::crypto::{Claim, Signature};
 
 pub(super) struct Proposals {
@@ -75,7 +75,7 @@ impl Proposals {
     }
 
     /// The first `n - t` proposals whose signatures are good.
-    pub fn vector(&mut self, cx: &Context) -> Option<SignedVector> {
+    pub fn vector(&mut self, cx: &mut Context) -> Option<SignedVector> {
         let quorum = cx.size().quorum();
         while !self.verify_first(cx, quorum)? {}
         let chosen: ProcessSet = self.usable[..quorum].iter().copied().collect();
@@ -88,7 +88,7 @@ impl Proposals {
 
     /// Checks the first `count` usable proposals, if there are that many, and discards bad ones.
     /// Returns whether all were good.
-    fn verify_first(&mut self, cx: &Context, count: usize) -> Option<bool> {
+    fn verify_first(&mut self, cx: &mut Context, count: usize) -> Option<bool> {
         let first = self.usable.get(..count)?;
         let unverified: Vec<_> = first
             .iter()
@@ -105,6 +105,9 @@ impl Proposals {
         for &proposer in first {
             if let Some(entry) = &mut self.slots[proposer.index()] {
                 entry.is_verified = !forged.contains(proposer);
+            }
+            if forged.contains(proposer) {
+                cx.blame(proposer, Offence::Forgery);
             }
         }
         self.usable.retain(|&proposer| !forged.contains(proposer));
@@ -124,7 +127,7 @@ impl Proposals {
     }
 
     /// The paper's `verify`: the vector is acceptable, and each entry comes from its process.
-    pub fn verify(&mut self, cx: &Context, signed: &SignedVector) -> bool {
+    pub fn verify(&mut self, cx: &mut Context, sender: ProcessId, signed: &SignedVector) -> bool {
         if signed.signatures.len() != cx.size().quorum() || !self.accepts(cx, &signed.vector) {
             return false;
         }
@@ -136,6 +139,7 @@ impl Proposals {
             .map(|((proposer, proposal), signature)| (proposer, proposal, signature))
             .collect();
         if !are_signed(cx, &unheard) {
+            cx.blame(sender, Offence::Forgery);
             return false;
         }
         for (proposer, proposal, &signature) in unheard {

@@ -2,7 +2,7 @@
 
 use super::certificate::{Certificate, Statement};
 use super::context::Context;
-use super::{ProcessId, ProcessSet, Protocol};
+use super::{Offence, ProcessId, ProcessSet, Protocol};
 use crate::runtime::crypto::{Signature, Vote};
 
 /// Collects votes for one statement. Those that no batch has checked wait until a quorum is in.
@@ -67,8 +67,11 @@ impl Tally {
         }
         // Someone lied. They stay in `heard`, so each can cost this search only once.
         self.ballots.retain_mut(|ballot| {
-            ballot.is_verified =
-                ballot.is_verified || cluster.verify_vote(ballot.voter, &message, &ballot.vote);
+            ballot.is_verified = ballot.is_verified
+                || cx.cluster().verify_vote(ballot.voter, &message, &ballot.vote);
+            if !ballot.is_verified {
+                cx.blame(ballot.voter, Offence::Forgery);
+            }
             ballot.is_verified
         });
         None

@@ -53,6 +53,12 @@ impl Vector {
     pub(super) fn has_shape(&self, size: Size) -> bool {
         self.0.len() == size.n() && self.entries().count() == size.quorum()
     }
+
+    /// Whether it has its shape, and no entry is too long.
+    pub(super) fn fits(&self, cluster: &Cluster) -> bool {
+        let limit = cluster.settings().max_proposal_bytes;
+        self.has_shape(cluster.size()) && self.entries().all(|(_, entry)| entry.0.len() <= limit)
+    }
 }
 
 impl SignedVector {

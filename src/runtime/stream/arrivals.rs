@@ -27,7 +27,7 @@ impl Stream {
             }
         }
         batch.verify(self.member.cluster());
-        arrivals.into_iter().for_each(|(number, event)| self.handle(number, event));
+        arrivals.into_iter().for_each(|(number, event)| self.handle_unless_muted(number, event));
     }
 
     pub(super) fn fire_timers(&mut self) {

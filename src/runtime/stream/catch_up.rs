@@ -40,11 +40,11 @@ impl Stream {
     ) -> Result<(), E> {
         let peer = &mut self.peers[peer.index()];
         peer.wants = peer.wants.start.max(self.bounds.oldest)..peer.wants.end.min(self.next);
-        while peer.has_room()
+        while peer.may_ask()
             && let Some(instance) = peer.wants.next()
         {
             let message = Message::decided(history(instance)?);
-            peer.push(&Packet::Protocol { instance, message });
+            peer.answer(&Packet::Protocol { instance, message });
         }
         Ok(())
     }

@@ -4,7 +4,9 @@
 //! A driver takes turns. It hands in whatever has arrived, makes what [`Stream::settle`] returns
 //! durable, and only then sends [`Stream::outgoing`].
 
+mod admission;
 mod arrivals;
+mod budget;
 mod catch_up;
 mod packet;
 mod peer;
@@ -14,6 +16,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use admission::{Conduct, Muting};
+use budget::Budget;
 use catch_up::CatchUp;
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
@@ -54,6 +58,7 @@ pub struct Stream {
     /// The proposals and messages of this turn, by instance.
     arrivals: Vec<(u64, Event)>,
     unstored: Vec<Entry>,
+    mutings: Vec<Muting>,
     now: Duration,
     next_tick: Duration,
     timeouts: u64,
@@ -77,6 +82,7 @@ impl Stream {
         first: u64,
     ) -> Result<Self, DecodeError> {
         let size = member.cluster().size();
+        let budget = Budget::new(member.cluster(), limits.window);
         let mut stream = Self {
             member,
             size,
@@ -86,10 +92,11 @@ impl Stream {
             next: recent.bounds.live,
             undelivered: first,
             slots: BTreeMap::new(),
-            peers: (0..size.n()).map(|_| Peer::default()).collect(),
+            peers: (0..size.n()).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
             arrivals: Vec::new(),
             unstored: Vec::new(),
+            mutings: Vec::new(),
             now: Duration::ZERO,
             next_tick: TICK,
             timeouts: 0,
@@ -165,21 +172,11 @@ impl Stream {
         self.peers[peer.index()].disconnect();
     }
 
-    pub fn receive(&mut self, sender: ProcessId, packet: Packet) {
-        let peer = &mut self.peers[sender.index()];
-        match packet {
-            Packet::Status(status) => peer.status = status,
-            Packet::Fetch { from, until } => peer.wants = from..until,
-            Packet::Protocol { instance, message } => {
-                self.arrivals.push((instance, Event::Message(sender, message)));
-            }
-        }
-    }
-
     /// Ends a turn. What it returns must be durable before anything is sent or delivered.
     #[must_use]
     pub fn settle(&mut self, now: Duration) -> Vec<Entry> {
         self.now = now;
+        self.admit_waiting();
         // Messages go before timers: a node that was busy must not blame the leader for it.
         self.handle_arrivals();
         self.fire_timers();
@@ -248,7 +245,9 @@ impl Stream {
             && !slot.is_decided
         {
             slot.is_decided = true;
-            self.unstored.push(Entry::Decision { instance, bytes: decision.encode() });
+            let bytes = decision.encode();
+            self.peers.iter_mut().for_each(|peer| peer.budget.earn_decision(bytes.len()));
+            self.unstored.push(Entry::Decision { instance, bytes });
         }
         let timers = step.timers.into_iter();
         slot.timers.extend(timers.map(|(wait, timer)| (self.now.saturating_add(wait), timer)));
@@ -265,6 +264,9 @@ impl Stream {
             };
             let frame = Packet::Protocol { instance, message }.frame();
             peers.iter_mut().for_each(|peer| peer.send(instance, &frame, is_resend));
+        }
+        for (peer, offence) in step.offences {
+            self.blame(peer, offence);
         }
         if let Some(leader) = step.timed_out {
             self.timeouts += 1;

@@ -1,14 +1,15 @@
 //! What the stream knows about another node, and what it has yet to send it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
+use super::budget::Budget;
 use super::{Packet, Status};
 
 /// Past this many queued bytes, messages are dropped and made again once there is room.
 pub const QUEUE_BYTES: usize = 1 << 20;
 
-/// How many ticks a peer may be unreachable or far behind before its views are skipped.
+/// How many ticks a peer may be unreachable, paused or far behind before its views are skipped.
 const PATIENCE_TICKS: u32 = 4;
 
 /// A leader that timed out is forgiven at the next multiple of this instance, by all nodes
@@ -23,6 +24,9 @@ pub(super) struct Peer {
     pub status: Status,
     /// The decisions that it has asked for.
     pub wants: Range<u64>,
+    pub budget: Budget,
+    /// What it has sent that its budget does not yet cover.
+    pub waiting: VecDeque<Packet>,
     /// Instances of which it may have missed a message.
     owed: BTreeSet<u64>,
     queue: Vec<u8>,
@@ -32,9 +36,14 @@ pub(super) struct Peer {
 }
 
 impl Peer {
+    pub fn new(budget: Budget) -> Self {
+        Self { budget, ..Self::default() }
+    }
+
     pub fn connect(&mut self, live: impl Iterator<Item = u64>) {
         self.disconnect();
         self.is_connected = true;
+        self.budget.charge_connection();
         self.owed.extend(live);
     }
 
@@ -42,6 +51,7 @@ impl Peer {
         *self = Self {
             // It may come back with another window, so nothing is sent until it says which.
             status: Status { limit: 0, ..self.status },
+            budget: self.budget,
             absent_ticks: self.absent_ticks,
             suspected_below: self.suspected_below,
             ..Self::default()
@@ -54,11 +64,28 @@ impl Peer {
 
     pub fn has_backlog(&self) -> bool {
         let is_owed = self.owed.first().is_some_and(|&first| first < self.status.limit);
-        is_owed || !self.queue.is_empty() || !self.wants.is_empty()
+        !self.queue.is_empty() || (self.may_ask() && (is_owed || !self.wants.is_empty()))
+    }
+
+    /// Even with budget to spare, it stays paused until all that waits has been let in.
+    pub fn is_paused(&self) -> bool {
+        self.budget.is_paused() || !self.waiting.is_empty()
+    }
+
+    /// Whether work is done now that only this peer needs.
+    pub fn may_ask(&self) -> bool {
+        self.has_room() && !self.budget.is_paused()
     }
 
     pub fn push(&mut self, packet: &Packet) {
         self.queue.extend(packet.frame());
+    }
+
+    /// Queues what the peer has asked for, at its own expense.
+    pub fn answer(&mut self, packet: &Packet) {
+        let frame = packet.frame();
+        self.budget.charge_answer(frame.len());
+        self.queue.extend(frame);
     }
 
     /// Queues a frame of `instance`, or notes that the peer is owed it.
@@ -76,7 +103,7 @@ impl Peer {
 
     /// An instance that should be sent again now.
     pub fn take_owed(&mut self) -> Option<u64> {
-        let is_due = self.has_room() && *self.owed.first()? < self.status.limit;
+        let is_due = self.may_ask() && *self.owed.first()? < self.status.limit;
         if is_due { self.owed.pop_first() } else { None }
     }
 

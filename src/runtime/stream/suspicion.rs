@@ -11,7 +11,7 @@ impl Stream {
         let own = self.member.id().index();
         let mut has_new_suspect = false;
         for (_, peer) in self.peers.iter_mut().enumerate().filter(|(index, _)| *index != own) {
-            let is_absent = !peer.is_connected || peer.status.next < far_behind;
+            let is_absent = !peer.is_connected || peer.is_paused() || peer.status.next < far_behind;
             has_new_suspect |= peer.observe(has_quorum && is_absent);
         }
         if has_new_suspect {

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use postcard::ser_flavors::Size;
 use rand::Rng as _;
 
 use super::{Health, NodeId, World};
@@ -40,6 +39,11 @@ impl World<'_> {
 
     /// Writes, and then sends. A failing node gets only part of the way.
     pub(super) fn carry_out_as_correct(&mut self, id: NodeId, step: Step) {
+        if let Some(&(peer, offence)) =
+            step.offences.iter().find(|(peer, _)| !self.is_faulty(*peer))
+        {
+            self.violate(Violation::Blame { by: ProcessId::new(id), peer, offence });
+        }
         let has_effect = !(step.records.is_empty() && step.messages.is_empty());
         let crashes = self.nodes[id].health == Health::Failing && has_effect;
         let writes = step.records.len() + usize::from(step.decision.is_some());
@@ -117,7 +121,7 @@ impl World<'_> {
             self.violate(Violation::Contradiction(process));
         }
         let counts = self.now >= self.scenario.network.gst;
-        let bytes = postcard::serialize_with_flavor(&message, Size::default()).unwrap_or(0) as u64;
+        let bytes = message.encoded_bytes() as u64;
         let message = Rc::new(message);
         for recipient in recipients {
             if is_crashing && self.rng.r#gen() {

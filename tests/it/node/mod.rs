@@ -3,6 +3,7 @@
 mod commands;
 mod faults;
 mod formats;
+mod hostile;
 mod library;
 mod losses;
 mod median;

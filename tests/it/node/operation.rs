@@ -123,7 +123,9 @@ fn a_node_serves_metrics_logs_json_and_stops_cleanly_on_sigterm() {
         socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: node\r\n\r\n").unwrap();
         let mut page = String::new();
         socket.read_to_string(&mut page).unwrap();
-        page.contains("\nvalc_decided_instance 5\n") && page.contains("\nvalc_connected_peers 2\n")
+        page.contains("\nvalc_decided_instance 5\n")
+            && page.contains("\nvalc_connected_peers 2\n")
+            && page.contains("\nvalc_peer_offences_total{peer=\"P2\"} 0\n")
     }));
 
     node.signal("TERM");

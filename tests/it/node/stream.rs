@@ -201,6 +201,10 @@ fn no_frame_makes_a_node_panic_or_ask_for_much_memory() {
             assert!(peak <= (1 << 20) + 64 * body.len() as u64, "{peak} bytes for {body:?}");
             if let Some(packet) = packet {
                 decoded += 1;
+                // Afresh each time, or the sender would be muted and the rest never handled.
+                let mut stream = cluster.copy_of_stream(0);
+                stream.receive(ProcessId::new(3), packet.clone());
+                drop(stream.settle(Duration::ZERO));
                 cluster.stream(0).receive(ProcessId::new(3), packet);
             }
         }

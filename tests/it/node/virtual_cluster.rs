@@ -120,6 +120,17 @@ impl VirtualCluster {
         self.nodes[index].stream.as_mut().unwrap()
     }
 
+    /// What the node would be after a restart, apart from the cluster.
+    pub fn copy_of_stream(&self, index: usize) -> Stream {
+        let node = &self.nodes[index];
+        Stream::restore(node.member.clone(), self.limits, node.store.recent(), 1).unwrap()
+    }
+
+    /// By all nodes together.
+    pub fn signatures_checked(&self) -> u64 {
+        self.nodes[0].member.cluster().signature_counts().verified
+    }
+
     /// Runs until every node that is up has delivered every instance up to `last`.
     pub fn decide_up_to(&mut self, last: u64) {
         self.last = last;

@@ -76,7 +76,7 @@ impl Dissemination {
         proposals: &mut Proposals,
     ) {
         let slot = &mut self.stored[from.index()];
-        if self.acquired.is_none() && slot.is_none() && proposals.verify(cx, &signed) {
+        if self.acquired.is_none() && slot.is_none() && proposals.verify(cx, from, &signed) {
             cx.persist(CompactRecord::Stored(from, signed.vector.clone()));
             *slot = Some((signed.vector.digest(), signed.vector));
             self.acknowledge(cx, from);
@@ -95,12 +95,18 @@ impl Dissemination {
             && let Some(certificate) = own.tally.add(cx, from, vote)
         {
             let digest = own.digest;
-            self.acquire(cx, digest, certificate);
+            self.acquire(cx, cx.me(), digest, certificate);
         }
     }
 
-    pub fn acquire(&mut self, cx: &mut Context, digest: Digest, certificate: Certificate) {
-        if self.acquired.is_none() && cx.verify(Statement::Stored(digest), &certificate) {
+    pub fn acquire(
+        &mut self,
+        cx: &mut Context,
+        from: ProcessId,
+        digest: Digest,
+        certificate: Certificate,
+    ) {
+        if self.acquired.is_none() && cx.verify(from, Statement::Stored(digest), &certificate) {
             cx.broadcast(CompactMessage::Confirm(digest, certificate.clone()));
             self.acquired = Some((digest, certificate));
         }
@@ -151,7 +157,7 @@ impl Source for Dissemination {
         self.acquired.is_some()
     }
 
-    fn candidate(&mut self, _: &Context) -> Option<Candidate> {
+    fn candidate(&mut self, _: &mut Context) -> Option<Candidate> {
         self.acquired.clone().map(|(digest, certificate)| Candidate::Stored(digest, certificate))
     }
 
@@ -159,10 +165,10 @@ impl Source for Dissemination {
         matches!(subject, Subject::Hash(_))
     }
 
-    fn verify_fresh(&mut self, cx: &mut Context, candidate: &Candidate) -> bool {
+    fn verify_fresh(&mut self, cx: &mut Context, leader: ProcessId, candidate: &Candidate) -> bool {
         let Candidate::Stored(digest, certificate) = candidate else { return false };
         // A faulty leader may have kept this to itself, and the next leader needs a candidate.
-        self.acquire(cx, *digest, certificate.clone());
-        cx.verify(Statement::Stored(*digest), certificate)
+        self.acquire(cx, leader, *digest, certificate.clone());
+        cx.verify(leader, Statement::Stored(*digest), certificate)
     }
 }

@@ -77,10 +77,14 @@ impl Compact {
                 self.dissemination.count_stored(cx, from, vote);
             }
             Message::Compact(CompactMessage::Confirm(digest, certificate)) => {
-                self.dissemination.acquire(cx, digest, certificate);
+                self.dissemination.acquire(cx, from, digest, certificate);
             }
             Message::Compact(CompactMessage::Committed(digest, commit))
-                if cx.verify(commit.statement(Phase::Commit, digest), &commit.certificate) =>
+                if cx.verify(
+                    from,
+                    commit.statement(Phase::Commit, digest),
+                    &commit.certificate,
+                ) =>
             {
                 return self.commit(cx, digest, commit);
             }
@@ -116,10 +120,10 @@ impl Compact {
     }
 
     /// Takes a whole decision from a peer that has finished.
-    fn adopt(&mut self, cx: &mut Context, Decision { vector, commit }: Decision) {
+    fn adopt(&mut self, cx: &mut Context, from: ProcessId, Decision { vector, commit }: Decision) {
         let digest = vector.digest();
         let Some(commit) = commit.filter(|commit| {
-            cx.verify(commit.statement(Phase::Commit, digest), &commit.certificate)
+            cx.verify(from, commit.statement(Phase::Commit, digest), &commit.certificate)
         }) else {
             return;
         };
@@ -145,7 +149,7 @@ impl Algorithm for Compact {
             Message::Compact(CompactMessage::MySymbol(symbol)) => {
                 self.add.collect(cx, from, symbol)
             }
-            Message::Decided(decision) => self.adopt(cx, decision),
+            Message::Decided(decision) => self.adopt(cx, from, decision),
             message if self.committed.is_none() => self.agree(cx, from, message),
             _ => {}
         }

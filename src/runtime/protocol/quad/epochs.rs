@@ -121,8 +121,16 @@ impl Epochs {
     }
 
     /// Handles another node's announcement that it has entered `epoch`.
-    pub fn follow(&mut self, cx: &mut Context, epoch: Epoch, certificate: Certificate) {
-        if epoch > self.newest() && cx.verify(Statement::EpochCompleted(epoch - 1), &certificate) {
+    pub fn follow(
+        &mut self,
+        cx: &mut Context,
+        from: ProcessId,
+        epoch: Epoch,
+        certificate: Certificate,
+    ) {
+        if epoch > self.newest()
+            && cx.verify(from, Statement::EpochCompleted(epoch - 1), &certificate)
+        {
             self.pause_before(cx, epoch, certificate);
         }
     }

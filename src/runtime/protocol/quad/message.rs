@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::runtime::crypto::{Digest, Vote};
 use crate::runtime::protocol::certificate::Certificate;
 use crate::runtime::protocol::statement::{Epoch, Phase, Statement, View};
-use crate::runtime::protocol::{SignedVector, Vector};
-use crate::value::Size;
+use crate::runtime::protocol::{Cluster, SignedVector, Vector};
 
 /// What Quad agrees on.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,16 +88,29 @@ impl Candidate {
     }
 }
 
+impl Prepared {
+    fn has_shape(&self, cluster: &Cluster) -> bool {
+        self.quorum.certificate.has_shape(cluster)
+            && !matches!(&self.subject, Subject::Vector(vector) if !vector.fits(cluster))
+    }
+}
+
 impl QuadMessage {
-    /// Whether its vector has `n` slots. An empty slot is one byte on the wire and sixteen in
-    /// memory, so any other vector must go before it is kept for later.
-    pub(super) fn has_shape(&self, size: Size) -> bool {
-        let subject = match self {
-            Self::NewView(_, Some(prepared)) => prepared.subject.clone(),
-            Self::Propose(_, candidate) => candidate.subject(),
-            _ => return true,
-        };
-        !matches!(subject, Subject::Vector(vector) if !vector.has_shape(size))
+    /// Whether each list in it has the length that a correct node's has. Any other must go before
+    /// it is kept for later: an empty slot is one byte on the wire, and sixteen in memory.
+    pub(super) fn has_shape(&self, cluster: &Cluster) -> bool {
+        match self {
+            Self::NewView(_, Some(prepared)) | Self::Propose(_, Candidate::Prepared(prepared)) => {
+                prepared.has_shape(cluster)
+            }
+            Self::Propose(_, Candidate::Signed(signed)) => {
+                signed.vector.fits(cluster) && signed.signatures.len() == cluster.size().quorum()
+            }
+            Self::Propose(_, Candidate::Stored(_, certificate))
+            | Self::Certified(_, QuorumCertificate { certificate, .. })
+            | Self::EnterEpoch(_, certificate) => certificate.has_shape(cluster),
+            Self::NewView(_, None) | Self::Vote(..) | Self::EpochCompleted(..) => true,
+        }
     }
 }
 

@@ -15,9 +15,22 @@ pub(super) use source::Source;
 pub use views::leader;
 
 use super::context::Context;
-use super::{Batch, ProcessId, Timer};
+use super::{Batch, Offence, ProcessId, Timer};
 use epochs::Epochs;
 use views::Views;
+
+/// Whether a message of a view goes from or to that view's leader, as it should.
+fn fits_roles(cx: &Context, from: ProcessId, message: &QuadMessage) -> bool {
+    let leader_of = |view| leader(cx.instance(), view, cx.size().n());
+    match message {
+        QuadMessage::Propose(view, _) => from == leader_of(*view),
+        QuadMessage::Certified(_, quorum) => from == leader_of(quorum.view),
+        QuadMessage::NewView(view, _) | QuadMessage::Vote(_, view, _) => {
+            cx.me() == leader_of(*view)
+        }
+        QuadMessage::EpochCompleted(..) | QuadMessage::EnterEpoch(..) => true,
+    }
+}
 
 pub(super) struct Quad {
     epochs: Epochs,
@@ -38,12 +51,13 @@ impl Quad {
         message: QuadMessage,
     ) -> Option<(Subject, QuorumCertificate)> {
         match message {
-            _ if !message.has_shape(cx.size()) => {}
+            _ if !message.has_shape(cx.cluster()) => cx.blame(from, Offence::Malformed),
+            _ if !fits_roles(cx, from, &message) => cx.blame(from, Offence::WrongRole),
             QuadMessage::EpochCompleted(epoch, vote) => {
                 self.epochs.count_completed(cx, from, epoch, vote);
             }
             QuadMessage::EnterEpoch(epoch, certificate) => {
-                self.epochs.follow(cx, epoch, certificate);
+                self.epochs.follow(cx, from, epoch, certificate);
             }
             QuadMessage::Vote(phase, view, vote) => {
                 return self.views.count_vote(cx, from, phase, view, vote);

@@ -172,16 +172,23 @@ impl Views {
                 .chain(self.prepared.iter().map(|own| (cx.me(), own)))
                 .max_by_key(|(_, prepared)| prepared.quorum.view);
             let Some((sender, prepared)) = highest else { return source.candidate(cx) };
-            if sender == cx.me() || self.is_valid(cx, source, prepared) {
+            if sender == cx.me() || self.is_valid(cx, source, sender, prepared) {
                 return Some(Candidate::Prepared(prepared.clone()));
             }
             self.inbox.mail(sender, self.view)?.new_view = None;
         }
     }
 
-    fn is_valid(&self, cx: &mut Context, source: &impl Source, prepared: &Prepared) -> bool {
+    fn is_valid(
+        &self,
+        cx: &mut Context,
+        source: &impl Source,
+        sender: ProcessId,
+        prepared: &Prepared,
+    ) -> bool {
         prepared.quorum.view < self.view
             && cx.verify(
+                sender,
                 prepared.quorum.statement(Phase::Prepare, prepared.subject.digest()),
                 &prepared.quorum.certificate,
             )
@@ -197,8 +204,10 @@ impl Views {
             let is_good = self.lock_allows(&candidate)
                 && match &candidate {
                     _ if self.leader == cx.me() => true,
-                    Candidate::Prepared(prepared) => self.is_valid(cx, source, prepared),
-                    fresh => source.verify_fresh(cx, fresh),
+                    Candidate::Prepared(prepared) => {
+                        self.is_valid(cx, source, self.leader, prepared)
+                    }
+                    fresh => source.verify_fresh(cx, self.leader, fresh),
                 };
             return is_good.then_some(QuadRecord::Accepted(subject));
         };
@@ -208,7 +217,7 @@ impl Views {
             Phase::Commit => return None,
         };
         let statement = Statement::Vote(phase, self.view, digest);
-        cx.verify(statement, &certificate).then(|| record(certificate))
+        cx.verify(self.leader, statement, &certificate).then(|| record(certificate))
     }
 
     fn lock_allows(&self, candidate: &Candidate) -> bool {
