@@ -27,6 +27,8 @@ pub enum CommandError {
     Node(#[from] NodeError),
     #[error("cannot read standard input: {0}")]
     Input(io::Error),
+    #[error("the input has ended, and a live node needs new values for as long as it runs")]
+    InputEnded,
     #[error("cannot write to standard output: {0}")]
     Output(io::Error),
     #[error("cannot run a node: {0}")]
@@ -50,6 +52,7 @@ impl CommandError {
             }
             Self::Start(Failure::Thread(_))
             | Self::Input(_)
+            | Self::InputEnded
             | Self::Output(_)
             | Self::System(_) => true,
             _ => false,

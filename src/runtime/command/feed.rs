@@ -35,7 +35,8 @@ struct Position {
 }
 
 impl Feed {
-    /// Ends when the input has, and each of its lines has had its decision printed.
+    /// Ends when the input has, and each of its lines has had its decision printed. For a live
+    /// node, the end of the input is a failure.
     pub async fn run(self) -> Result<(), CommandError> {
         let (position, watched) = watch::channel(Position { next: self.first, has_ended: false });
         // `position` outlives the reader: waits on a closed channel would end at once.
@@ -49,31 +50,40 @@ impl Feed {
     async fn read(&self, position: &watch::Sender<Position>) -> Result<(), CommandError> {
         for line in Lines::new(std::io::stdin().lock()).map_err(CommandError::Input)? {
             let line = line.map_err(CommandError::Input)?;
-            if !line.is_blank() {
-                let instance = self.submit(line).await?;
+            if line.is_blank() {
+                tracing::warn!(line = line.number, "line {} is blank, and is skipped", line.number);
+            } else if let Some(instance) = self.submit(line).await? {
                 position.send_modify(|position| position.next = instance + 1);
             }
+        }
+        if self.node.is_live() {
+            return Err(CommandError::InputEnded);
         }
         position.send_modify(|position| position.has_ended = true);
         Ok(())
     }
 
-    async fn submit(&self, Line { number: line, text }: Line) -> Result<u64, NodeError> {
+    /// Returns the instance that the line went to, if any.
+    async fn submit(&self, Line { number: line, text }: Line) -> Result<Option<u64>, NodeError> {
         let problem = match text.map(|text| self.property.identity().input.parse(&text)) {
             Ok(Ok(value)) => match self.node.propose(value).await {
                 Err(NodeError::Proposal(problem)) => problem,
-                outcome => return outcome,
+                outcome => return outcome.map(Some),
             },
             Ok(Err(error)) => error.to_string(),
             Err(error) => error.to_string(),
         };
+        if self.node.is_live() {
+            tracing::error!(line, "line {line}: {problem}; the latest valid line stands");
+            return Ok(None);
+        }
         let instance = self.node.abstain().await?;
         tracing::error!(
             line,
             instance,
             "line {line}: {problem}; this node proposes nothing for it"
         );
-        Ok(instance)
+        Ok(Some(instance))
     }
 
     async fn write(&self, mut position: watch::Receiver<Position>) -> Result<(), CommandError> {
@@ -87,7 +97,7 @@ impl Feed {
             };
             due = decision.instance;
             let seen = *position.borrow();
-            if quiet_at != Some(seen) {
+            if !self.node.is_live() && quiet_at != Some(seen) {
                 let is_known = position.wait_for(|input| input.has_ended || due < input.next);
                 quiet_at = timeout(PATIENCE, is_known).await.is_err().then_some(seen);
             }
@@ -107,6 +117,9 @@ pub fn render(identity: &Identity, decision: &Decision, with_certificate: bool) 
         "decision": identity.output.to_json(&decision.value),
         "vector": identity.input.configuration_to_json(&decision.vector),
     });
+    if let Some(time) = decision.time {
+        line["time"] = time.into();
+    }
     if with_certificate && let Some(certificate) = &decision.certificate {
         line["certificate"] = hex::encode(certificate).into();
     }

@@ -9,6 +9,7 @@ use super::{Binary, CommandError, note, state};
 use crate::runtime::Protocol;
 use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
+use crate::runtime::node::Failure;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,6 +35,9 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         if given != 0 && given != n {
             return Err(CommandError::Usage(format!("`{flag}` lists {given} nodes, but n = {n}")));
         }
+    }
+    if binary.is_trivial() && tuning.period_ms.is_some() {
+        return Err(Failure::LiveTrivial.into());
     }
     let addresses = (0..n).map(|index| address(hosts.get(index), base_port, index));
     let addresses = addresses.collect::<Result<Vec<_>, _>>()?;

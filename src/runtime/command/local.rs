@@ -201,7 +201,8 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
         let Briefing { cluster, node, proposal } = briefing.map_err(CommandError::Input)?;
 
         let property = binary.property.clone();
-        let node = Setup { property, cluster, node, ephemeral: Some(listener) }.launch(1).await?;
+        let node =
+            Setup { property, cluster, node, ephemeral: Some(listener) }.launch(None).await?;
         node.propose(binary.identity().input.from_json(&proposal)?).await?;
         let report = async {
             print(render(binary.identity(), &node.decision().await?, false))?;

@@ -16,9 +16,10 @@ pub struct Arguments {
     /// This node's file, as `init` or `keygen` wrote it
     #[arg(long, value_name = "FILE")]
     config: PathBuf,
-    /// The instance of the first line in and the first line out
-    #[arg(long, value_name = "INSTANCE", default_value_t = 1)]
-    from: u64,
+    /// The instance of the first line in and the first line out [default: 1; in a live cluster, the
+    /// current one]
+    #[arg(long, value_name = "INSTANCE")]
+    from: Option<u64>,
     /// Print each decision with its certificate, for `verify`
     #[arg(long)]
     certificates: bool,
@@ -60,7 +61,7 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     let feed = Feed {
         node: node.clone(),
         property: binary.property.clone(),
-        first: arguments.from,
+        first: arguments.from.unwrap_or(1),
         with_certificates: arguments.certificates,
     };
     let outcome = tokio::select! {

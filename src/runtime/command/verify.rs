@@ -33,6 +33,7 @@ struct Claim {
     instance: u64,
     decision: Json,
     vector: Vec<Json>,
+    time: Option<u64>,
     certificate: Option<String>,
 }
 
@@ -114,7 +115,7 @@ fn check(
     let text = line.text?;
     let vector_type = Domain::Vector(Box::new(input.clone()), *size);
     require_few_parts(&text, &[output, &vector_type])?;
-    let Claim { instance, decision, vector, certificate } = serde_json::from_str(text.trim())
+    let Claim { instance, decision, vector, time, certificate } = serde_json::from_str(text.trim())
         .map_err(|error| {
             format!("this is not a decision as `node` prints it: {:.300}", error.to_string())
         })?;
@@ -129,5 +130,11 @@ fn check(
         let claimed = output.spell(&claimed);
         return Err(format!("the decision is {claimed}, but Λ of the vector is {shown}").into());
     }
-    Ok((instance, shown))
+    match cluster.time(&agreed) {
+        proved if proved == time => Ok((instance, shown)),
+        Some(proved) => {
+            Err(format!("its `time` must be {proved}, as the certificate shows").into())
+        }
+        None => Err("it has a `time`, but the cluster is not live".into()),
+    }
 }

@@ -48,11 +48,14 @@ pub struct Tuning {
     /// The largest encoded proposal; fixed for the life of the cluster
     #[arg(long, value_name = "BYTES", default_value_t = Self::default().max_proposal_bytes)]
     pub max_proposal_bytes: u64,
+    /// Make a live cluster, which decides on its nodes' latest lines this often
+    #[arg(long, value_name = "MS")]
+    pub period_ms: Option<u64>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { delta_ms: 100, window: 32, max_proposal_bytes: 64 << 10 }
+        Self { delta_ms: 100, window: 32, max_proposal_bytes: 64 << 10, period_ms: None }
     }
 }
 
@@ -92,6 +95,7 @@ impl ClusterFile {
         };
         let (n, listed) = (self.build.n, self.nodes.len());
         within("delta_ms", self.tuning.delta_ms, 1..=3_600_000)?;
+        within("period_ms", self.tuning.period_ms.unwrap_or(1), 1..=86_400_000)?;
         within("window", self.tuning.window, 1..=1024)?;
         // A frame holds a whole vector, and its length is 32 bits.
         let largest = (16 << 20).min((1 << 30) / n.max(1) as u64).max(64 << 10);
@@ -137,6 +141,9 @@ impl ClusterFile {
         }
         self.nodes.iter().for_each(|node| hash.update(node.key.to_bytes()));
         self.group_keys.iter().for_each(|keys| hash.update(keys.to_bytes()));
+        if self.tuning.period_ms.is_some() {
+            hash.update("live");
+        }
         Digest(hash.finalize().into())
     }
 
@@ -147,6 +154,8 @@ impl ClusterFile {
             delta: Duration::from_millis(self.tuning.delta_ms),
             max_proposal_bytes: self.tuning.max_proposal_bytes as usize,
         };
-        Cluster::new(property, self.build.protocol, self.identity().0, keys, settings)
+        let cluster =
+            Cluster::new(property, self.build.protocol, self.identity().0, keys, settings)?;
+        Ok(if self.tuning.period_ms.is_some() { cluster.live() } else { cluster })
     }
 }

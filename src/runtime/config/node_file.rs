@@ -25,6 +25,8 @@ pub struct NodeFile {
     pub retain: u64,
     #[serde(default = "default_grace_seconds")]
     pub grace_seconds: u64,
+    /// In a live cluster, the age past which a value is not proposed.
+    pub max_age_ms: Option<u64>,
     /// Whether the state was made with this file, so that a node that finds none has lost it.
     #[serde(default)]
     pub require_state: bool,
@@ -52,6 +54,7 @@ impl NodeFile {
             metrics: None,
             retain: default_retain(),
             grace_seconds: default_grace_seconds(),
+            max_age_ms: None,
             require_state: false,
         }
     }
@@ -64,6 +67,10 @@ impl NodeFile {
                 return Err(ConfigError::Invalid { path: path.into(), reason });
             }
             *place = path.with_file_name("").join(&place);
+        }
+        if file.max_age_ms == Some(0) {
+            let reason = "`max_age_ms` is 0, so no value could ever be proposed".into();
+            return Err(ConfigError::Invalid { path: path.into(), reason });
         }
         if path.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o077 != 0) {
             let path = path.display();

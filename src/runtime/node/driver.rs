@@ -2,24 +2,28 @@
 //! once for all of it, and only then sends and delivers.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, mpsc as blocking};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, PoisonError, mpsc as blocking};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
 
+use super::watchdog::Watchdog;
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
 use crate::runtime::metrics::Metrics;
-use crate::runtime::protocol::{self, Cluster, Offence, ProcessId, Proposal};
+use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId, Proposal};
 use crate::runtime::store::Store;
-use crate::runtime::stream::{Muting, Stream};
+use crate::runtime::stream::{Muting, Offer, Stream};
 use crate::value::{Size, Value};
 
 /// How many decisions wait in memory for the application. The rest wait in the store.
 pub const DECISION_BUFFER: usize = 64;
 
+const SOURCE_START: Duration = Duration::from_secs(1);
 const BACKLOG_POLL: Duration = Duration::from_millis(5);
-const STALL_WARNING: Duration = Duration::from_secs(10);
+
+/// The value that a live node would propose now, and when it came.
+pub type Latest = Mutex<Option<(Proposal, Instant)>>;
 
 pub enum Input {
     /// The node's proposal for an instance, or that it has none.
@@ -44,6 +48,8 @@ pub struct Progress {
 
 pub struct Ports {
     pub inputs: blocking::Receiver<Input>,
+    /// Not among the inputs, so that however fast values come, only one waits.
+    pub latest: Arc<Latest>,
     pub decisions: mpsc::Sender<Decision>,
     /// The first decision that the application may have yet to handle.
     pub unhandled: Arc<AtomicU64>,
@@ -68,7 +74,13 @@ pub fn run_trivial(constant: &Value, size: Size, first: u64, ports: &Ports) {
             && let Ok(room) = ports.decisions.try_reserve()
         {
             let (value, vector) = (constant.clone(), vec![None; size.n()]);
-            room.send(Decision { instance: undelivered, value, vector, certificate: None });
+            room.send(Decision {
+                instance: undelivered,
+                value,
+                vector,
+                time: None,
+                certificate: None,
+            });
             undelivered += 1;
         }
         ports.publish(next, next, next + DECISION_BUFFER as u64);
@@ -89,10 +101,10 @@ pub struct Driver {
     permits: Vec<Vec<OwnedSemaphorePermit>>,
     metrics: Arc<Metrics>,
     started: Instant,
-    undelivered: u64,
+    /// `None` until a live node that starts at the current instance has learned which that is.
+    undelivered: Option<u64>,
     last_turn: u64,
-    /// The instance that the node is waiting for, and since when.
-    waiting: (u64, Instant),
+    watchdog: Watchdog,
 }
 
 impl Driver {
@@ -101,16 +113,12 @@ impl Driver {
         stream: Stream,
         store: Store,
         metrics: Arc<Metrics>,
-        first: u64,
+        first: Option<u64>,
     ) -> Self {
-        let oldest = stream.status().oldest;
-        if first < oldest {
-            tracing::warn!("decisions before {oldest} are past retention, and will be left out");
-        }
         let (links, started) = (vec![None; cluster.size().n()], Instant::now());
         let permits = links.iter().map(|_| Vec::new()).collect();
-        let (undelivered, last_turn, waiting) = (first.max(oldest), first - 1, (0, started));
         Self {
+            watchdog: Watchdog::new(cluster.size()),
             cluster,
             stream,
             store,
@@ -118,9 +126,8 @@ impl Driver {
             permits,
             metrics,
             started,
-            undelivered,
-            last_turn,
-            waiting,
+            undelivered: first,
+            last_turn: first.map_or(0, |first| first - 1),
         }
     }
 
@@ -134,10 +141,12 @@ impl Driver {
     fn take_turns(&mut self, ports: &Ports) -> Result<(), Failure> {
         let mut is_stopping = false;
         loop {
+            if self.cluster.is_live() {
+                self.offer(&ports.latest);
+            }
             self.commit()?;
             self.send()?;
-            self.deliver(&ports.decisions)?;
-            self.stream.delivered_below(ports.unhandled.load(Ordering::Relaxed));
+            self.deliver(ports)?;
             self.report(ports);
             if is_stopping {
                 return Ok(());
@@ -158,7 +167,9 @@ impl Driver {
         match input {
             Input::Turn(instance, proposal) => {
                 self.last_turn = instance;
+                let next = self.stream.status().next;
                 match proposal {
+                    Some(_) if instance < next => self.watchdog.late_proposal(instance, next),
                     Some(proposal) => self.stream.propose(instance, proposal),
                     None => self.metrics.abstentions.add(1),
                 }
@@ -180,6 +191,15 @@ impl Driver {
             }
             Input::Wake | Input::Stop => {}
         }
+    }
+
+    fn offer(&mut self, latest: &Latest) {
+        let latest = latest.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let offer = latest.map(|(proposal, came)| Offer {
+            proposal,
+            since: came.saturating_duration_since(self.started),
+        });
+        self.stream.offer(offer, UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as u64));
     }
 
     fn commit(&mut self) -> Result<(), Failure> {
@@ -222,22 +242,45 @@ impl Driver {
         Ok(())
     }
 
-    fn deliver(&mut self, decisions: &mpsc::Sender<Decision>) -> Result<(), Failure> {
-        while self.undelivered < self.stream.status().next
-            && let Ok(room) = decisions.try_reserve()
-        {
-            let instance = self.undelivered;
-            let decision = stored(&mut self.store, instance)?;
-            let outcome = self.cluster.outcome(&decision).map_err(Failure::unusable)?;
-            let (value, vector) = (outcome.value, outcome.vector);
-            tracing::debug!(instance, "decided");
-            room.send(Decision { instance, value, vector, certificate: decision.certificate() });
-            self.undelivered += 1;
+    fn deliver(&mut self, ports: &Ports) -> Result<(), Failure> {
+        if self.undelivered.is_none() {
+            self.undelivered = self.stream.current_instance();
+            ports.unhandled.fetch_max(self.undelivered.unwrap_or(0), Ordering::Relaxed);
         }
+        let Some(wanted) = self.undelivered else { return Ok(()) };
+        let status = self.stream.status();
+        if wanted < status.oldest {
+            tracing::warn!(
+                "decisions before {} are past retention, and will be left out",
+                status.oldest
+            );
+        }
+        let mut instance = wanted.max(status.oldest);
+        while instance < status.next
+            && let Ok(room) = ports.decisions.try_reserve()
+        {
+            let decision = stored(&mut self.store, instance)?;
+            let Outcome { value, vector } =
+                self.cluster.outcome(&decision).map_err(Failure::unusable)?;
+            let (time, certificate) =
+                (self.cluster.time(&decision), self.cluster.certificate(&decision));
+            tracing::debug!(instance, "decided");
+            room.send(Decision { instance, value, vector, time, certificate });
+            instance += 1;
+        }
+        self.undelivered = Some(instance);
+        self.stream.delivered_below(ports.unhandled.load(Ordering::Relaxed));
         Ok(())
     }
 
     fn report(&mut self, ports: &Ports) {
+        if let Some((instance, has_proposed)) = self.stream.under_way() {
+            // A source needs a moment to give its first value.
+            if !has_proposed && self.started.elapsed() > SOURCE_START {
+                self.watchdog.no_fresh_value(instance);
+            }
+            self.last_turn = instance;
+        }
         let (stream, metrics) = (&self.stream, &self.metrics);
         let status = stream.status();
         let signatures = self.cluster.signature_counts();
@@ -249,25 +292,7 @@ impl Driver {
         metrics.signed.set(signatures.signed);
         metrics.verified.set(signatures.verified);
         ports.publish(status.next, stream.next_of_slowest(), stream.proposal_limit());
-
-        if self.waiting.0 != status.next || self.last_turn < status.next {
-            self.waiting = (status.next, Instant::now());
-        } else if self.waiting.1.elapsed() >= STALL_WARNING {
-            self.waiting.1 = Instant::now();
-            self.explain_stall(status.next);
-        }
-    }
-
-    fn explain_stall(&self, instance: u64) {
-        let (quorum, present) = (self.cluster.size().quorum(), self.stream.connected_peers() + 1);
-        let reason = match self.stream.left_behind() {
-            Some(reached) => format!(
-                "peers no longer retain it; restart with `--from {reached}` to go on without it"
-            ),
-            None if present < quorum => format!("it needs {quorum} nodes, and {present} are here"),
-            None => format!("it needs a valid proposal from each of {quorum} nodes"),
-        };
-        tracing::warn!(instance, "still undecided: {reason}");
+        self.watchdog.watch(stream, self.last_turn);
     }
 }
 

@@ -34,6 +34,8 @@ pub enum Failure {
     NotAMember { node: PathBuf, cluster: PathBuf },
     #[error("cannot listen on {address}: {source}; the node's file can name another address")]
     Listen { address: Address, source: io::Error },
+    #[error("a trivial property always decides the same, so its cluster cannot have a period")]
+    LiveTrivial,
     #[error("cannot set up TLS: {0}")]
     Tls(#[from] rustls::Error),
     #[error("cannot start a thread: {0}")]

@@ -26,7 +26,7 @@ impl Handout {
     /// A decision that is queued, or taken but not yet written out, dies with the process. Only
     /// the request for the next one shows that it is safe.
     pub async fn next(&mut self) -> Option<Decision> {
-        self.unhandled.store(self.after_last_taken, Ordering::Relaxed);
+        self.unhandled.fetch_max(self.after_last_taken, Ordering::Relaxed);
         let decision = self.queue.recv().await?;
         self.after_last_taken = decision.instance + 1;
         Some(decision)

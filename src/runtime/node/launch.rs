@@ -16,7 +16,7 @@ use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
 use crate::runtime::protocol::Member;
 use crate::runtime::store::{Owner, Store, mark};
-use crate::runtime::stream::{Limits, PACKET_OVERHEAD, Stream};
+use crate::runtime::stream::{Cadence, Limits, PACKET_OVERHEAD, Stream};
 use crate::runtime::{Property, Protocol};
 
 pub struct Setup {
@@ -51,7 +51,12 @@ impl Setup {
         Ok(Self { property, cluster, node, ephemeral: None })
     }
 
-    pub async fn launch(self, first: u64) -> Result<Node, Failure> {
+    /// Without an instance to start from, a live node takes the current one, and any other the first.
+    pub async fn launch(self, from: Option<u64>) -> Result<Node, Failure> {
+        let (first, is_live) = (from.unwrap_or(1), self.cluster.tuning.period_ms.is_some());
+        if is_live && self.property.constant().is_some() {
+            return Err(Failure::LiveTrivial);
+        }
         if !(1..=LAST_FIRST).contains(&first) {
             return Err(Failure::First(first));
         }
@@ -60,13 +65,20 @@ impl Setup {
         let (published, progress) = watch::channel(Progress::default());
         let unhandled = Arc::new(AtomicU64::new(first));
         let handout = Handout::new(decisions, unhandled.clone());
-        let ports =
-            Ports { inputs: received, decisions: delivered, unhandled, progress: published };
+        let latest = Arc::default();
+        let ports = Ports {
+            inputs: received,
+            latest: Arc::clone(&latest),
+            decisions: delivered,
+            unhandled,
+            progress: published,
+        };
         let mut node = Node {
             property: self.property.clone(),
             cluster: None,
             grace: Duration::from_secs(self.node.grace_seconds),
             turn: Mutex::new(first),
+            latest,
             inputs,
             decisions: Mutex::new(handout),
             progress,
@@ -79,7 +91,8 @@ impl Setup {
                 thread.spawn(move || driver::run_trivial(&constant, size, first, &ports))
             }
             None => {
-                let driver = self.join_cluster(&mut node, first).await?;
+                let driver =
+                    self.join_cluster(&mut node, if is_live { from } else { Some(first) }).await?;
                 thread.spawn(move || driver.run(ports))
             }
         }
@@ -89,7 +102,7 @@ impl Setup {
 
     /// The state is read in full before the first connection, so no message can meet an instance
     /// that has yet to remember its votes.
-    async fn join_cluster(self, node: &mut Node, first: u64) -> Result<Driver, Failure> {
+    async fn join_cluster(self, node: &mut Node, first: Option<u64>) -> Result<Driver, Failure> {
         let Self { property, cluster: file, node: own, ephemeral } = self;
         let cluster = Arc::new(file.cluster(property)?);
         let secrets = SecretKeys { key: own.secret_key.clone(), share: own.secret_share };
@@ -107,8 +120,13 @@ impl Setup {
             }
         };
         let limits = Limits { window: file.tuning.window, retain: own.retain };
-        let stream =
-            Stream::restore(member, limits, store.recent(), first).map_err(Failure::unusable)?;
+        let stream = Stream::restore(member, limits, store.recent(), first.unwrap_or(1));
+        let mut stream = stream.map_err(Failure::unusable)?;
+        if let Some(period) = file.tuning.period_ms.map(Duration::from_millis) {
+            let usual_age = (5 * period).max(Duration::from_secs(1));
+            let max_age = own.max_age_ms.map_or(usual_age, Duration::from_millis);
+            stream.go_live(Cadence { period, max_age });
+        }
 
         let address = own.listen.as_ref().unwrap_or(&file.nodes[id.index()].address);
         let listener = match listener {

@@ -4,12 +4,13 @@ mod driver;
 mod error;
 mod handout;
 mod launch;
+mod watchdog;
 
 use std::path::Path;
-use std::sync::{Arc, mpsc as blocking};
-use std::time::Duration;
+use std::sync::{Arc, PoisonError, mpsc as blocking};
+use std::time::{Duration, Instant};
 
-use driver::{Input, Progress};
+use driver::{Input, Latest, Progress};
 pub use error::{Failure, NodeError};
 use handout::Handout;
 pub use launch::Setup;
@@ -17,7 +18,7 @@ use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
 use super::link::Links;
-use super::protocol::Cluster;
+use super::protocol::{Cluster, Proposal};
 use super::{Property, Protocol};
 use crate::value::{Configuration, Value};
 
@@ -32,6 +33,8 @@ pub struct Decision {
     pub value: Value,
     /// The agreed proposals. A trivial property agrees on none.
     pub vector: Configuration,
+    /// In a live cluster: Unix milliseconds, between the times at which two correct nodes proposed.
+    pub time: Option<u64>,
     /// What proves the decision to a third party, with `quad` and `compact`.
     pub certificate: Option<Vec<u8>>,
 }
@@ -44,6 +47,7 @@ pub struct Node {
     grace: Duration,
     /// The instance of the next proposal.
     turn: Mutex<u64>,
+    latest: Arc<Latest>,
     inputs: blocking::Sender<Input>,
     decisions: Mutex<Handout>,
     /// Closed once the driver has ended and let go of the state.
@@ -67,11 +71,27 @@ impl Node {
         first: u64,
     ) -> Result<Self, NodeError> {
         let setup = Setup::load(property, protocol, config)?;
-        Ok(setup.launch(first).await?)
+        Ok(setup.launch(Some(first)).await?)
+    }
+
+    /// Like [`Node::start`], at the current instance of a live cluster, or else at instance 1.
+    pub async fn join(
+        property: Arc<dyn Property>,
+        protocol: Protocol,
+        config: &Path,
+    ) -> Result<Self, NodeError> {
+        Ok(Setup::load(property, protocol, config)?.launch(None).await?)
+    }
+
+    /// Whether the cluster has a period, and decides on the latest values.
+    pub fn is_live(&self) -> bool {
+        self.cluster.as_ref().is_some_and(|cluster| cluster.is_live())
     }
 
     /// Proposes in the next instance and returns its number, once the window has room for it.
     /// An instance that is decided, or had a proposal before a restart, keeps what it has.
+    ///
+    /// A live node instead keeps `value` as its latest, and returns its first undecided instance.
     pub async fn propose(&self, value: Value) -> Result<u64, NodeError> {
         let refusal = |reason: &dyn std::fmt::Display| NodeError::Proposal(reason.to_string());
         let proposal = match &self.cluster {
@@ -82,12 +102,13 @@ impl Node {
                 return Err(refusal(&format!("the value does not belong to `{input}`")));
             }
         };
-        self.take_turn(|instance| Input::Turn(instance, proposal)).await
+        self.take_turn(proposal).await
     }
 
     /// Proposes nothing in the next instance. It is decided all the same if `n - t` nodes propose.
+    /// A live node withdraws its latest value.
     pub async fn abstain(&self) -> Result<u64, NodeError> {
-        self.take_turn(|instance| Input::Turn(instance, None)).await
+        self.take_turn(None).await
     }
 
     /// The next decision. Cancelling the wait loses none. Asking for it says that the one before
@@ -103,8 +124,11 @@ impl Node {
 
     /// Waits for a decision in every instance proposed or abstained in, then for all peers to
     /// have them too or the grace period to pass, and stops. Take the decisions first: those still
-    /// on disk can be had only by starting again.
+    /// on disk can be had only by starting again. A live node has no last instance, and just stops.
     pub async fn finish(&self) -> Result<(), NodeError> {
+        if self.is_live() {
+            return self.stop().await;
+        }
         let end = *self.turn.lock().await;
         self.wait_until(|progress| progress.next >= end).await?;
         let unneeded = self.wait_until(|progress| progress.next_of_slowest >= end);
@@ -130,11 +154,17 @@ impl Node {
         }
     }
 
-    async fn take_turn(&self, input: impl FnOnce(u64) -> Input) -> Result<u64, NodeError> {
+    async fn take_turn(&self, proposal: Option<Proposal>) -> Result<u64, NodeError> {
+        if self.is_live() {
+            self.progress.has_changed().map_err(|_| self.why_ended())?;
+            let latest = proposal.map(|proposal| (proposal, Instant::now()));
+            *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = latest;
+            return Ok(self.progress.borrow().next.max(1));
+        }
         let mut turn = self.turn.lock().await;
         let instance = *turn;
         self.wait_until(|progress| instance < progress.proposal_limit).await?;
-        self.inputs.send(input(instance)).map_err(|_| self.why_ended())?;
+        self.inputs.send(Input::Turn(instance, proposal)).map_err(|_| self.why_ended())?;
         *turn += 1;
         Ok(instance)
     }

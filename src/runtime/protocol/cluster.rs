@@ -16,6 +16,9 @@ use crate::runtime::crypto::{
 };
 use crate::value::Size;
 
+/// The length of the time that ends each proposal of a live cluster.
+pub(super) const TIME_BYTES: usize = 8;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     /// δ, the longest that a message takes while the network behaves.
@@ -72,6 +75,7 @@ pub struct Cluster {
     size: Size,
     protocol: Protocol,
     settings: Settings,
+    is_live: bool,
     /// The hash of the format version, cluster, spec, size and protocol, which all signatures cover.
     scope: Digest,
     verifier: Arc<dyn Verifier>,
@@ -133,6 +137,7 @@ impl Cluster {
             size,
             protocol,
             settings,
+            is_live: false,
             scope: Digest::of(&encode(&scope)),
             verifier,
             keys: None,
@@ -140,6 +145,24 @@ impl Cluster {
             signed: AtomicU64::new(0),
             verified: AtomicU64::new(0),
         })
+    }
+
+    /// Makes it a cluster whose proposals carry a time. Its `id` must be that of no other kind.
+    pub fn live(self) -> Self {
+        Self { is_live: true, ..self }
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    /// How many bytes follow the value in a proposal.
+    pub(super) fn time_bytes(&self) -> usize {
+        if self.is_live { TIME_BYTES } else { 0 }
+    }
+
+    pub(super) fn max_entry_bytes(&self) -> usize {
+        self.settings.max_proposal_bytes.saturating_add(self.time_bytes())
     }
 
     pub fn property(&self) -> &dyn Property {
@@ -162,7 +185,7 @@ impl Cluster {
     pub fn max_message_bytes(&self) -> usize {
         const PER_PROCESS: usize = 96;
         const FIXED: usize = 256;
-        let entry = self.settings.max_proposal_bytes.saturating_add(PER_PROCESS);
+        let entry = self.max_entry_bytes().saturating_add(PER_PROCESS);
         entry.saturating_mul(self.size.n()).saturating_add(FIXED)
     }
 

@@ -83,18 +83,25 @@ impl Cluster {
         }
     }
 
-    /// Rebuilds a decision from its vector and [`Decision::certificate`], for [`Self::verify`].
+    /// Rebuilds a decision from its vector and [`Self::certificate`], for [`Self::verify`].
     pub fn assemble(
         &self,
         vector: &[Option<Value>],
         certificate: &[u8],
     ) -> Result<Decision, DecisionError> {
+        let times_at = certificate.len().checked_sub(self.size().quorum() * self.time_bytes());
+        let (certificate, times) = certificate.split_at(times_at.ok_or(DecisionError::Unreadable)?);
+        let mut times = times.as_chunks().0.iter().copied().map(u64::from_be_bytes);
+        let mut entry = |value| {
+            let proposal = self.proposal(value);
+            proposal.map(|proposal| times.next().map(|time| proposal.at(time)).unwrap_or(proposal))
+        };
         let commit = match certificate {
             [FORMAT_VERSION, rest @ ..] => decode(rest).map_err(|_| DecisionError::Unreadable)?,
             [version, ..] => return Err(DecisionError::Version(*version)),
             [] => return Err(DecisionError::Unreadable),
         };
-        let slots = vector.iter().map(|slot| slot.as_ref().map(|v| self.proposal(v)).transpose());
+        let slots = vector.iter().map(|slot| slot.as_ref().map(&mut entry).transpose());
         let slots = slots.collect::<Result<_, _>>().map_err(|_| self.bad_vector())?;
         Ok(Decision { vector: Vector(slots), commit: Some(commit) })
     }

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::compact::{CompactMessage, CompactRecord};
-use super::dbft::DbftMessage;
+use super::dbft::{BroadcastStep, DbftMessage};
 use super::encoding::{DecodeError, decode, encode};
 use super::quad::{QuadMessage, QuadRecord};
-use super::{Decision, Proposal, Vector};
+use super::{Decision, ProcessId, Proposal, Vector};
 use crate::runtime::crypto::Signature;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +39,15 @@ impl Message {
 
     pub fn is_decision(&self) -> bool {
         matches!(self, Self::Decided(_))
+    }
+
+    /// Whether this is how `sender` makes its own proposal known.
+    pub fn is_proposal_of(&self, sender: ProcessId) -> bool {
+        match self {
+            Self::Proposal(..) => true,
+            Self::Dbft(DbftMessage::Broadcast(origin, BroadcastStep::Send, _)) => *origin == sender,
+            _ => false,
+        }
     }
 
     /// The length of [`Message::encode`].

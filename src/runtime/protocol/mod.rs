@@ -28,6 +28,7 @@ mod proposals;
 pub mod quad;
 mod statement;
 mod tally;
+mod time;
 mod vector;
 
 pub use batch::Batch;

@@ -56,7 +56,7 @@ impl Vector {
 
     /// Whether it has its shape, and no entry is too long.
     pub(super) fn fits(&self, cluster: &Cluster) -> bool {
-        let limit = cluster.settings().max_proposal_bytes;
+        let limit = cluster.max_entry_bytes();
         self.has_shape(cluster.size()) && self.entries().all(|(_, entry)| entry.0.len() <= limit)
     }
 }
@@ -74,7 +74,7 @@ impl SignedVector {
 }
 
 impl Cluster {
-    /// Encodes a value that this cluster accepts.
+    /// Encodes a value that this cluster accepts. A live one also needs [`Proposal::at`].
     pub fn proposal(&self, value: &Value) -> Result<Proposal, ProposalError> {
         let input = &self.property().identity().input;
         if !self.property().accepts(value) {
@@ -90,10 +90,11 @@ impl Cluster {
 
     /// The value of a proposal, or `None` if it counts as never sent.
     pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
-        if proposal.0.len() > self.settings().max_proposal_bytes {
+        if proposal.0.len() > self.max_entry_bytes() {
             return None;
         }
-        let value = self.property().identity().input.decode(&proposal.0).ok()?;
+        let encoded = &proposal.0[..proposal.0.len().checked_sub(self.time_bytes())?];
+        let value = self.property().identity().input.decode(encoded).ok()?;
         self.property().accepts(&value).then_some(value)
     }
 

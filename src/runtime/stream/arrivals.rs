@@ -43,7 +43,7 @@ impl Stream {
     }
 
     /// Starts an instance, if it is inside the window and has never run.
-    fn open(&mut self, number: u64) {
+    pub(super) fn open(&mut self, number: u64) {
         let Status { live, limit, .. } = self.status();
         if (live..limit).contains(&number) && !self.slots.contains_key(&number) {
             let machine = Some(Box::new(Instance::new(self.member.clone(), number)));

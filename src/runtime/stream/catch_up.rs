@@ -58,9 +58,13 @@ impl Stream {
     }
 
     /// Gives up on decisions that peers no longer have, if the application does not want them.
+    /// A live node always does, once the application has handled those that it has.
     pub(super) fn skip_forgotten(&mut self) {
+        let is_all_handled = self.undelivered.max(self.bounds.oldest) >= self.next;
+        let wanted =
+            if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
         if let Some(reached) = self.left_behind()
-            && let target = reached.min(self.undelivered)
+            && let target = reached.min(wanted)
             && target > self.next
         {
             self.bounds = Bounds { oldest: target, live: target };

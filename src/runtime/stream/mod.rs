@@ -8,6 +8,7 @@ mod admission;
 mod arrivals;
 mod budget;
 mod catch_up;
+mod live;
 mod packet;
 mod peer;
 mod suspicion;
@@ -19,12 +20,14 @@ use std::time::Duration;
 pub use admission::{Conduct, Muting};
 use budget::Budget;
 use catch_up::CatchUp;
+use live::Live;
+pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
 
 use super::protocol::{
-    Decision, DecodeError, Event, Instance, Member, ProcessId, Proposal, Protocol, Recipient,
-    Record, Step, Timer,
+    Decision, DecodeError, Event, Instance, Member, ProcessId, ProcessSet, Proposal, Protocol,
+    Recipient, Record, Step, Timer,
 };
 use super::store::{Bounds, Entry, Recent};
 use crate::value::Size;
@@ -55,6 +58,7 @@ pub struct Stream {
     /// By process; the node's own is never connected.
     peers: Vec<Peer>,
     catch_up: CatchUp,
+    live: Option<Live>,
     /// The proposals and messages of this turn, by instance.
     arrivals: Vec<(u64, Event)>,
     unstored: Vec<Entry>,
@@ -71,6 +75,8 @@ struct Slot {
     machine: Option<Box<Instance>>,
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
+    /// The peers that have sent a proposal.
+    proposers: ProcessSet,
 }
 
 impl Stream {
@@ -94,6 +100,7 @@ impl Stream {
             slots: BTreeMap::new(),
             peers: (0..size.n()).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
+            live: None,
             arrivals: Vec::new(),
             unstored: Vec::new(),
             mutings: Vec::new(),
@@ -138,6 +145,13 @@ impl Stream {
         self.others().filter(|(_, peer)| peer.is_connected).count()
     }
 
+    /// The peers from which no proposal has come in an undecided instance.
+    pub fn yet_to_propose(&self, instance: u64) -> Vec<ProcessId> {
+        let proposers = self.slots.get(&instance).map(|slot| &slot.proposers);
+        let peers = self.others().map(|(id, _)| id);
+        peers.filter(|&id| !proposers.is_some_and(|known| known.contains(id))).collect()
+    }
+
     /// How many views have ended because their leader took too long.
     pub fn timeouts(&self) -> u64 {
         self.timeouts
@@ -146,7 +160,8 @@ impl Stream {
     /// When [`Stream::settle`] next has something to do.
     pub fn deadline(&self) -> Duration {
         let timers = self.slots.values().flat_map(|slot| &slot.timers);
-        timers.map(|(due, _)| *due).fold(self.next_tick, Duration::min)
+        let next_instance = self.live.as_ref().and_then(Live::deadline);
+        timers.map(|(due, _)| *due).chain(next_instance).fold(self.next_tick, Duration::min)
     }
 
     /// Whether some peer would be sent more if its link took it.
@@ -187,6 +202,7 @@ impl Stream {
             self.watch_peers();
             self.catch_up.tick();
         }
+        self.keep_cadence();
         for index in 0..self.peers.len() {
             self.peers[index].forget_below(self.bounds.live);
             while let Some(instance) = self.peers[index].take_owed() {
@@ -231,7 +247,12 @@ impl Stream {
 
     fn handle(&mut self, number: u64, event: Event) {
         let is_resend = matches!(event, Event::Resend(_));
-        if let Some(Slot { machine: Some(machine), .. }) = self.slots.get_mut(&number) {
+        if let Some(Slot { machine: Some(machine), proposers, .. }) = self.slots.get_mut(&number) {
+            if let Event::Message(sender, message) = &event
+                && message.is_proposal_of(*sender)
+            {
+                proposers.insert(*sender);
+            }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
         }

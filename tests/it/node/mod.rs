@@ -5,6 +5,7 @@ mod faults;
 mod formats;
 mod hostile;
 mod library;
+mod live;
 mod losses;
 mod median;
 mod namespaces;

@@ -12,7 +12,7 @@ use valc::runtime::crypto::SecretKeys;
 use valc::runtime::protocol::quad::QuadMessage;
 use valc::runtime::protocol::{Decision, Member, Message, ProcessId};
 use valc::runtime::store::Store;
-use valc::runtime::stream::{Limits, Packet, Stream};
+use valc::runtime::stream::{Cadence, Limits, Offer, Packet, Stream};
 use valc::value::{Configuration, Value};
 
 use super::{median, setup};
@@ -29,6 +29,17 @@ pub struct VirtualNode {
     lives: u64,
     next_proposal: u64,
     pub next_delivery: u64,
+    /// In a live cluster: its latest value, and when it came.
+    pub latest: Option<(u64, Duration)>,
+    /// How far its time of day is ahead of `now`, in milliseconds.
+    pub clock_offset: u64,
+}
+
+pub struct Decided {
+    pub vector: Configuration,
+    pub time: Option<u64>,
+    /// When the first node delivered it.
+    pub at: Duration,
 }
 
 pub struct VirtualCluster {
@@ -42,17 +53,30 @@ pub struct VirtualCluster {
     /// Every frame's body, if asked for.
     pub captured: Option<Vec<Vec<u8>>>,
     limits: Limits,
+    cadence: Option<Cadence>,
     links: BTreeMap<(usize, usize), VecDeque<Packet>>,
-    history: BTreeMap<u64, Configuration>,
+    pub history: BTreeMap<u64, Decided>,
     /// What each node has signed: by node, instance and kind of statement.
     said: BTreeMap<(usize, u64, String), Message>,
 }
 
 impl VirtualCluster {
     pub fn new(protocol: Protocol, n: usize, limits: Limits, seed: u64) -> Self {
+        Self::with_cadence(protocol, n, limits, seed, None)
+    }
+
+    pub fn with_cadence(
+        protocol: Protocol,
+        n: usize,
+        limits: Limits,
+        seed: u64,
+        cadence: Option<Cadence>,
+    ) -> Self {
+        let period_ms = cadence.map(|cadence| cadence.period.as_millis() as u64);
+        let tuning = Tuning { period_ms, ..Tuning::default() };
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let addresses = vec!["127.0.0.1:0".to_owned(); n];
-        let (file, secrets) = setup::files(protocol, Tuning::default(), &addresses, &mut rng);
+        let (file, secrets) = setup::files(protocol, tuning, &addresses, &mut rng);
         let cluster = Arc::new(file.cluster(median::property(n)).unwrap());
         let nodes = secrets.into_iter().map(|file| {
             let keys = SecretKeys { key: file.secret_key, share: file.secret_share };
@@ -64,6 +88,8 @@ impl VirtualCluster {
                 lives: 0,
                 next_proposal: 1,
                 next_delivery: 1,
+                latest: None,
+                clock_offset: 0,
             }
         });
         let mut cluster = Self {
@@ -74,6 +100,7 @@ impl VirtualCluster {
             sluggishness: 0.0,
             captured: None,
             limits,
+            cadence,
             links: BTreeMap::new(),
             history: BTreeMap::new(),
             said: BTreeMap::new(),
@@ -86,6 +113,10 @@ impl VirtualCluster {
         let node = &mut self.nodes[index];
         let stream = Stream::restore(node.member.clone(), self.limits, node.store.recent(), first);
         let stream = node.stream.insert(stream.unwrap());
+        if let Some(cadence) = self.cadence {
+            stream.go_live(cadence);
+        }
+        node.latest = None;
         node.next_delivery = first.max(stream.status().oldest);
         (node.started, node.next_proposal) = (self.now, first);
         node.lives += 1;
@@ -157,6 +188,11 @@ impl VirtualCluster {
     fn take_in(&mut self, index: usize) {
         let node = &mut self.nodes[index];
         let stream = node.stream.as_mut().unwrap();
+        let offer = node.latest.map(|(value, came)| Offer {
+            proposal: node.member.cluster().proposal(&Value::int(value)).unwrap(),
+            since: came - node.started,
+        });
+        stream.offer(offer, self.now.as_millis() as u64 + node.clock_offset);
         while node.next_proposal <= self.last && node.next_proposal < stream.proposal_limit() {
             let value = Value::int(node.next_proposal * 10_000 + node.lives * 10 + index as u64);
             stream.propose(node.next_proposal, node.member.cluster().proposal(&value).unwrap());
@@ -190,10 +226,18 @@ impl VirtualCluster {
                 queue.push_back(packet);
             }
         }
+        *next_delivery = stream.status().oldest.max(*next_delivery);
         while *next_delivery < stream.status().next {
-            let vector = member.cluster().outcome(&stored(*next_delivery).unwrap()).unwrap().vector;
-            let agreed = self.history.entry(*next_delivery).or_insert(vector.clone());
-            assert_eq!(*agreed, vector, "a fork in instance {next_delivery}");
+            let decision = stored(*next_delivery).unwrap();
+            let vector = member.cluster().outcome(&decision).unwrap().vector;
+            let time = member.cluster().time(&decision);
+            let first = Decided { vector: vector.clone(), time, at: self.now };
+            let agreed = self.history.entry(*next_delivery).or_insert(first);
+            assert_eq!(
+                (&agreed.vector, agreed.time),
+                (&vector, time),
+                "a fork in instance {next_delivery}"
+            );
             *next_delivery += 1;
         }
         stream.delivered_below(*next_delivery);

@@ -1,0 +1,82 @@
+//! Tells the operator when a node's input, or its cluster, is not keeping up.
+
+use std::time::{Duration, Instant};
+
+use crate::runtime::stream::Stream;
+use crate::value::Size;
+
+/// How long a stall lasts before it is reported, and how often any warning is repeated.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+pub struct Watchdog {
+    size: Size,
+    /// The instance that the node is waiting for, and since when.
+    waiting: (u64, Instant),
+    last_input_warning: Option<Instant>,
+}
+
+impl Watchdog {
+    pub fn new(size: Size) -> Self {
+        Self { size, waiting: (0, Instant::now()), last_input_warning: None }
+    }
+
+    pub fn late_proposal(&mut self, instance: u64, next: u64) {
+        if self.may_warn_of_input() {
+            tracing::warn!(
+                instance,
+                "the proposal for instance {instance} is unused: the cluster has already decided \
+                 up to {}. If each decision should use the latest values, make a live cluster with \
+                 `init --period-ms`",
+                next - 1
+            );
+        }
+    }
+
+    pub fn no_fresh_value(&mut self, instance: u64) {
+        if self.may_warn_of_input() {
+            tracing::warn!(
+                instance,
+                "no value newer than `max_age_ms`; this node proposes once it has one"
+            );
+        }
+    }
+
+    fn may_warn_of_input(&mut self) -> bool {
+        let is_due = self.last_input_warning.is_none_or(|last| last.elapsed() >= PATIENCE);
+        if is_due {
+            self.last_input_warning = Some(Instant::now());
+        }
+        is_due
+    }
+
+    /// `last_turn` is the last instance that this node has reason to expect a decision in.
+    pub fn watch(&mut self, stream: &Stream, last_turn: u64) {
+        let instance = stream.status().next;
+        if self.waiting.0 != instance || last_turn < instance {
+            self.waiting = (instance, Instant::now());
+        } else if self.waiting.1.elapsed() >= PATIENCE {
+            self.waiting.1 = Instant::now();
+            tracing::warn!(instance, "still undecided: {}", self.reason(stream, instance));
+        }
+    }
+
+    fn reason(&self, stream: &Stream, instance: u64) -> String {
+        if let Some(reached) = stream.left_behind() {
+            return format!(
+                "peers no longer retain it; restart with `--from {reached}` to go on without it"
+            );
+        }
+        let (quorum, present) = (self.size.quorum(), stream.connected_peers() + 1);
+        let need = match present < quorum {
+            true => format!("it needs {quorum} nodes, and {present} are here"),
+            false => format!("it needs a valid proposal from each of {quorum} nodes"),
+        };
+        let silent: Vec<_> =
+            stream.yet_to_propose(instance).iter().map(ToString::to_string).collect();
+        if silent.is_empty() {
+            need
+        } else {
+            format!("{need}; no proposal from {}", silent.join(", "))
+        }
+    }
+}
