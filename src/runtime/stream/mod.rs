@@ -11,6 +11,7 @@ mod catch_up;
 mod live;
 mod packet;
 mod peer;
+mod slowness;
 mod suspicion;
 
 use std::collections::BTreeMap;
@@ -24,6 +25,7 @@ use live::Live;
 pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
+use slowness::Timings;
 
 use super::protocol::{
     Decision, DecodeError, Event, Instance, Member, ProcessId, ProcessSet, Proposal, Protocol,
@@ -66,6 +68,7 @@ pub struct Stream {
     now: Duration,
     next_tick: Duration,
     timeouts: u64,
+    timings: Timings,
 }
 
 /// An instance that is not retired.
@@ -75,8 +78,12 @@ struct Slot {
     machine: Option<Box<Instance>>,
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
-    /// The peers that have sent a proposal.
+    /// The nodes that have proposed, this one included.
     proposers: ProcessSet,
+    /// When `n - t` had, so that the rest was up to the leader.
+    ready_at: Option<Duration>,
+    /// How long it was from then to the decision.
+    took: Duration,
 }
 
 impl Stream {
@@ -107,6 +114,7 @@ impl Stream {
             now: Duration::ZERO,
             next_tick: TICK,
             timeouts: 0,
+            timings: Timings::default(),
         };
         let decided = recent.decisions.range(recent.bounds.live..).map(|(number, _)| number);
         for &number in decided.chain(recent.records.keys()) {
@@ -230,7 +238,8 @@ impl Stream {
     }
 
     fn retire(&mut self) {
-        while self.slots.get(&self.next).is_some_and(|slot| slot.is_decided) {
+        while let Some(&Slot { is_decided: true, took, .. }) = self.slots.get(&self.next) {
+            self.judge_leader(self.next, took);
             self.next += 1;
         }
         // Of n - t nodes that have decided, t + 1 are correct, and they can convince any other.
@@ -247,11 +256,20 @@ impl Stream {
 
     fn handle(&mut self, number: u64, event: Event) {
         let is_resend = matches!(event, Event::Resend(_));
-        if let Some(Slot { machine: Some(machine), proposers, .. }) = self.slots.get_mut(&number) {
-            if let Event::Message(sender, message) = &event
-                && message.is_proposal_of(*sender)
+        if let Some(Slot { machine: Some(machine), proposers, ready_at, .. }) =
+            self.slots.get_mut(&number)
+        {
+            let proposer = match &event {
+                Event::Propose(_) => Some(self.member.id()),
+                Event::Message(sender, message) => {
+                    message.is_proposal_of(*sender).then_some(*sender)
+                }
+                _ => None,
+            };
+            if proposer.is_some_and(|it| proposers.insert(it))
+                && proposers.count() == self.size.quorum()
             {
-                proposers.insert(*sender);
+                *ready_at = Some(self.now);
             }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
@@ -266,6 +284,7 @@ impl Stream {
             && !slot.is_decided
         {
             slot.is_decided = true;
+            slot.took = slot.ready_at.map_or(Duration::ZERO, |ready| self.now - ready);
             let bytes = decision.encode();
             self.peers.iter_mut().for_each(|peer| peer.budget.earn_decision(bytes.len()));
             self.unstored.push(Entry::Decision { instance, bytes });
@@ -273,7 +292,7 @@ impl Stream {
         let timers = step.timers.into_iter();
         slot.timers.extend(timers.map(|(wait, timer)| (self.now.saturating_add(wait), timer)));
         if slot.is_decided && slot.machine.as_ref().is_some_and(|machine| machine.is_finished()) {
-            *slot = Slot { is_decided: true, ..Slot::default() };
+            *slot = Slot { is_decided: true, took: slot.took, ..Slot::default() };
         }
 
         for (recipient, message) in step.messages {
@@ -291,7 +310,7 @@ impl Stream {
         }
         if let Some(leader) = step.timed_out {
             self.timeouts += 1;
-            self.peers[leader.index()].timed_out(instance);
+            self.ban(leader, instance);
         }
     }
 

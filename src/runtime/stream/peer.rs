@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
 use super::budget::Budget;
+use super::slowness::Ban;
 use super::{Packet, Status};
 
 /// Past this many queued bytes, messages are dropped and made again once there is room.
@@ -11,11 +12,6 @@ pub const QUEUE_BYTES: usize = 1 << 20;
 
 /// How many ticks a peer may be unreachable, paused or far behind before its views are skipped.
 const PATIENCE_TICKS: u32 = 4;
-
-/// A leader that timed out is forgiven at the next multiple of this instance, by all nodes
-/// together. Views go quickly only while they agree on whom to skip: those that skip make the
-/// others time out, so blame that outlasted its period would pass back and forth for ever.
-const FORGIVE_EVERY: u64 = 512;
 
 #[derive(Default)]
 pub(super) struct Peer {
@@ -32,7 +28,7 @@ pub(super) struct Peer {
     queue: Vec<u8>,
     told: Status,
     absent_ticks: u32,
-    suspected_below: u64,
+    pub ban: Ban,
 }
 
 impl Peer {
@@ -53,7 +49,7 @@ impl Peer {
             status: Status { limit: 0, ..self.status },
             budget: self.budget,
             absent_ticks: self.absent_ticks,
-            suspected_below: self.suspected_below,
+            ban: self.ban,
             ..Self::default()
         };
     }
@@ -125,16 +121,7 @@ impl Peer {
         self.absent_ticks == PATIENCE_TICKS
     }
 
-    pub fn timed_out(&mut self, instance: u64) {
-        let forgiven = (instance / FORGIVE_EVERY + 1) * FORGIVE_EVERY;
-        self.suspected_below = self.suspected_below.max(forgiven);
-    }
-
     pub fn is_absent(&self) -> bool {
         self.absent_ticks >= PATIENCE_TICKS
-    }
-
-    pub fn was_slow(&self, instance: u64) -> bool {
-        instance < self.suspected_below
     }
 }

@@ -1,7 +1,9 @@
 //! Which leaders are not worth waiting for. A wrong guess costs time, and nothing else.
 
+use std::time::Duration;
+
 use super::Stream;
-use crate::runtime::protocol::{Event, ProcessId};
+use crate::runtime::protocol::{Event, ProcessId, Protocol, quad};
 
 impl Stream {
     pub(super) fn watch_peers(&mut self) {
@@ -15,13 +17,46 @@ impl Stream {
             has_new_suspect |= peer.observe(has_quorum && is_absent);
         }
         if has_new_suspect {
-            self.open_instances().into_iter().for_each(|instance| self.report_suspects(instance));
+            self.report_suspects_everywhere();
         }
+    }
+
+    /// Takes each decided instance in order. All nodes see much the same times, so they start to
+    /// pass over a slow leader together.
+    pub(super) fn judge_leader(&mut self, instance: u64, took: Duration) {
+        let (cluster, n) = (self.member.cluster(), self.size.n());
+        let leader = quad::leader(instance, 0, n);
+        if cluster.protocol() != Protocol::Dbft
+            && self.timings.add(leader, took, n, cluster.settings().delta)
+            && leader != self.member.id()
+            && !self.peers[leader.index()].is_absent()
+            && self.ban(leader, instance)
+        {
+            self.report_suspects_everywhere();
+        }
+    }
+
+    /// Returns whether the ban is new.
+    pub(super) fn ban(&mut self, leader: ProcessId, instance: u64) -> bool {
+        let ban = &mut self.peers[leader.index()].ban;
+        if ban.covers(instance) {
+            return false;
+        }
+        ban.impose(instance);
+        // Then the leaders are not the cause, and none should pay for it for long.
+        if self.peers.iter().filter(|peer| peer.ban.covers(instance)).count() > self.size.t() {
+            self.peers.iter_mut().for_each(|peer| peer.ban.shorten(instance));
+        }
+        true
+    }
+
+    fn report_suspects_everywhere(&mut self) {
+        self.open_instances().into_iter().for_each(|instance| self.report_suspects(instance));
     }
 
     pub(super) fn report_suspects(&mut self, instance: u64) {
         let absent = self.others().filter(|(_, peer)| peer.is_absent());
-        let slow = self.others().filter(|(_, peer)| peer.was_slow(instance) && !peer.is_absent());
+        let slow = self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
         let mut suspects: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
         let slow: Vec<ProcessId> = slow.map(|(id, _)| id).collect();
         // More than t slow leaders means a slow network or a slow node, which skipping won't cure.

@@ -123,3 +123,35 @@ fn correct_peers_stay_within_their_budgets() {
         }
     }
 }
+
+#[test]
+fn a_leader_that_is_late_within_delta_costs_little_more_than_a_dead_one() {
+    let took = |is_dead: bool| {
+        let mut cluster =
+            VirtualCluster::new(Protocol::Quad, 4, Limits { window: 16, ..LIMITS }, 0);
+        cluster.nodes[HOSTILE].lateness = Duration::from_millis(90);
+        if is_dead {
+            cluster.crash(HOSTILE);
+        }
+        cluster.decide_up_to(1_100);
+        assert!((0..HOSTILE).all(|node| cluster.stream(node).timeouts() == 0));
+        cluster.now
+    };
+    let (dead, late) = (took(true), took(false));
+    assert!(3 * late <= 4 * dead, "{late:?} against {dead:?}");
+}
+
+#[test]
+fn a_leader_that_times_out_again_is_passed_over_for_longer() {
+    let mut cluster = with_hostile_member();
+    cluster.last = 1_100;
+    while cluster.nodes[0].next_delivery <= cluster.last {
+        for node in 0..HOSTILE {
+            let stream = cluster.stream(node);
+            stream.receive(ProcessId::new(HOSTILE), Packet::Status(stream.status()));
+        }
+        cluster.step();
+    }
+    // In instances 4 and 512, but not in 1,024.
+    assert!((0..HOSTILE).all(|node| cluster.stream(node).timeouts() == 2));
+}

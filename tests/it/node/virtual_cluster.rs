@@ -33,6 +33,8 @@ pub struct VirtualNode {
     pub latest: Option<(u64, Duration)>,
     /// How far its time of day is ahead of `now`, in milliseconds.
     pub clock_offset: u64,
+    /// How late all that it sends is.
+    pub lateness: Duration,
 }
 
 pub struct Decided {
@@ -54,7 +56,8 @@ pub struct VirtualCluster {
     pub captured: Option<Vec<Vec<u8>>>,
     limits: Limits,
     cadence: Option<Cadence>,
-    links: BTreeMap<(usize, usize), VecDeque<Packet>>,
+    /// Each packet with the earliest time at which it arrives.
+    links: BTreeMap<(usize, usize), VecDeque<(Duration, Packet)>>,
     pub history: BTreeMap<u64, Decided>,
     /// What each node has signed: by node, instance and kind of statement.
     said: BTreeMap<(usize, u64, String), Message>,
@@ -90,6 +93,7 @@ impl VirtualCluster {
                 next_delivery: 1,
                 latest: None,
                 clock_offset: 0,
+                lateness: Duration::ZERO,
             }
         });
         let mut cluster = Self {
@@ -200,13 +204,16 @@ impl VirtualCluster {
         }
         for ((from, _), queue) in self.links.iter_mut().filter(|((_, to), _)| *to == index) {
             let is_slow = self.rng.gen_bool(self.sluggishness);
-            let count = if is_slow { self.rng.gen_range(0..=queue.len()) / 2 } else { queue.len() };
-            queue.drain(..count).for_each(|packet| stream.receive(ProcessId::new(*from), packet));
+            let due = queue.iter().take_while(|(due, _)| *due <= self.now).count();
+            let count = if is_slow { self.rng.gen_range(0..=due) / 2 } else { due };
+            queue
+                .drain(..count)
+                .for_each(|(_, packet)| stream.receive(ProcessId::new(*from), packet));
         }
     }
 
     fn give_out(&mut self, index: usize) {
-        let VirtualNode { member, store, stream, next_delivery, started, .. } =
+        let VirtualNode { member, store, stream, next_delivery, started, lateness, .. } =
             &mut self.nodes[index];
         let stream = stream.as_mut().unwrap();
         store.commit(stream.settle(self.now - *started)).unwrap();
@@ -223,7 +230,7 @@ impl VirtualCluster {
                     assert_eq!(before.or_insert(message.clone()), message, "a contradiction");
                 }
                 self.captured.iter_mut().for_each(|captured| captured.push(body.into()));
-                queue.push_back(packet);
+                queue.push_back((self.now + *lateness, packet));
             }
         }
         *next_delivery = stream.status().oldest.max(*next_delivery);
