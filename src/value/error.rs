@@ -1,11 +1,8 @@
 //! Why some text or bytes are not a value.
 
-use super::term::SyntaxError;
+use super::term::{QUOTED_CHARACTERS, SyntaxError};
 use super::write::printable;
 use super::{Domain, Size};
-
-/// How many characters of an offending value a message repeats.
-pub(super) const QUOTED_CHARACTERS: usize = 90;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValueError {

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::error::QUOTED_CHARACTERS;
 use super::write::quote;
+
+/// How many characters of an offending value a message repeats.
+pub(super) const QUOTED_CHARACTERS: usize = 90;
 
 /// How deep brackets may nest. Types nest far less, so only garbage gets here.
 const MAX_DEPTH: usize = 256;

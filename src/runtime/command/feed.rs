@@ -36,7 +36,7 @@ struct Position {
 
 impl Feed {
     /// Ends when the input has, and each of its lines has had its decision printed. For a live
-    /// node, the end of the input is a failure.
+    /// node, the end of the input is a failure. A handover ends it too.
     pub async fn run(self) -> Result<(), CommandError> {
         let (position, watched) = watch::channel(Position { next: self.first, has_ended: false });
         // `position` outlives the reader: waits on a closed channel would end at once.
@@ -44,7 +44,13 @@ impl Feed {
         let reading = on_thread(move || runtime.block_on(reader.read(&moved)));
         let runtime = Handle::current();
         let writing = on_thread(move || runtime.block_on(self.write(watched)));
-        tokio::try_join!(reading, writing).map(|_| ())
+        match tokio::try_join!(reading, writing) {
+            Err(CommandError::Node(last @ NodeError::HandedOver(_))) => {
+                tracing::info!("{last}");
+                Ok(())
+            }
+            outcome => outcome.map(drop),
+        }
     }
 
     async fn read(&self, position: &watch::Sender<Position>) -> Result<(), CommandError> {
@@ -52,8 +58,14 @@ impl Feed {
             let line = line.map_err(CommandError::Input)?;
             if line.is_blank() {
                 tracing::warn!(line = line.number, "line {} is blank, and is skipped", line.number);
-            } else if let Some(instance) = self.submit(line).await? {
-                position.send_modify(|position| position.next = instance + 1);
+                continue;
+            }
+            match self.submit(line).await {
+                Ok(Some(instance)) => position.send_modify(|position| position.next = instance + 1),
+                Ok(None) => {}
+                // The writer ends the run, once it has printed the last decision.
+                Err(NodeError::HandedOver(_)) => return Ok(()),
+                Err(error) => return Err(error.into()),
             }
         }
         if self.node.is_live() {

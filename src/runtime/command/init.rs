@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::OsRng;
 
-use super::{Binary, CommandError, note, state};
+use super::{Binary, CommandError, handover, note, state};
 use crate::runtime::Protocol;
 use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
-use crate::runtime::node::Failure;
+use crate::runtime::node::require_fit;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,20 +24,23 @@ pub struct Arguments {
     /// The public keys that `keygen` printed, in order; then only `cluster.toml` is written
     #[arg(long, value_name = "KEY,...", value_delimiter = ',')]
     keys: Vec<PublicKey>,
+    /// Take over from the cluster that this file describes
+    #[arg(long, value_name = "FILE", requires = "first_instance")]
+    after: Option<PathBuf>,
+    /// The first instance that the new cluster decides, and the old one does not
+    #[arg(long, value_name = "INSTANCE", requires = "after")]
+    first_instance: Option<u64>,
     #[command(flatten)]
     tuning: Tuning,
 }
 
 pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments { directory, hosts, base_port, keys, tuning } = arguments;
+    let Arguments { directory, hosts, base_port, keys, after, first_instance, tuning } = arguments;
     let n = binary.identity().size.n();
     for (flag, given) in [("--hosts", hosts.len()), ("--keys", keys.len())] {
         if given != 0 && given != n {
             return Err(CommandError::Usage(format!("`{flag}` lists {given} nodes, but n = {n}")));
         }
-    }
-    if binary.is_trivial() && tuning.period_ms.is_some() {
-        return Err(Failure::LiveTrivial.into());
     }
     let addresses = (0..n).map(|index| address(hosts.get(index), base_port, index));
     let addresses = addresses.collect::<Result<Vec<_>, _>>()?;
@@ -49,7 +52,12 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         (keys, Vec::new(), None)
     };
     let nodes = addresses.into_iter().zip(keys).map(|(address, key)| NodeEntry { address, key });
-    let cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
+    let mut cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
+    let predecessors = match after.zip(first_instance) {
+        Some((path, first_instance)) => handover::succeed(&mut cluster, &path, first_instance)?,
+        None => Vec::new(),
+    };
+    require_fit(&*binary.property, &cluster)?;
     cluster.check().map_err(CommandError::Usage)?;
     if let Some(weakness) = cluster.weak_key() {
         return Err(CommandError::Usage(weakness));
@@ -59,6 +67,9 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     let paths: Vec<_> = (0..files.len()).map(|index| directory.join(file_name(index))).collect();
     files.iter().zip(&paths).try_for_each(|(file, path)| state::require_room(file, path))?;
     cluster.create(&cluster_path)?;
+    predecessors
+        .iter()
+        .try_for_each(|(named, file)| file.create(&named.path_beside(&cluster_path)))?;
     files.iter().zip(&paths).try_for_each(|(file, path)| state::create_node(binary, file, path))?;
 
     let shown = cluster_path.display();

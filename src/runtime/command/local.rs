@@ -163,7 +163,7 @@ fn show(
         return Ok(());
     }
     if !binary.is_trivial() {
-        let vector = super::verify::read_vector(input, &first.vector)?;
+        let vector = super::claim::read_vector(input, &first.vector)?;
         print(format_args!("vector: [{}]", input.spell_configuration(&vector)))?;
     }
     print(format_args!("decision: {}", output.spell(&output.from_json(&first.decision)?)))

@@ -1,7 +1,10 @@
 //! The command line of a consensus binary. Nothing else in the runtime prints or exits.
 
+mod chain;
+mod claim;
 mod error;
 mod feed;
+mod handover;
 mod info;
 mod init;
 mod keygen;
@@ -38,6 +41,8 @@ enum Command {
     NewState(state::Arguments),
     /// Run one node: a proposal a line in, a decision a line out
     Node(node::Arguments),
+    /// Bind a stopped node to leave off where a new cluster begins
+    HandOver(handover::Arguments),
     /// Decide once, on a cluster of processes on this machine
     Local(local::Arguments),
     /// Check decisions and their certificates, offline
@@ -84,6 +89,7 @@ fn run(binary: &Binary) -> ExitCode {
         Command::Keygen(arguments) => keygen::run(binary, &arguments),
         Command::NewState(arguments) => state::run(&arguments),
         Command::Node(arguments) => node::run(binary, arguments).map_err(CommandError::of_node),
+        Command::HandOver(arguments) => handover::run(binary, &arguments),
         Command::Local(arguments) => local::run(binary, &arguments),
         Command::Verify(arguments) => verify::run(binary, &arguments),
         Command::Info(arguments) => info::run(binary, &arguments),

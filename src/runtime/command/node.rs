@@ -16,8 +16,8 @@ pub struct Arguments {
     /// This node's file, as `init` or `keygen` wrote it
     #[arg(long, value_name = "FILE")]
     config: PathBuf,
-    /// The instance of the first line in and the first line out [default: 1; in a live cluster, the
-    /// current one]
+    /// The instance of the first line in and the first line out [default: the cluster's first; in a
+    /// live cluster, the current one]
     #[arg(long, value_name = "INSTANCE")]
     from: Option<u64>,
     /// Print each decision with its certificate, for `verify`
@@ -61,7 +61,7 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     let feed = Feed {
         node: node.clone(),
         property: binary.property.clone(),
-        first: arguments.from.unwrap_or(1),
+        first: node.first(),
         with_certificates: arguments.certificates,
     };
     let outcome = tokio::select! {

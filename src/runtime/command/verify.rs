@@ -4,21 +4,22 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use serde_json::Value as Json;
-
+use super::chain::Chain;
 use super::sequence::Sequence;
 use super::{Binary, CommandError, note, print};
-use crate::runtime::config::{ClusterFile, ConfigError};
-use crate::runtime::protocol::Cluster;
-use crate::runtime::text::{Line, Lines};
-use crate::runtime::{Identity, Protocol};
-use crate::value::{Configuration, Domain, ValueError, printable, require_few_parts};
+use crate::runtime::Protocol;
+use crate::runtime::config::ConfigError;
+use crate::runtime::text::Lines;
+use crate::value::printable;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The cluster's `cluster.toml`, from a source that you trust
     #[arg(long, value_name = "FILE")]
     cluster: PathBuf,
+    /// The binary of a predecessor with another spec, size or protocol; may be given many times
+    #[arg(long = "binary", value_name = "FILE")]
+    binaries: Vec<PathBuf>,
     /// Fail, and not just warn, if instances repeat, go backwards or are missing
     #[arg(long)]
     gapless: bool,
@@ -26,24 +27,9 @@ pub struct Arguments {
     decisions: Option<PathBuf>,
 }
 
-/// Unknown fields are refused, so that nothing unproved can ride along with a valid line.
-#[derive(serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Claim {
-    instance: u64,
-    decision: Json,
-    vector: Vec<Json>,
-    time: Option<u64>,
-    certificate: Option<String>,
-}
-
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     require_certificates(binary)?;
-    let file = ClusterFile::load(&arguments.cluster, &binary.build())?;
-    if let Some(weakness) = file.weak_key() {
-        note(format_args!("warning: {weakness}"));
-    }
-    let cluster = file.cluster(binary.property.clone())?;
+    let mut chain = Chain::new(binary, &arguments.cluster, &arguments.binaries)?;
 
     let path = arguments.decisions.as_deref().filter(|path| *path != Path::new("-"));
     let unreadable = |source| match path {
@@ -63,7 +49,7 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
         }
         total += 1;
         let number = line.number;
-        match check(binary.identity(), &cluster, line) {
+        match chain.check(line)? {
             Ok((instance, decision)) => {
                 print(format_args!("instance {instance}: valid, decided {decision}"))?;
                 if let Some(irregularity) = sequence.add(instance) {
@@ -100,41 +86,4 @@ pub fn require_certificates(binary: &Binary) -> Result<(), CommandError> {
     } else {
         return Ok(());
     }))
-}
-
-pub fn read_vector(entry: &Domain, slots: &[Json]) -> Result<Configuration, ValueError> {
-    slots.iter().map(|slot| (!slot.is_null()).then(|| entry.from_json(slot)).transpose()).collect()
-}
-
-/// The instance of a valid line, and its decision as the language spells it.
-fn check(
-    Identity { input, output, size, .. }: &Identity,
-    cluster: &Cluster,
-    line: Line,
-) -> Result<(u64, String), Box<dyn std::error::Error>> {
-    let text = line.text?;
-    let vector_type = Domain::Vector(Box::new(input.clone()), *size);
-    require_few_parts(&text, &[output, &vector_type])?;
-    let Claim { instance, decision, vector, time, certificate } = serde_json::from_str(text.trim())
-        .map_err(|error| {
-            format!("this is not a decision as `node` prints it: {:.300}", error.to_string())
-        })?;
-    drop(text);
-    let certificate = certificate.ok_or("it has no certificate; run `node --certificates`")?;
-    let certificate = hex::decode(certificate).map_err(|_| "the certificate is not hexadecimal")?;
-    let agreed = cluster.assemble(&read_vector(input, &vector)?, &certificate)?;
-    let (claimed, proved) =
-        (output.from_json(&decision)?, cluster.verify(instance, &agreed)?.value);
-    let shown = output.spell(&proved);
-    if claimed != proved {
-        let claimed = output.spell(&claimed);
-        return Err(format!("the decision is {claimed}, but Λ of the vector is {shown}").into());
-    }
-    match cluster.time(&agreed) {
-        proved if proved == time => Ok((instance, shown)),
-        Some(proved) => {
-            Err(format!("its `time` must be {proved}, as the certificate shows").into())
-        }
-        None => Err("it has a `time`, but the cluster is not live".into()),
-    }
 }

@@ -1,7 +1,7 @@
 //! `cluster.toml`: who the members are, and what they run.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,6 +15,9 @@ use crate::runtime::Property;
 use crate::runtime::crypto::{GroupKeys, PublicKey, PublicKeys};
 use crate::runtime::protocol::{Cluster, Settings, SetupError};
 
+/// Leaves room to count on from any first instance without overflow.
+pub const LAST_FIRST: u64 = 1 << 62;
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ClusterFile {
@@ -23,10 +26,27 @@ pub struct ClusterFile {
     id: Digest,
     pub group_keys: Option<GroupKeys>,
     pub build: Build,
+    pub predecessor: Option<Predecessor>,
     #[serde(default)]
     pub tuning: Tuning,
     #[serde(rename = "node")]
     pub nodes: Vec<NodeEntry>,
+}
+
+/// The cluster that this one takes over from.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Predecessor {
+    pub identity: Digest,
+    /// The first instance that this cluster decides, and the predecessor does not.
+    pub first_instance: u64,
+}
+
+impl Predecessor {
+    /// Where the copy of its file is kept, beside the file of any successor.
+    pub fn path_beside(&self, successor: &Path) -> PathBuf {
+        successor.with_file_name(format!("predecessor-{}.toml", hex::encode(&self.identity.0[..8])))
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -66,7 +86,15 @@ impl ClusterFile {
         nodes: Vec<NodeEntry>,
         group_keys: Option<GroupKeys>,
     ) -> Self {
-        Self { version: VERSION, id: Digest(OsRng.r#gen()), group_keys, build, tuning, nodes }
+        Self {
+            version: VERSION,
+            id: Digest(OsRng.r#gen()),
+            group_keys,
+            build,
+            predecessor: None,
+            tuning,
+            nodes,
+        }
     }
 
     /// Reads the file, which must be for the binary described by `ours`.
@@ -74,8 +102,33 @@ impl ClusterFile {
         let file: Self = file::load(path)?;
         ours.require(&file.build)
             .map_err(|mismatch| ConfigError::Mismatch { path: path.into(), mismatch })?;
-        file.check().map_err(|reason| ConfigError::Invalid { path: path.into(), reason })?;
-        Ok(file)
+        file.checked(path)
+    }
+
+    /// Reads the file of a cluster that may run another binary.
+    pub fn load_foreign(path: &Path) -> Result<Self, ConfigError> {
+        file::load::<Self>(path)?.checked(path)
+    }
+
+    fn checked(self, path: &Path) -> Result<Self, ConfigError> {
+        self.check().map_err(|reason| ConfigError::Invalid { path: path.into(), reason })?;
+        Ok(self)
+    }
+
+    pub fn first_instance(&self) -> u64 {
+        self.predecessor.map_or(1, |predecessor| predecessor.first_instance)
+    }
+
+    /// Reads the copy of the predecessor's file from beside this one, which is at `path`.
+    pub fn load_predecessor(&self, path: &Path) -> Result<Option<(Self, PathBuf)>, ConfigError> {
+        let Some(named) = self.predecessor else { return Ok(None) };
+        let path = named.path_beside(path);
+        let file = Self::load_foreign(&path)?;
+        if file.identity() != named.identity || file.first_instance() >= named.first_instance {
+            let reason = "it is not the predecessor that the next cluster's file names".into();
+            return Err(ConfigError::Invalid { path, reason });
+        }
+        Ok(Some((file, path)))
     }
 
     pub fn create(&self, path: &Path) -> Result<(), ConfigError> {
@@ -96,6 +149,7 @@ impl ClusterFile {
         let (n, listed) = (self.build.n, self.nodes.len());
         within("delta_ms", self.tuning.delta_ms, 1..=3_600_000)?;
         within("period_ms", self.tuning.period_ms.unwrap_or(1), 1..=86_400_000)?;
+        within("first_instance", self.first_instance(), 1..=LAST_FIRST)?;
         within("window", self.tuning.window, 1..=1024)?;
         // A frame holds a whole vector, and its length is 32 bits.
         let largest = (16 << 20).min((1 << 30) / n.max(1) as u64).max(64 << 10);
@@ -143,6 +197,9 @@ impl ClusterFile {
         self.group_keys.iter().for_each(|keys| hash.update(keys.to_bytes()));
         if self.tuning.period_ms.is_some() {
             hash.update("live");
+        }
+        if let Some(Predecessor { identity, first_instance }) = self.predecessor {
+            hash.update([&b"after"[..], &identity.0, &first_instance.to_be_bytes()].concat());
         }
         Digest(hash.finalize().into())
     }

@@ -9,7 +9,7 @@ mod node_file;
 
 pub use address::Address;
 pub use build::{Build, Digest, Mismatch};
-pub use cluster_file::{ClusterFile, NodeEntry, Tuning};
+pub use cluster_file::{ClusterFile, LAST_FIRST, NodeEntry, Predecessor, Tuning};
 pub use error::ConfigError;
 pub use node_file::NodeFile;
 

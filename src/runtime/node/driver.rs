@@ -43,6 +43,8 @@ pub struct Progress {
     pub next: u64,
     pub next_of_slowest: u64,
     pub proposal_limit: u64,
+    /// Whether the cluster's last decision has been passed on.
+    pub is_handed_over: bool,
     pub failure: Option<NodeError>,
 }
 
@@ -60,7 +62,8 @@ impl Ports {
     fn publish(&self, next: u64, next_of_slowest: u64, proposal_limit: u64) {
         self.progress.send_if_modified(|progress| {
             let old = (progress.next, progress.next_of_slowest, progress.proposal_limit);
-            *progress = Progress { next, next_of_slowest, proposal_limit, failure: None };
+            (progress.next, progress.next_of_slowest, progress.proposal_limit) =
+                (next, next_of_slowest, proposal_limit);
             old != (next, next_of_slowest, proposal_limit)
         });
     }
@@ -292,6 +295,9 @@ impl Driver {
         metrics.signed.set(signatures.signed);
         metrics.verified.set(signatures.verified);
         ports.publish(status.next, stream.next_of_slowest(), stream.proposal_limit());
+        if self.undelivered >= Some(stream.end()) {
+            ports.progress.send_if_modified(|it| !std::mem::replace(&mut it.is_handed_over, true));
+        }
         self.watchdog.watch(stream, self.last_turn);
     }
 }

@@ -17,6 +17,9 @@ pub enum NodeError {
     /// The node has been stopped.
     #[error("the node has stopped")]
     Stopped,
+    /// The cluster has no more instances: this one and the later ones are its successor's.
+    #[error("the cluster has handed over to its successor, which begins at instance {0}")]
+    HandedOver(u64),
     /// The node could not start, or has stopped because it could not safely go on.
     #[error(transparent)]
     Failed(Arc<dyn std::error::Error + Send + Sync>),
@@ -34,14 +37,16 @@ pub enum Failure {
     NotAMember { node: PathBuf, cluster: PathBuf },
     #[error("cannot listen on {address}: {source}; the node's file can name another address")]
     Listen { address: Address, source: io::Error },
-    #[error("a trivial property always decides the same, so its cluster cannot have a period")]
-    LiveTrivial,
+    #[error("a trivial property always decides the same, so it has no period and no handover")]
+    Trivial,
     #[error("cannot set up TLS: {0}")]
     Tls(#[from] rustls::Error),
     #[error("cannot start a thread: {0}")]
     Thread(io::Error),
-    #[error("instances are counted from 1 to {last}, so none can start at {0}", last = super::LAST_FIRST)]
-    First(u64),
+    #[error(
+        "this cluster's instances are counted from {first} to {last}, so none can start at {asked}"
+    )]
+    First { asked: u64, first: u64, last: u64 },
     #[error("the stored state cannot be used: {0}")]
     Unusable(String),
 }

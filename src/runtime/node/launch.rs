@@ -9,8 +9,8 @@ use tokio::net::TcpListener;
 use tokio::sync::{Mutex, mpsc, watch};
 
 use super::driver::{self, DECISION_BUFFER, Driver, Input, Ports, Progress};
-use super::{Failure, Handout, LAST_FIRST, Node, Services};
-use crate::runtime::config::{Address, Build, ClusterFile, ConfigError, NodeFile};
+use super::{Failure, Handout, Node, Services};
+use crate::runtime::config::{Address, Build, ClusterFile, ConfigError, LAST_FIRST, NodeFile};
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
@@ -53,13 +53,10 @@ impl Setup {
 
     /// Without an instance to start from, a live node takes the current one, and any other the first.
     pub async fn launch(self, from: Option<u64>) -> Result<Node, Failure> {
-        let (first, is_live) = (from.unwrap_or(1), self.cluster.tuning.period_ms.is_some());
-        if is_live && self.property.constant().is_some() {
-            return Err(Failure::LiveTrivial);
-        }
-        if !(1..=LAST_FIRST).contains(&first) {
-            return Err(Failure::First(first));
-        }
+        let first = from.unwrap_or(self.cluster.first_instance());
+        let is_live = self.cluster.tuning.period_ms.is_some();
+        require_fit(&*self.property, &self.cluster)?;
+        require_within(first, self.cluster.first_instance(), LAST_FIRST)?;
         let (inputs, received) = blocking::channel();
         let (delivered, decisions) = mpsc::channel(DECISION_BUFFER);
         let (published, progress) = watch::channel(Progress::default());
@@ -77,6 +74,8 @@ impl Setup {
             property: self.property.clone(),
             cluster: None,
             grace: Duration::from_secs(self.node.grace_seconds),
+            first,
+            end: u64::MAX,
             turn: Mutex::new(first),
             latest,
             inputs,
@@ -100,28 +99,33 @@ impl Setup {
         Ok(node)
     }
 
+    pub fn open_state(&self) -> Result<Store, Failure> {
+        if self.node.require_state {
+            mark::require_state(&self.node.state)?;
+        }
+        let key = self.node.secret_key.public().to_bytes();
+        Ok(Store::open(&self.node.state, Owner { cluster: self.cluster.identity().0, key })?)
+    }
+
     /// The state is read in full before the first connection, so no message can meet an instance
     /// that has yet to remember its votes.
     async fn join_cluster(self, node: &mut Node, first: Option<u64>) -> Result<Driver, Failure> {
-        let Self { property, cluster: file, node: own, ephemeral } = self;
+        let store = if self.ephemeral.is_some() { Store::default() } else { self.open_state()? };
+        let Self { property, cluster: file, node: own, ephemeral: listener } = self;
         let cluster = Arc::new(file.cluster(property)?);
         let secrets = SecretKeys { key: own.secret_key.clone(), share: own.secret_share };
         let member = Arc::new(Member::new(cluster.clone(), secrets)?);
         let id = member.id();
 
-        let (store, listener) = match ephemeral {
-            Some(listener) => (Store::default(), Some(listener)),
-            None => {
-                if own.require_state {
-                    mark::require_state(&own.state)?;
-                }
-                let key = own.secret_key.public().to_bytes();
-                (Store::open(&own.state, Owner { cluster: file.identity().0, key })?, None)
-            }
-        };
         let limits = Limits { window: file.tuning.window, retain: own.retain };
-        let stream = Stream::restore(member, limits, store.recent(), first.unwrap_or(1));
+        let stream = Stream::restore(member, limits, store.recent(), node.first);
         let mut stream = stream.map_err(Failure::unusable)?;
+        if let Some(successor) = store.successor() {
+            node.end = successor.first_instance;
+            require_within(node.first, file.first_instance(), node.end)?;
+            tracing::info!("this cluster hands over at instance {}", node.end);
+        }
+        stream.confine(file.first_instance()..node.end);
         if let Some(period) = file.tuning.period_ms.map(Duration::from_millis) {
             let usual_age = (5 * period).max(Duration::from_secs(1));
             let max_age = own.max_age_ms.map_or(usual_age, Duration::from_millis);
@@ -152,6 +156,20 @@ impl Setup {
         node.cluster = Some(cluster.clone());
         tracing::info!(node = %id, %address, next = stream.status().next, "started");
         Ok(Driver::new(cluster, stream, store, metrics, first))
+    }
+}
+
+/// Refuses what a cluster file may ask for only if its nodes have to agree.
+pub fn require_fit(property: &dyn Property, cluster: &ClusterFile) -> Result<(), Failure> {
+    let needs_consensus = cluster.tuning.period_ms.is_some() || cluster.predecessor.is_some();
+    if needs_consensus && property.constant().is_some() { Err(Failure::Trivial) } else { Ok(()) }
+}
+
+fn require_within(asked: u64, first: u64, last: u64) -> Result<(), Failure> {
+    if (first..=last).contains(&asked) {
+        Ok(())
+    } else {
+        Err(Failure::First { asked, first, last })
     }
 }
 

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use driver::{Input, Latest, Progress};
 pub use error::{Failure, NodeError};
 use handout::Handout;
-pub use launch::Setup;
+pub use launch::{Setup, require_fit};
 use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
@@ -21,9 +21,6 @@ use super::link::Links;
 use super::protocol::{Cluster, Proposal};
 use super::{Property, Protocol};
 use crate::value::{Configuration, Value};
-
-/// Leaves room to count on from any first instance without overflow.
-const LAST_FIRST: u64 = 1 << 62;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,6 +42,9 @@ pub struct Node {
     /// `None` for a trivial property.
     cluster: Option<Arc<Cluster>>,
     grace: Duration,
+    first: u64,
+    /// The first instance that belongs to a later cluster, or `u64::MAX`.
+    end: u64,
     /// The instance of the next proposal.
     turn: Mutex<u64>,
     latest: Arc<Latest>,
@@ -74,13 +74,18 @@ impl Node {
         Ok(setup.launch(Some(first)).await?)
     }
 
-    /// Like [`Node::start`], at the current instance of a live cluster, or else at instance 1.
+    /// Like [`Node::start`], at the current instance of a live cluster, or else at its first.
     pub async fn join(
         property: Arc<dyn Property>,
         protocol: Protocol,
         config: &Path,
     ) -> Result<Self, NodeError> {
         Ok(Setup::load(property, protocol, config)?.launch(None).await?)
+    }
+
+    /// The instance before which it proposes and returns nothing.
+    pub(super) fn first(&self) -> u64 {
+        self.first
     }
 
     /// Whether the cluster has a period, and decides on the latest values.
@@ -119,17 +124,27 @@ impl Node {
             // If the driver has ended, `next` says so.
             let _ = self.inputs.send(Input::Wake);
         }
+        tokio::select! {
+            biased;
+            decision = decisions.next() => return decision.ok_or_else(|| self.why_ended()),
+            Ok(()) = self.wait_until(|progress| progress.is_handed_over) => {}
+        }
+        // The last ones may have come just before that news.
+        if decisions.waiting() == 0 {
+            return Err(NodeError::HandedOver(self.end));
+        }
         decisions.next().await.ok_or_else(|| self.why_ended())
     }
 
     /// Waits for a decision in every instance proposed or abstained in, then for all peers to
     /// have them too or the grace period to pass, and stops. Take the decisions first: those still
-    /// on disk can be had only by starting again. A live node has no last instance, and just stops.
+    /// on disk can be had only by starting again. A live node just stops, unless it has handed over.
     pub async fn finish(&self) -> Result<(), NodeError> {
-        if self.is_live() {
+        let is_handed_over = self.progress.borrow().is_handed_over;
+        if self.is_live() && !is_handed_over {
             return self.stop().await;
         }
-        let end = *self.turn.lock().await;
+        let end = if is_handed_over { self.end } else { *self.turn.lock().await };
         self.wait_until(|progress| progress.next >= end).await?;
         let unneeded = self.wait_until(|progress| progress.next_of_slowest >= end);
         if tokio::time::timeout(self.grace, unneeded).await.is_err() {
@@ -159,10 +174,13 @@ impl Node {
             self.progress.has_changed().map_err(|_| self.why_ended())?;
             let latest = proposal.map(|proposal| (proposal, Instant::now()));
             *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = latest;
-            return Ok(self.progress.borrow().next.max(1));
+            return Ok(self.progress.borrow().next.max(self.first));
         }
         let mut turn = self.turn.lock().await;
         let instance = *turn;
+        if instance >= self.end {
+            return Err(NodeError::HandedOver(self.end));
+        }
         self.wait_until(|progress| instance < progress.proposal_limit).await?;
         self.inputs.send(Input::Turn(instance, proposal)).map_err(|_| self.why_ended())?;
         *turn += 1;

@@ -32,6 +32,16 @@ pub enum StoreError {
     Lost(PathBuf),
     #[error("`{0}` already holds a node's state, which is never overwritten")]
     Occupied(PathBuf),
+    #[error(
+        "this node has already taken part in instance {reached}, so it cannot stop before \
+         {first_instance}; make the new cluster again with a later `--first-instance`"
+    )]
+    TooLate { reached: u64, first_instance: u64 },
+    #[error(
+        "this node already hands over to another cluster, at instance {first_instance}; if no node \
+         of that cluster has run or ever will, delete `{path}`"
+    )]
+    Promised { path: PathBuf, first_instance: u64 },
     #[error("the stored state lacks decision {0}")]
     NoDecision(u64),
 }

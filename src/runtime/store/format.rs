@@ -58,15 +58,23 @@ pub(super) fn write_frame(out: &mut impl Write, entries: &[Entry]) -> io::Result
     Ok(())
 }
 
-/// Puts a whole file at `path`, in place of any other, or leaves `path` as it was.
+/// Like [`replace`], with a header and one frame.
 pub(super) fn create(path: &Path, owner: Owner, entries: &[Entry]) -> Result<(), StoreError> {
     let mut header = [&MAGIC[..], &VERSION.to_le_bytes(), &owner.cluster, &owner.key].concat();
     header.extend(checksum(&header));
+    // Piece by piece: a buffer of a whole file, made again and again, fragments the heap.
+    replace(path, |file| file.write_all(&header).and_then(|()| write_frame(file, entries)))
+}
+
+/// Puts a whole file at `path`, in place of any other, or leaves `path` as it was.
+pub(super) fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<(), StoreError> {
     // One name for all drafts, so that crashes leave at most one behind.
     let draft = path.with_file_name("draft");
     let mut file = BufWriter::new(File::create(&draft).at(&draft)?);
-    // Piece by piece: a buffer of a whole file, made again and again, fragments the heap.
-    file.write_all(&header).and_then(|()| write_frame(&mut file, entries)).at(&draft)?;
+    write(&mut file).at(&draft)?;
     file.flush().and_then(|()| file.get_ref().sync_all()).at(&draft)?;
     fs::rename(&draft, path).at(path)?;
     sync_parent(path)

@@ -11,6 +11,7 @@ mod error;
 mod format;
 mod journal;
 pub mod mark;
+mod successor;
 #[cfg(test)]
 mod tests;
 
@@ -25,6 +26,7 @@ use error::At;
 pub use error::StoreError;
 pub use format::Owner;
 use journal::Journal;
+pub use successor::Successor;
 
 use super::folder;
 
@@ -78,6 +80,7 @@ impl Recent {
 #[derive(Default)]
 pub struct Store {
     recent: Recent,
+    successor: Option<Successor>,
     disk: Option<Disk>,
 }
 
@@ -95,6 +98,7 @@ impl Store {
         let lock = lock(directory)?;
 
         let is_marked = mark::is_present(directory, owner.key)?;
+        let successor = Successor::read(directory)?;
         let archive = Archive::open(directory, owner)?;
         let path = directory.join(JOURNAL);
         if !path.try_exists().at(&path)? {
@@ -121,7 +125,7 @@ impl Store {
         if is_marked {
             mark::remove(directory)?;
         }
-        Ok(Self { recent, disk: Some(Disk { journal, archive, _lock: lock }) })
+        Ok(Self { recent, successor, disk: Some(Disk { journal, archive, _lock: lock }) })
     }
 
     pub fn recent(&self) -> &Recent {

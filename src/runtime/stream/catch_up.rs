@@ -5,7 +5,6 @@
 
 use super::{Packet, Stream};
 use crate::runtime::protocol::{Decision, Message, ProcessId};
-use crate::runtime::store::Bounds;
 
 /// How long a decision that peers have may take to arrive by itself.
 const STALL_TICKS: u32 = 2;
@@ -64,12 +63,10 @@ impl Stream {
         let wanted =
             if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
         if let Some(reached) = self.left_behind()
-            && let target = reached.min(wanted)
+            && let target = reached.min(wanted).min(self.end)
             && target > self.next
         {
-            self.bounds = Bounds { oldest: target, live: target };
-            self.next = target;
-            self.slots = self.slots.split_off(&target);
+            self.skip_to(target);
         }
     }
 

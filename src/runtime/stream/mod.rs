@@ -15,6 +15,7 @@ mod slowness;
 mod suspicion;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -52,6 +53,8 @@ pub struct Stream {
     limits: Limits,
     bounds: Bounds,
     stored_bounds: Bounds,
+    /// The first instance that belongs to a later cluster.
+    end: u64,
     /// The first undecided instance.
     next: u64,
     /// The first decision that the application has yet to handle.
@@ -102,6 +105,7 @@ impl Stream {
             limits,
             bounds: recent.bounds,
             stored_bounds: recent.bounds,
+            end: u64::MAX,
             next: recent.bounds.live,
             undelivered: first,
             slots: BTreeMap::new(),
@@ -134,14 +138,34 @@ impl Stream {
         Ok(stream)
     }
 
+    /// Confines the stream to its cluster's instances. It never opens another, so it signs nothing
+    /// in one. Call it before the first turn.
+    pub fn confine(&mut self, instances: Range<u64>) {
+        if self.next < instances.start {
+            self.skip_to(instances.start);
+        }
+        self.end = instances.end;
+    }
+
+    /// The first instance that belongs to a later cluster, or `u64::MAX`.
+    pub fn end(&self) -> u64 {
+        self.end
+    }
+
+    fn skip_to(&mut self, instance: u64) {
+        self.bounds = Bounds { oldest: instance, live: instance };
+        self.next = instance;
+        self.slots = self.slots.split_off(&instance);
+    }
+
     pub fn status(&self) -> Status {
         let Bounds { oldest, live } = self.bounds;
-        Status { oldest, live, limit: live + 2 * self.limits.window, next: self.next }
+        Status { oldest, live, limit: self.end.min(live + 2 * self.limits.window), next: self.next }
     }
 
     /// Proposals for this instance and later ones must wait.
     pub fn proposal_limit(&self) -> u64 {
-        self.bounds.live + self.limits.window
+        self.end.min(self.bounds.live + self.limits.window)
     }
 
     /// The first instance that some node is not known to have decided.

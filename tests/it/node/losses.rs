@@ -108,7 +108,10 @@ fn verify_says_when_instances_repeat_go_backwards_or_are_missing() {
         let strict = cluster.run(&["verify", "--gapless", "--cluster", "cluster.toml", "lines"]);
         assert_eq!(strict.status.code(), Some(i32::from(!warnings.is_empty())), "{instances:?}");
     }
-    fs::write(cluster.path("lines"), format!("{{\"vector\":[{}1]}}", "1,".repeat(100_000)))
-        .unwrap();
+    fs::write(
+        cluster.path("lines"),
+        format!("{{\"instance\":1,\"vector\":[{}1]}}", "1,".repeat(100_000)),
+    )
+    .unwrap();
     assert_fails(&cluster.run(&["verify", "--cluster", "cluster.toml", "lines"]), 1, "more parts");
 }

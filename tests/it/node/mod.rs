@@ -3,6 +3,7 @@
 mod commands;
 mod faults;
 mod formats;
+mod handover;
 mod hostile;
 mod library;
 mod live;

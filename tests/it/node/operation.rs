@@ -1,8 +1,6 @@
 //! `node` in everyday use: its input, its files, its logs and its metrics.
 
 use std::fs;
-use std::io::{Read, Write};
-use std::net::TcpStream;
 
 use serde_json::Value as Json;
 use valc::runtime::Protocol;
@@ -119,10 +117,7 @@ fn a_node_serves_metrics_logs_json_and_stops_cleanly_on_sigterm() {
         cluster.start_fed(&[1], 5, &["--metrics", &address, "--log-format", "json"]).remove(0);
     node.await_decisions(5);
     assert!(eventually(|| {
-        let mut socket = TcpStream::connect(&address).unwrap();
-        socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: node\r\n\r\n").unwrap();
-        let mut page = String::new();
-        socket.read_to_string(&mut page).unwrap();
+        let page = metrics(&address);
         page.contains("\nvalc_decided_instance 5\n")
             && page.contains("\nvalc_connected_peers 2\n")
             && page.contains("\nvalc_peer_offences_total{peer=\"P2\"} 0\n")

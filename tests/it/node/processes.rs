@@ -1,7 +1,8 @@
 //! Clusters of real consensus binaries.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{Read, Write};
+use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::OnceLock;
@@ -103,7 +104,11 @@ impl Cluster {
     }
 
     pub fn init(&self, options: &[&str]) -> Output {
-        let hosts = [self.host.as_str(); 4].join(",");
+        self.init_of(4, options)
+    }
+
+    pub fn init_of(&self, n: usize, options: &[&str]) -> Output {
+        let hosts = vec![self.host.as_str(); n].join(",");
         let output =
             self.run(&[&["init", ".", "--delta-ms", "25", "--hosts", &hosts], options].concat());
         assert!(output.status.success(), "{}", text(&output.stderr));
@@ -221,6 +226,14 @@ impl Drop for Running {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
+}
+
+pub fn metrics(address: &str) -> String {
+    let mut socket = TcpStream::connect(address).unwrap();
+    socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: node\r\n\r\n").unwrap();
+    let mut page = String::new();
+    socket.read_to_string(&mut page).unwrap();
+    page
 }
 
 pub fn signal(child: &Child, name: &str) {

@@ -66,6 +66,19 @@ fn crashes_and_broken_links_leave_one_history_over_many_seeds() {
 }
 
 #[test]
+fn t_plus_one_nodes_that_hand_over_keep_the_rest_from_going_on() {
+    for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
+        let mut cluster = VirtualCluster::new(protocol, 4, LIMITS, 0);
+        (0..2).for_each(|node| cluster.stream(node).confine(1..3));
+        cluster.decide_up_to(2);
+        cluster.last = 6;
+        (0..500).for_each(|_| cluster.step());
+        assert_eq!(cluster.history.len(), 2, "{protocol}");
+        assert!(cluster.nodes[0].store.recent().records.keys().all(|&instance| instance < 3));
+    }
+}
+
+#[test]
 fn a_dead_leader_costs_no_timeouts() {
     let mut cluster = VirtualCluster::new(Protocol::Quad, 4, LIMITS, 0);
     cluster.crash(0);
