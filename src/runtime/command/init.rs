@@ -77,8 +77,7 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         note(format_args!("wrote `{shown}`; put a copy beside each node's own file"));
     } else {
         note(format_args!(
-            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key, \
-             and belongs with its `.state` folder"
+            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key"
         ));
     }
     if cluster.group_keys.is_some() {

@@ -1,99 +1,23 @@
 //! The thread that owns the stream and the store. Each turn handles whatever has arrived, syncs
 //! once for all of it, and only then sends and delivers.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, mpsc as blocking};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
+use super::ports::{Input, Latest, Ports};
 use super::watchdog::Watchdog;
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
 use crate::runtime::metrics::Metrics;
-use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId, Proposal};
+use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId};
 use crate::runtime::store::Store;
 use crate::runtime::stream::{Muting, Offer, Stream};
-use crate::value::{Size, Value};
-
-/// How many decisions wait in memory for the application. The rest wait in the store.
-pub const DECISION_BUFFER: usize = 64;
 
 const SOURCE_START: Duration = Duration::from_secs(1);
 const BACKLOG_POLL: Duration = Duration::from_millis(5);
-
-/// The value that a live node would propose now, and when it came.
-pub type Latest = Mutex<Option<(Proposal, Instant)>>;
-
-pub enum Input {
-    /// The node's proposal for an instance, or that it has none.
-    Turn(u64, Option<Proposal>),
-    Link {
-        peer: ProcessId,
-        event: LinkEvent,
-        permit: Option<OwnedSemaphorePermit>,
-    },
-    /// There is room for more decisions.
-    Wake,
-    Stop,
-}
-
-#[derive(Default)]
-pub struct Progress {
-    pub next: u64,
-    pub next_of_slowest: u64,
-    pub proposal_limit: u64,
-    /// Whether the cluster's last decision has been passed on.
-    pub is_handed_over: bool,
-    pub failure: Option<NodeError>,
-}
-
-pub struct Ports {
-    pub inputs: blocking::Receiver<Input>,
-    /// Not among the inputs, so that however fast values come, only one waits.
-    pub latest: Arc<Latest>,
-    pub decisions: mpsc::Sender<Decision>,
-    /// The first decision that the application may have yet to handle.
-    pub unhandled: Arc<AtomicU64>,
-    pub progress: watch::Sender<Progress>,
-}
-
-impl Ports {
-    fn publish(&self, next: u64, next_of_slowest: u64, proposal_limit: u64) {
-        self.progress.send_if_modified(|progress| {
-            let old = (progress.next, progress.next_of_slowest, progress.proposal_limit);
-            (progress.next, progress.next_of_slowest, progress.proposal_limit) =
-                (next, next_of_slowest, proposal_limit);
-            old != (next, next_of_slowest, proposal_limit)
-        });
-    }
-}
-
-/// Decides `constant` in each instance as its turn comes, with no network and no state.
-pub fn run_trivial(constant: &Value, size: Size, first: u64, ports: &Ports) {
-    let (mut next, mut undelivered) = (first, first);
-    loop {
-        while undelivered < next
-            && let Ok(room) = ports.decisions.try_reserve()
-        {
-            let (value, vector) = (constant.clone(), vec![None; size.n()]);
-            room.send(Decision {
-                instance: undelivered,
-                value,
-                vector,
-                time: None,
-                certificate: None,
-            });
-            undelivered += 1;
-        }
-        ports.publish(next, next, next + DECISION_BUFFER as u64);
-        match ports.inputs.recv_timeout(Duration::from_millis(50)) {
-            Ok(Input::Turn(instance, _)) => next = instance + 1,
-            Ok(Input::Stop) | Err(blocking::RecvTimeoutError::Disconnected) => return,
-            Ok(Input::Wake | Input::Link { .. }) | Err(blocking::RecvTimeoutError::Timeout) => {}
-        }
-    }
-}
 
 pub struct Driver {
     cluster: Arc<Cluster>,

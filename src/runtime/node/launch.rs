@@ -8,8 +8,9 @@ use std::time::Duration;
 use tokio::net::TcpListener;
 use tokio::sync::{Mutex, mpsc, watch};
 
-use super::driver::{self, DECISION_BUFFER, Driver, Input, Ports, Progress};
-use super::{Failure, Handout, Node, Services};
+use super::driver::Driver;
+use super::ports::{DECISION_BUFFER, Input, Ports, Progress};
+use super::{Failure, Handout, Node, Services, trivial};
 use crate::runtime::config::{Address, Build, ClusterFile, ConfigError, LAST_FIRST, NodeFile};
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
@@ -87,7 +88,7 @@ impl Setup {
         match self.property.constant() {
             Some(constant) => {
                 let size = self.property.identity().size;
-                thread.spawn(move || driver::run_trivial(&constant, size, first, &ports))
+                thread.spawn(move || trivial::run(&constant, size, first, &ports))
             }
             None => {
                 let driver =

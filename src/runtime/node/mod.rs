@@ -4,16 +4,18 @@ mod driver;
 mod error;
 mod handout;
 mod launch;
+mod ports;
+mod trivial;
 mod watchdog;
 
 use std::path::Path;
 use std::sync::{Arc, PoisonError, mpsc as blocking};
 use std::time::{Duration, Instant};
 
-use driver::{Input, Latest, Progress};
 pub use error::{Failure, NodeError};
 use handout::Handout;
 pub use launch::{Setup, require_fit};
+use ports::{DECISION_BUFFER, Input, Latest, Progress};
 use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
@@ -120,7 +122,7 @@ impl Node {
     /// has been handled: until then that one is kept on disk, whatever `retain` is.
     pub async fn decision(&self) -> Result<Decision, NodeError> {
         let mut decisions = self.decisions.lock().await;
-        if decisions.waiting() == driver::DECISION_BUFFER / 2 {
+        if decisions.waiting() == DECISION_BUFFER / 2 {
             // If the driver has ended, `next` says so.
             let _ = self.inputs.send(Input::Wake);
         }
