@@ -1,6 +1,8 @@
 //! The consensus binary: its stream of instances, its links, its state and its commands.
 
+mod campaign;
 mod commands;
+mod disk;
 mod faults;
 mod formats;
 mod handover;

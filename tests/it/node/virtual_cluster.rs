@@ -15,6 +15,7 @@ use valc::runtime::store::Store;
 use valc::runtime::stream::{Cadence, Limits, Offer, Packet, Stream};
 use valc::value::{Configuration, Value};
 
+use super::disk::Disk;
 use super::{median, setup};
 
 const STEP: Duration = Duration::from_millis(10);
@@ -22,6 +23,8 @@ const STEP: Duration = Duration::from_millis(10);
 pub struct VirtualNode {
     member: Arc<Member>,
     pub store: Store,
+    /// Without one, the store is in memory.
+    disk: Option<Disk>,
     /// `None` while it is down.
     pub stream: Option<Stream>,
     started: Duration,
@@ -86,6 +89,7 @@ impl VirtualCluster {
             VirtualNode {
                 member: Arc::new(Member::new(cluster.clone(), keys).unwrap()),
                 store: Store::default(),
+                disk: None,
                 stream: None,
                 started: Duration::ZERO,
                 lives: 0,
@@ -131,6 +135,33 @@ impl VirtualCluster {
     pub fn crash(&mut self, index: usize) {
         (0..self.nodes.len()).for_each(|peer| self.cut(index, peer));
         self.nodes[index].stream = None;
+    }
+
+    /// Before anything is stored.
+    pub fn use_disks(&mut self) {
+        for node in &mut self.nodes {
+            node.store = node.disk.insert(Disk::new()).open();
+        }
+    }
+
+    /// The node crashes in the middle of its next write, having sent nothing of that turn.
+    /// Returns whether any of that write was lost.
+    pub fn cut_power(&mut self, index: usize) -> bool {
+        self.take_in(index);
+        let node = &mut self.nodes[index];
+        let entries = node.stream.as_mut().unwrap().settle(self.now - node.started);
+        let (disk, store) = (node.disk.as_ref().unwrap(), std::mem::take(&mut node.store));
+        let before = store.recent().clone();
+        let after = disk.interrupt(store, entries, &mut self.rng);
+        node.store = disk.open();
+        let found = node.store.recent();
+        assert!(
+            *found == before || *found == after,
+            "part of a write, or of an earlier one, is lost"
+        );
+        let is_lost = *found != after;
+        self.crash(index);
+        is_lost
     }
 
     pub fn connect(&mut self, a: usize, b: usize) {
@@ -216,7 +247,10 @@ impl VirtualCluster {
         let VirtualNode { member, store, stream, next_delivery, started, lateness, .. } =
             &mut self.nodes[index];
         let stream = stream.as_mut().unwrap();
-        store.commit(stream.settle(self.now - *started)).unwrap();
+        let entries = stream.settle(self.now - *started);
+        if !entries.is_empty() {
+            store.commit(entries).unwrap();
+        }
         let mut stored = |instance| Decision::decode(store.decision(instance).unwrap());
 
         for ((_, to), queue) in self.links.iter_mut().filter(|((from, _), _)| *from == index) {
