@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::OsRng;
 
-use super::{Binary, CommandError, note};
+use super::{Binary, CommandError, handover, note, state};
 use crate::runtime::Protocol;
-use crate::runtime::config::{Address, ClusterFile, ConfigError, NodeEntry, NodeFile, Tuning};
+use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
+use crate::runtime::node::require_fit;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,12 +24,18 @@ pub struct Arguments {
     /// The public keys that `keygen` printed, in order; then only `cluster.toml` is written
     #[arg(long, value_name = "KEY,...", value_delimiter = ',')]
     keys: Vec<PublicKey>,
+    /// Take over from the cluster that this file describes
+    #[arg(long, value_name = "FILE", requires = "first_instance")]
+    after: Option<PathBuf>,
+    /// The first instance that the new cluster decides, and the old one does not
+    #[arg(long, value_name = "INSTANCE", requires = "after")]
+    first_instance: Option<u64>,
     #[command(flatten)]
     tuning: Tuning,
 }
 
 pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments { directory, hosts, base_port, keys, tuning } = arguments;
+    let Arguments { directory, hosts, base_port, keys, after, first_instance, tuning } = arguments;
     let n = binary.identity().size.n();
     for (flag, given) in [("--hosts", hosts.len()), ("--keys", keys.len())] {
         if given != 0 && given != n {
@@ -45,16 +52,25 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         (keys, Vec::new(), None)
     };
     let nodes = addresses.into_iter().zip(keys).map(|(address, key)| NodeEntry { address, key });
-    let cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
+    let mut cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
+    let predecessors = match after.zip(first_instance) {
+        Some((path, first_instance)) => handover::succeed(&mut cluster, &path, first_instance)?,
+        None => Vec::new(),
+    };
+    require_fit(&*binary.property, &cluster)?;
     cluster.check().map_err(CommandError::Usage)?;
+    if let Some(weakness) = cluster.weak_key() {
+        return Err(CommandError::Usage(weakness));
+    }
 
     let cluster_path = directory.join("cluster.toml");
     let paths: Vec<_> = (0..files.len()).map(|index| directory.join(file_name(index))).collect();
-    if let Some(taken) = [&cluster_path].into_iter().chain(&paths).find(|path| path.exists()) {
-        return Err(ConfigError::Exists(taken.clone()).into());
-    }
+    files.iter().zip(&paths).try_for_each(|(file, path)| state::require_room(file, path))?;
     cluster.create(&cluster_path)?;
-    files.iter().zip(&paths).try_for_each(|(file, path)| file.create(path))?;
+    predecessors
+        .iter()
+        .try_for_each(|(named, file)| file.create(&named.path_beside(&cluster_path)))?;
+    files.iter().zip(&paths).try_for_each(|(file, path)| state::create_node(binary, file, path))?;
 
     let shown = cluster_path.display();
     if files.is_empty() {

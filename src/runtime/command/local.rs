@@ -163,7 +163,7 @@ fn show(
         return Ok(());
     }
     if !binary.is_trivial() {
-        let vector = super::verify::read_vector(input, &first.vector)?;
+        let vector = super::claim::read_vector(input, &first.vector)?;
         print(format_args!("vector: [{}]", input.spell_configuration(&vector)))?;
     }
     print(format_args!("decision: {}", output.spell(&output.from_json(&first.decision)?)))
@@ -201,7 +201,8 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
         let Briefing { cluster, node, proposal } = briefing.map_err(CommandError::Input)?;
 
         let property = binary.property.clone();
-        let node = Setup { property, cluster, node, ephemeral: Some(listener) }.launch(1).await?;
+        let node =
+            Setup { property, cluster, node, ephemeral: Some(listener) }.launch(None).await?;
         node.propose(binary.identity().input.from_json(&proposal)?).await?;
         let report = async {
             print(render(binary.identity(), &node.decision().await?, false))?;

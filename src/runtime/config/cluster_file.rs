@@ -1,7 +1,7 @@
 //! `cluster.toml`: who the members are, and what they run.
 
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,6 +15,9 @@ use crate::runtime::Property;
 use crate::runtime::crypto::{GroupKeys, PublicKey, PublicKeys};
 use crate::runtime::protocol::{Cluster, Settings, SetupError};
 
+/// Leaves room to count on from any first instance without overflow.
+pub const LAST_FIRST: u64 = 1 << 62;
+
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ClusterFile {
@@ -23,10 +26,27 @@ pub struct ClusterFile {
     id: Digest,
     pub group_keys: Option<GroupKeys>,
     pub build: Build,
+    pub predecessor: Option<Predecessor>,
     #[serde(default)]
     pub tuning: Tuning,
     #[serde(rename = "node")]
     pub nodes: Vec<NodeEntry>,
+}
+
+/// The cluster that this one takes over from.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Predecessor {
+    pub identity: Digest,
+    /// The first instance that this cluster decides, and the predecessor does not.
+    pub first_instance: u64,
+}
+
+impl Predecessor {
+    /// Where the copy of its file is kept, beside the file of any successor.
+    pub fn path_beside(&self, successor: &Path) -> PathBuf {
+        successor.with_file_name(format!("predecessor-{}.toml", hex::encode(&self.identity.0[..8])))
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,11 +68,14 @@ pub struct Tuning {
     /// The largest encoded proposal; fixed for the life of the cluster
     #[arg(long, value_name = "BYTES", default_value_t = Self::default().max_proposal_bytes)]
     pub max_proposal_bytes: u64,
+    /// Make a live cluster, which decides on its nodes' latest lines this often
+    #[arg(long, value_name = "MS")]
+    pub period_ms: Option<u64>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { delta_ms: 100, window: 32, max_proposal_bytes: 64 << 10 }
+        Self { delta_ms: 100, window: 32, max_proposal_bytes: 64 << 10, period_ms: None }
     }
 }
 
@@ -63,7 +86,15 @@ impl ClusterFile {
         nodes: Vec<NodeEntry>,
         group_keys: Option<GroupKeys>,
     ) -> Self {
-        Self { version: VERSION, id: Digest(OsRng.r#gen()), group_keys, build, tuning, nodes }
+        Self {
+            version: VERSION,
+            id: Digest(OsRng.r#gen()),
+            group_keys,
+            build,
+            predecessor: None,
+            tuning,
+            nodes,
+        }
     }
 
     /// Reads the file, which must be for the binary described by `ours`.
@@ -71,8 +102,33 @@ impl ClusterFile {
         let file: Self = file::load(path)?;
         ours.require(&file.build)
             .map_err(|mismatch| ConfigError::Mismatch { path: path.into(), mismatch })?;
-        file.check().map_err(|reason| ConfigError::Invalid { path: path.into(), reason })?;
-        Ok(file)
+        file.checked(path)
+    }
+
+    /// Reads the file of a cluster that may run another binary.
+    pub fn load_foreign(path: &Path) -> Result<Self, ConfigError> {
+        file::load::<Self>(path)?.checked(path)
+    }
+
+    fn checked(self, path: &Path) -> Result<Self, ConfigError> {
+        self.check().map_err(|reason| ConfigError::Invalid { path: path.into(), reason })?;
+        Ok(self)
+    }
+
+    pub fn first_instance(&self) -> u64 {
+        self.predecessor.map_or(1, |predecessor| predecessor.first_instance)
+    }
+
+    /// Reads the copy of the predecessor's file from beside this one, which is at `path`.
+    pub fn load_predecessor(&self, path: &Path) -> Result<Option<(Self, PathBuf)>, ConfigError> {
+        let Some(named) = self.predecessor else { return Ok(None) };
+        let path = named.path_beside(path);
+        let file = Self::load_foreign(&path)?;
+        if file.identity() != named.identity || file.first_instance() >= named.first_instance {
+            let reason = "it is not the predecessor that the next cluster's file names".into();
+            return Err(ConfigError::Invalid { path, reason });
+        }
+        Ok(Some((file, path)))
     }
 
     pub fn create(&self, path: &Path) -> Result<(), ConfigError> {
@@ -92,6 +148,8 @@ impl ClusterFile {
         };
         let (n, listed) = (self.build.n, self.nodes.len());
         within("delta_ms", self.tuning.delta_ms, 1..=3_600_000)?;
+        within("period_ms", self.tuning.period_ms.unwrap_or(1), 1..=86_400_000)?;
+        within("first_instance", self.first_instance(), 1..=LAST_FIRST)?;
         within("window", self.tuning.window, 1..=1024)?;
         // A frame holds a whole vector, and its length is 32 bits.
         let largest = (16 << 20).min((1 << 30) / n.max(1) as u64).max(64 << 10);
@@ -115,6 +173,15 @@ impl ClusterFile {
         Ok(())
     }
 
+    /// Names a member for which anyone can sign. A new cluster must have none, but one that runs
+    /// goes on, with that member among its faulty ones.
+    pub fn weak_key(&self) -> Option<String> {
+        let number = 1 + self.nodes.iter().position(|node| node.key.is_weak())?;
+        Some(format!(
+            "the key of P{number} has small order, so anyone can sign for it; use a key from `keygen`"
+        ))
+    }
+
     /// What signatures, links and stored state are bound to. It leaves out addresses and timing,
     /// which may change. Changing how it is computed would orphan every existing cluster.
     pub fn identity(&self) -> Digest {
@@ -128,6 +195,12 @@ impl ClusterFile {
         }
         self.nodes.iter().for_each(|node| hash.update(node.key.to_bytes()));
         self.group_keys.iter().for_each(|keys| hash.update(keys.to_bytes()));
+        if self.tuning.period_ms.is_some() {
+            hash.update("live");
+        }
+        if let Some(Predecessor { identity, first_instance }) = self.predecessor {
+            hash.update([&b"after"[..], &identity.0, &first_instance.to_be_bytes()].concat());
+        }
         Digest(hash.finalize().into())
     }
 
@@ -138,6 +211,8 @@ impl ClusterFile {
             delta: Duration::from_millis(self.tuning.delta_ms),
             max_proposal_bytes: self.tuning.max_proposal_bytes as usize,
         };
-        Cluster::new(property, self.build.protocol, self.identity().0, keys, settings)
+        let cluster =
+            Cluster::new(property, self.build.protocol, self.identity().0, keys, settings)?;
+        Ok(if self.tuning.period_ms.is_some() { cluster.live() } else { cluster })
     }
 }

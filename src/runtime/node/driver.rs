@@ -1,94 +1,37 @@
 //! The thread that owns the stream and the store. Each turn handles whatever has arrived, syncs
 //! once for all of it, and only then sends and delivers.
 
-use std::sync::{Arc, mpsc as blocking};
-use std::time::{Duration, Instant};
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, PoisonError};
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
-use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
+use super::ports::{Input, Latest, Ports};
+use super::watchdog::Watchdog;
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
 use crate::runtime::metrics::Metrics;
-use crate::runtime::protocol::{self, Cluster, ProcessId, Proposal};
+use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId};
 use crate::runtime::store::Store;
-use crate::runtime::stream::Stream;
-use crate::value::{Size, Value};
+use crate::runtime::stream::{Muting, Offer, Stream};
 
-/// How many decisions wait in memory for the application. The rest wait in the store.
-pub const DECISION_BUFFER: usize = 64;
-
+const SOURCE_START: Duration = Duration::from_secs(1);
 const BACKLOG_POLL: Duration = Duration::from_millis(5);
-const STALL_WARNING: Duration = Duration::from_secs(10);
-
-pub enum Input {
-    /// The node's proposal for an instance, or that it has none.
-    Turn(u64, Option<Proposal>),
-    Link {
-        peer: ProcessId,
-        event: LinkEvent,
-        permit: Option<OwnedSemaphorePermit>,
-    },
-    /// There is room for more decisions.
-    Wake,
-    Stop,
-}
-
-#[derive(Default)]
-pub struct Progress {
-    pub next: u64,
-    pub next_of_slowest: u64,
-    pub proposal_limit: u64,
-    pub failure: Option<NodeError>,
-}
-
-pub struct Ports {
-    pub inputs: blocking::Receiver<Input>,
-    pub decisions: mpsc::Sender<Decision>,
-    pub progress: watch::Sender<Progress>,
-}
-
-impl Ports {
-    fn publish(&self, next: u64, next_of_slowest: u64, proposal_limit: u64) {
-        self.progress.send_if_modified(|progress| {
-            let old = (progress.next, progress.next_of_slowest, progress.proposal_limit);
-            *progress = Progress { next, next_of_slowest, proposal_limit, failure: None };
-            old != (next, next_of_slowest, proposal_limit)
-        });
-    }
-}
-
-/// Decides `constant` in each instance as its turn comes, with no network and no state.
-pub fn run_trivial(constant: &Value, size: Size, first: u64, ports: &Ports) {
-    let (mut next, mut undelivered) = (first, first);
-    loop {
-        while undelivered < next
-            && let Ok(room) = ports.decisions.try_reserve()
-        {
-            let (value, vector) = (constant.clone(), vec![None; size.n()]);
-            room.send(Decision { instance: undelivered, value, vector, certificate: None });
-            undelivered += 1;
-        }
-        ports.publish(next, next, next + DECISION_BUFFER as u64);
-        match ports.inputs.recv_timeout(Duration::from_millis(50)) {
-            Ok(Input::Turn(instance, _)) => next = instance + 1,
-            Ok(Input::Stop) | Err(blocking::RecvTimeoutError::Disconnected) => return,
-            Ok(Input::Wake | Input::Link { .. }) | Err(blocking::RecvTimeoutError::Timeout) => {}
-        }
-    }
-}
 
 pub struct Driver {
     cluster: Arc<Cluster>,
     stream: Stream,
     store: Store,
     links: Vec<Option<mpsc::Sender<Vec<u8>>>>,
-    permits: Vec<OwnedSemaphorePermit>,
+    /// By peer. Its socket is read only while it has permits left.
+    permits: Vec<Vec<OwnedSemaphorePermit>>,
     metrics: Arc<Metrics>,
     started: Instant,
-    undelivered: u64,
+    /// `None` until a live node that starts at the current instance has learned which that is.
+    undelivered: Option<u64>,
     last_turn: u64,
-    /// The instance that the node is waiting for, and since when.
-    waiting: (u64, Instant),
+    watchdog: Watchdog,
 }
 
 impl Driver {
@@ -97,25 +40,21 @@ impl Driver {
         stream: Stream,
         store: Store,
         metrics: Arc<Metrics>,
-        first: u64,
+        first: Option<u64>,
     ) -> Self {
-        let oldest = stream.status().oldest;
-        if first < oldest {
-            tracing::warn!("decisions before {oldest} are past retention, and will be left out");
-        }
         let (links, started) = (vec![None; cluster.size().n()], Instant::now());
-        let (undelivered, last_turn, waiting) = (first.max(oldest), first - 1, (0, started));
+        let permits = links.iter().map(|_| Vec::new()).collect();
         Self {
+            watchdog: Watchdog::new(cluster.size()),
             cluster,
             stream,
             store,
             links,
-            permits: Vec::new(),
+            permits,
             metrics,
             started,
-            undelivered,
-            last_turn,
-            waiting,
+            undelivered: first,
+            last_turn: first.map_or(0, |first| first - 1),
         }
     }
 
@@ -129,9 +68,12 @@ impl Driver {
     fn take_turns(&mut self, ports: &Ports) -> Result<(), Failure> {
         let mut is_stopping = false;
         loop {
+            if self.cluster.is_live() {
+                self.offer(&ports.latest);
+            }
             self.commit()?;
             self.send()?;
-            self.deliver(&ports.decisions)?;
+            self.deliver(ports)?;
             self.report(ports);
             if is_stopping {
                 return Ok(());
@@ -152,13 +94,15 @@ impl Driver {
         match input {
             Input::Turn(instance, proposal) => {
                 self.last_turn = instance;
+                let next = self.stream.status().next;
                 match proposal {
+                    Some(_) if instance < next => self.watchdog.late_proposal(instance, next),
                     Some(proposal) => self.stream.propose(instance, proposal),
                     None => self.metrics.abstentions.add(1),
                 }
             }
             Input::Link { peer, event, permit } => {
-                self.permits.extend(permit);
+                self.permits[peer.index()].extend(permit);
                 match event {
                     LinkEvent::Up(link) => {
                         self.links[peer.index()] = Some(link);
@@ -168,6 +112,7 @@ impl Driver {
                         self.links[peer.index()] = None;
                         self.stream.disconnected(peer);
                     }
+                    LinkEvent::BadFrame => self.stream.blame(peer, Offence::Malformed),
                     LinkEvent::Packet(packet) => self.stream.receive(peer, packet),
                 }
             }
@@ -175,9 +120,18 @@ impl Driver {
         }
     }
 
+    fn offer(&mut self, latest: &Latest) {
+        let latest = latest.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let offer = latest.map(|(proposal, came)| Offer {
+            proposal,
+            since: came.saturating_duration_since(self.started),
+        });
+        self.stream.offer(offer, UNIX_EPOCH.elapsed().map_or(0, |time| time.as_millis() as u64));
+    }
+
     fn commit(&mut self) -> Result<(), Failure> {
         let entries = self.stream.settle(self.started.elapsed());
-        self.permits.clear();
+        self.review_peers();
         if !entries.is_empty() {
             let began = Instant::now();
             self.store.commit(entries)?;
@@ -185,6 +139,22 @@ impl Driver {
             self.metrics.commit_time.add(began.elapsed().as_micros() as u64);
         }
         Ok(())
+    }
+
+    fn review_peers(&mut self) {
+        for Muting { peer, offence, length } in self.stream.take_mutings() {
+            tracing::warn!(%peer, "{peer} is faulty, and muted for {} s: {offence}", length.as_secs());
+        }
+        for (index, permits) in self.permits.iter_mut().enumerate() {
+            let conduct = self.stream.conduct(ProcessId::new(index));
+            if !conduct.is_paused {
+                permits.clear();
+            }
+            let figures = &self.metrics.by_peer[index];
+            figures.offences.set(conduct.offences.into());
+            figures.muted.set(conduct.is_muted.into());
+            figures.paused.set(conduct.is_paused.into());
+        }
     }
 
     fn send(&mut self) -> Result<(), Failure> {
@@ -199,23 +169,45 @@ impl Driver {
         Ok(())
     }
 
-    fn deliver(&mut self, decisions: &mpsc::Sender<Decision>) -> Result<(), Failure> {
-        while self.undelivered < self.stream.status().next
-            && let Ok(room) = decisions.try_reserve()
-        {
-            let instance = self.undelivered;
-            let decision = stored(&mut self.store, instance)?;
-            let outcome = self.cluster.outcome(&decision).map_err(Failure::unusable)?;
-            let (value, vector) = (outcome.value, outcome.vector);
-            tracing::debug!(instance, "decided");
-            room.send(Decision { instance, value, vector, certificate: decision.certificate() });
-            self.undelivered += 1;
+    fn deliver(&mut self, ports: &Ports) -> Result<(), Failure> {
+        if self.undelivered.is_none() {
+            self.undelivered = self.stream.current_instance();
+            ports.unhandled.fetch_max(self.undelivered.unwrap_or(0), Ordering::Relaxed);
         }
-        self.stream.delivered_below(self.undelivered);
+        let Some(wanted) = self.undelivered else { return Ok(()) };
+        let status = self.stream.status();
+        if wanted < status.oldest {
+            tracing::warn!(
+                "decisions before {} are past retention, and will be left out",
+                status.oldest
+            );
+        }
+        let mut instance = wanted.max(status.oldest);
+        while instance < status.next
+            && let Ok(room) = ports.decisions.try_reserve()
+        {
+            let decision = stored(&mut self.store, instance)?;
+            let Outcome { value, vector } =
+                self.cluster.outcome(&decision).map_err(Failure::unusable)?;
+            let (time, certificate) =
+                (self.cluster.time(&decision), self.cluster.certificate(&decision));
+            tracing::debug!(instance, "decided");
+            room.send(Decision { instance, value, vector, time, certificate });
+            instance += 1;
+        }
+        self.undelivered = Some(instance);
+        self.stream.delivered_below(ports.unhandled.load(Ordering::Relaxed));
         Ok(())
     }
 
     fn report(&mut self, ports: &Ports) {
+        if let Some((instance, has_proposed)) = self.stream.under_way() {
+            // A source needs a moment to give its first value.
+            if !has_proposed && self.started.elapsed() > SOURCE_START {
+                self.watchdog.no_fresh_value(instance);
+            }
+            self.last_turn = instance;
+        }
         let (stream, metrics) = (&self.stream, &self.metrics);
         let status = stream.status();
         let signatures = self.cluster.signature_counts();
@@ -227,25 +219,10 @@ impl Driver {
         metrics.signed.set(signatures.signed);
         metrics.verified.set(signatures.verified);
         ports.publish(status.next, stream.next_of_slowest(), stream.proposal_limit());
-
-        if self.waiting.0 != status.next || self.last_turn < status.next {
-            self.waiting = (status.next, Instant::now());
-        } else if self.waiting.1.elapsed() >= STALL_WARNING {
-            self.waiting.1 = Instant::now();
-            self.explain_stall(status.next);
+        if self.undelivered >= Some(stream.end()) {
+            ports.progress.send_if_modified(|it| !std::mem::replace(&mut it.is_handed_over, true));
         }
-    }
-
-    fn explain_stall(&self, instance: u64) {
-        let (quorum, present) = (self.cluster.size().quorum(), self.stream.connected_peers() + 1);
-        let reason = match self.stream.left_behind() {
-            Some(reached) => format!(
-                "peers no longer retain it; restart with `--from {reached}` to go on without it"
-            ),
-            None if present < quorum => format!("it needs {quorum} nodes, and {present} are here"),
-            None => format!("it needs a valid proposal from each of {quorum} nodes"),
-        };
-        tracing::warn!(instance, "still undecided: {reason}");
+        self.watchdog.watch(stream, self.last_turn);
     }
 }
 

@@ -2,25 +2,27 @@
 
 mod driver;
 mod error;
+mod handout;
 mod launch;
+mod ports;
+mod trivial;
+mod watchdog;
 
 use std::path::Path;
-use std::sync::{Arc, mpsc as blocking};
-use std::time::Duration;
+use std::sync::{Arc, PoisonError, mpsc as blocking};
+use std::time::{Duration, Instant};
 
-use driver::{Input, Progress};
 pub use error::{Failure, NodeError};
-pub use launch::Setup;
-use tokio::sync::{Mutex, mpsc, watch};
+use handout::Handout;
+pub use launch::{Setup, require_fit};
+use ports::{DECISION_BUFFER, Input, Latest, Progress};
+use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
 use super::link::Links;
-use super::protocol::Cluster;
+use super::protocol::{Cluster, Proposal};
 use super::{Property, Protocol};
 use crate::value::{Configuration, Value};
-
-/// Leaves room to count on from any first instance without overflow.
-const LAST_FIRST: u64 = 1 << 62;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +32,8 @@ pub struct Decision {
     pub value: Value,
     /// The agreed proposals. A trivial property agrees on none.
     pub vector: Configuration,
+    /// In a live cluster: Unix milliseconds, between the times at which two correct nodes proposed.
+    pub time: Option<u64>,
     /// What proves the decision to a third party, with `quad` and `compact`.
     pub certificate: Option<Vec<u8>>,
 }
@@ -40,10 +44,14 @@ pub struct Node {
     /// `None` for a trivial property.
     cluster: Option<Arc<Cluster>>,
     grace: Duration,
+    first: u64,
+    /// The first instance that belongs to a later cluster, or `u64::MAX`.
+    end: u64,
     /// The instance of the next proposal.
     turn: Mutex<u64>,
+    latest: Arc<Latest>,
     inputs: blocking::Sender<Input>,
-    decisions: Mutex<mpsc::Receiver<Decision>>,
+    decisions: Mutex<Handout>,
     /// Closed once the driver has ended and let go of the state.
     progress: watch::Receiver<Progress>,
     services: Mutex<Services>,
@@ -65,11 +73,32 @@ impl Node {
         first: u64,
     ) -> Result<Self, NodeError> {
         let setup = Setup::load(property, protocol, config)?;
-        Ok(setup.launch(first).await?)
+        Ok(setup.launch(Some(first)).await?)
+    }
+
+    /// Like [`Node::start`], at the current instance of a live cluster, or else at its first.
+    pub async fn join(
+        property: Arc<dyn Property>,
+        protocol: Protocol,
+        config: &Path,
+    ) -> Result<Self, NodeError> {
+        Ok(Setup::load(property, protocol, config)?.launch(None).await?)
+    }
+
+    /// The instance before which it proposes and returns nothing.
+    pub(super) fn first(&self) -> u64 {
+        self.first
+    }
+
+    /// Whether the cluster has a period, and decides on the latest values.
+    pub fn is_live(&self) -> bool {
+        self.cluster.as_ref().is_some_and(|cluster| cluster.is_live())
     }
 
     /// Proposes in the next instance and returns its number, once the window has room for it.
     /// An instance that is decided, or had a proposal before a restart, keeps what it has.
+    ///
+    /// A live node instead keeps `value` as its latest, and returns its first undecided instance.
     pub async fn propose(&self, value: Value) -> Result<u64, NodeError> {
         let refusal = |reason: &dyn std::fmt::Display| NodeError::Proposal(reason.to_string());
         let proposal = match &self.cluster {
@@ -80,29 +109,44 @@ impl Node {
                 return Err(refusal(&format!("the value does not belong to `{input}`")));
             }
         };
-        self.take_turn(|instance| Input::Turn(instance, proposal)).await
+        self.take_turn(proposal).await
     }
 
     /// Proposes nothing in the next instance. It is decided all the same if `n - t` nodes propose.
+    /// A live node withdraws its latest value.
     pub async fn abstain(&self) -> Result<u64, NodeError> {
-        self.take_turn(|instance| Input::Turn(instance, None)).await
+        self.take_turn(None).await
     }
 
-    /// The next decision. Cancelling the wait loses none.
+    /// The next decision. Cancelling the wait loses none. Asking for it says that the one before
+    /// has been handled: until then that one is kept on disk, whatever `retain` is.
     pub async fn decision(&self) -> Result<Decision, NodeError> {
         let mut decisions = self.decisions.lock().await;
-        if decisions.len() == driver::DECISION_BUFFER / 2 {
-            // If the driver has ended, `recv` says so.
+        if decisions.waiting() == DECISION_BUFFER / 2 {
+            // If the driver has ended, `next` says so.
             let _ = self.inputs.send(Input::Wake);
         }
-        decisions.recv().await.ok_or_else(|| self.why_ended())
+        tokio::select! {
+            biased;
+            decision = decisions.next() => return decision.ok_or_else(|| self.why_ended()),
+            Ok(()) = self.wait_until(|progress| progress.is_handed_over) => {}
+        }
+        // The last ones may have come just before that news.
+        if decisions.waiting() == 0 {
+            return Err(NodeError::HandedOver(self.end));
+        }
+        decisions.next().await.ok_or_else(|| self.why_ended())
     }
 
     /// Waits for a decision in every instance proposed or abstained in, then for all peers to
     /// have them too or the grace period to pass, and stops. Take the decisions first: those still
-    /// on disk can be had only by starting again.
+    /// on disk can be had only by starting again. A live node just stops, unless it has handed over.
     pub async fn finish(&self) -> Result<(), NodeError> {
-        let end = *self.turn.lock().await;
+        let is_handed_over = self.progress.borrow().is_handed_over;
+        if self.is_live() && !is_handed_over {
+            return self.stop().await;
+        }
+        let end = if is_handed_over { self.end } else { *self.turn.lock().await };
         self.wait_until(|progress| progress.next >= end).await?;
         let unneeded = self.wait_until(|progress| progress.next_of_slowest >= end);
         if tokio::time::timeout(self.grace, unneeded).await.is_err() {
@@ -127,11 +171,20 @@ impl Node {
         }
     }
 
-    async fn take_turn(&self, input: impl FnOnce(u64) -> Input) -> Result<u64, NodeError> {
+    async fn take_turn(&self, proposal: Option<Proposal>) -> Result<u64, NodeError> {
+        if self.is_live() {
+            self.progress.has_changed().map_err(|_| self.why_ended())?;
+            let latest = proposal.map(|proposal| (proposal, Instant::now()));
+            *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = latest;
+            return Ok(self.progress.borrow().next.max(self.first));
+        }
         let mut turn = self.turn.lock().await;
         let instance = *turn;
+        if instance >= self.end {
+            return Err(NodeError::HandedOver(self.end));
+        }
         self.wait_until(|progress| instance < progress.proposal_limit).await?;
-        self.inputs.send(input(instance)).map_err(|_| self.why_ended())?;
+        self.inputs.send(Input::Turn(instance, proposal)).map_err(|_| self.why_ended())?;
         *turn += 1;
         Ok(instance)
     }

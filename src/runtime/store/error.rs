@@ -24,6 +24,24 @@ pub enum StoreError {
     Full { path: PathBuf, source: io::Error },
     #[error("cannot use `{path}`: {source}")]
     Io { path: PathBuf, source: io::Error },
+    #[error(
+        "`{0}` holds no state, and a node that has forgotten its votes could contradict them; \
+         mount or move the node's state folder there, or, if the node has never run, make one with \
+         the command `new-state`"
+    )]
+    Lost(PathBuf),
+    #[error("`{0}` already holds a node's state, which is never overwritten")]
+    Occupied(PathBuf),
+    #[error(
+        "this node has already taken part in instance {reached}, so it cannot stop before \
+         {first_instance}; make the new cluster again with a later `--first-instance`"
+    )]
+    TooLate { reached: u64, first_instance: u64 },
+    #[error(
+        "this node already hands over to another cluster, at instance {first_instance}; if no node \
+         of that cluster has run or ever will, delete `{path}`"
+    )]
+    Promised { path: PathBuf, first_instance: u64 },
     #[error("the stored state lacks decision {0}")]
     NoDecision(u64),
 }

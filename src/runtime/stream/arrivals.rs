@@ -27,7 +27,7 @@ impl Stream {
             }
         }
         batch.verify(self.member.cluster());
-        arrivals.into_iter().for_each(|(number, event)| self.handle(number, event));
+        arrivals.into_iter().for_each(|(number, event)| self.handle_unless_muted(number, event));
     }
 
     pub(super) fn fire_timers(&mut self) {
@@ -43,7 +43,7 @@ impl Stream {
     }
 
     /// Starts an instance, if it is inside the window and has never run.
-    fn open(&mut self, number: u64) {
+    pub(super) fn open(&mut self, number: u64) {
         let Status { live, limit, .. } = self.status();
         if (live..limit).contains(&number) && !self.slots.contains_key(&number) {
             let machine = Some(Box::new(Instance::new(self.member.clone(), number)));

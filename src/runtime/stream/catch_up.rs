@@ -5,7 +5,6 @@
 
 use super::{Packet, Stream};
 use crate::runtime::protocol::{Decision, Message, ProcessId};
-use crate::runtime::store::Bounds;
 
 /// How long a decision that peers have may take to arrive by itself.
 const STALL_TICKS: u32 = 2;
@@ -40,11 +39,11 @@ impl Stream {
     ) -> Result<(), E> {
         let peer = &mut self.peers[peer.index()];
         peer.wants = peer.wants.start.max(self.bounds.oldest)..peer.wants.end.min(self.next);
-        while peer.has_room()
+        while peer.may_ask()
             && let Some(instance) = peer.wants.next()
         {
             let message = Message::decided(history(instance)?);
-            peer.push(&Packet::Protocol { instance, message });
+            peer.answer(&Packet::Protocol { instance, message });
         }
         Ok(())
     }
@@ -58,14 +57,16 @@ impl Stream {
     }
 
     /// Gives up on decisions that peers no longer have, if the application does not want them.
+    /// A live node always does, once the application has handled those that it has.
     pub(super) fn skip_forgotten(&mut self) {
+        let is_all_handled = self.undelivered.max(self.bounds.oldest) >= self.next;
+        let wanted =
+            if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
         if let Some(reached) = self.left_behind()
-            && let target = reached.min(self.undelivered)
+            && let target = reached.min(wanted).min(self.end)
             && target > self.next
         {
-            self.bounds = Bounds { oldest: target, live: target };
-            self.next = target;
-            self.slots = self.slots.split_off(&target);
+            self.skip_to(target);
         }
     }
 

@@ -4,23 +4,33 @@
 //! A driver takes turns. It hands in whatever has arrived, makes what [`Stream::settle`] returns
 //! durable, and only then sends [`Stream::outgoing`].
 
+mod admission;
 mod arrivals;
+mod budget;
 mod catch_up;
+mod live;
 mod packet;
 mod peer;
+mod slowness;
 mod suspicion;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use admission::{Conduct, Muting};
+use budget::Budget;
 use catch_up::CatchUp;
+use live::Live;
+pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
+use slowness::Timings;
 
 use super::protocol::{
-    Decision, DecodeError, Event, Instance, Member, ProcessId, Proposal, Protocol, Recipient,
-    Record, Step, Timer,
+    Decision, DecodeError, Event, Instance, Member, ProcessId, ProcessSet, Proposal, Protocol,
+    Recipient, Record, Step, Timer,
 };
 use super::store::{Bounds, Entry, Recent};
 use crate::value::Size;
@@ -43,20 +53,25 @@ pub struct Stream {
     limits: Limits,
     bounds: Bounds,
     stored_bounds: Bounds,
+    /// The first instance that belongs to a later cluster.
+    end: u64,
     /// The first undecided instance.
     next: u64,
-    /// The first decision that the application has yet to take.
+    /// The first decision that the application has yet to handle.
     undelivered: u64,
     slots: BTreeMap<u64, Slot>,
     /// By process; the node's own is never connected.
     peers: Vec<Peer>,
     catch_up: CatchUp,
+    live: Option<Live>,
     /// The proposals and messages of this turn, by instance.
     arrivals: Vec<(u64, Event)>,
     unstored: Vec<Entry>,
+    mutings: Vec<Muting>,
     now: Duration,
     next_tick: Duration,
     timeouts: u64,
+    timings: Timings,
 }
 
 /// An instance that is not retired.
@@ -66,6 +81,12 @@ struct Slot {
     machine: Option<Box<Instance>>,
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
+    /// The nodes that have proposed, this one included.
+    proposers: ProcessSet,
+    /// When `n - t` had, so that the rest was up to the leader.
+    ready_at: Option<Duration>,
+    /// How long it was from then to the decision.
+    took: Duration,
 }
 
 impl Stream {
@@ -77,22 +98,27 @@ impl Stream {
         first: u64,
     ) -> Result<Self, DecodeError> {
         let size = member.cluster().size();
+        let budget = Budget::new(member.cluster(), limits.window);
         let mut stream = Self {
             member,
             size,
             limits,
             bounds: recent.bounds,
             stored_bounds: recent.bounds,
+            end: u64::MAX,
             next: recent.bounds.live,
             undelivered: first,
             slots: BTreeMap::new(),
-            peers: (0..size.n()).map(|_| Peer::default()).collect(),
+            peers: (0..size.n()).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
+            live: None,
             arrivals: Vec::new(),
             unstored: Vec::new(),
+            mutings: Vec::new(),
             now: Duration::ZERO,
             next_tick: TICK,
             timeouts: 0,
+            timings: Timings::default(),
         };
         let decided = recent.decisions.range(recent.bounds.live..).map(|(number, _)| number);
         for &number in decided.chain(recent.records.keys()) {
@@ -112,14 +138,34 @@ impl Stream {
         Ok(stream)
     }
 
+    /// Confines the stream to its cluster's instances. It never opens another, so it signs nothing
+    /// in one. Call it before the first turn.
+    pub fn confine(&mut self, instances: Range<u64>) {
+        if self.next < instances.start {
+            self.skip_to(instances.start);
+        }
+        self.end = instances.end;
+    }
+
+    /// The first instance that belongs to a later cluster, or `u64::MAX`.
+    pub fn end(&self) -> u64 {
+        self.end
+    }
+
+    fn skip_to(&mut self, instance: u64) {
+        self.bounds = Bounds { oldest: instance, live: instance };
+        self.next = instance;
+        self.slots = self.slots.split_off(&instance);
+    }
+
     pub fn status(&self) -> Status {
         let Bounds { oldest, live } = self.bounds;
-        Status { oldest, live, limit: live + 2 * self.limits.window, next: self.next }
+        Status { oldest, live, limit: self.end.min(live + 2 * self.limits.window), next: self.next }
     }
 
     /// Proposals for this instance and later ones must wait.
     pub fn proposal_limit(&self) -> u64 {
-        self.bounds.live + self.limits.window
+        self.end.min(self.bounds.live + self.limits.window)
     }
 
     /// The first instance that some node is not known to have decided.
@@ -131,6 +177,13 @@ impl Stream {
         self.others().filter(|(_, peer)| peer.is_connected).count()
     }
 
+    /// The peers from which no proposal has come in an undecided instance.
+    pub fn yet_to_propose(&self, instance: u64) -> Vec<ProcessId> {
+        let proposers = self.slots.get(&instance).map(|slot| &slot.proposers);
+        let peers = self.others().map(|(id, _)| id);
+        peers.filter(|&id| !proposers.is_some_and(|known| known.contains(id))).collect()
+    }
+
     /// How many views have ended because their leader took too long.
     pub fn timeouts(&self) -> u64 {
         self.timeouts
@@ -139,7 +192,8 @@ impl Stream {
     /// When [`Stream::settle`] next has something to do.
     pub fn deadline(&self) -> Duration {
         let timers = self.slots.values().flat_map(|slot| &slot.timers);
-        timers.map(|(due, _)| *due).fold(self.next_tick, Duration::min)
+        let next_instance = self.live.as_ref().and_then(Live::deadline);
+        timers.map(|(due, _)| *due).chain(next_instance).fold(self.next_tick, Duration::min)
     }
 
     /// Whether some peer would be sent more if its link took it.
@@ -165,21 +219,11 @@ impl Stream {
         self.peers[peer.index()].disconnect();
     }
 
-    pub fn receive(&mut self, sender: ProcessId, packet: Packet) {
-        let peer = &mut self.peers[sender.index()];
-        match packet {
-            Packet::Status(status) => peer.status = status,
-            Packet::Fetch { from, until } => peer.wants = from..until,
-            Packet::Protocol { instance, message } => {
-                self.arrivals.push((instance, Event::Message(sender, message)));
-            }
-        }
-    }
-
     /// Ends a turn. What it returns must be durable before anything is sent or delivered.
     #[must_use]
     pub fn settle(&mut self, now: Duration) -> Vec<Entry> {
         self.now = now;
+        self.admit_waiting();
         // Messages go before timers: a node that was busy must not blame the leader for it.
         self.handle_arrivals();
         self.fire_timers();
@@ -190,6 +234,7 @@ impl Stream {
             self.watch_peers();
             self.catch_up.tick();
         }
+        self.keep_cadence();
         for index in 0..self.peers.len() {
             self.peers[index].forget_below(self.bounds.live);
             while let Some(instance) = self.peers[index].take_owed() {
@@ -217,7 +262,8 @@ impl Stream {
     }
 
     fn retire(&mut self) {
-        while self.slots.get(&self.next).is_some_and(|slot| slot.is_decided) {
+        while let Some(&Slot { is_decided: true, took, .. }) = self.slots.get(&self.next) {
+            self.judge_leader(self.next, took);
             self.next += 1;
         }
         // Of n - t nodes that have decided, t + 1 are correct, and they can convince any other.
@@ -234,7 +280,21 @@ impl Stream {
 
     fn handle(&mut self, number: u64, event: Event) {
         let is_resend = matches!(event, Event::Resend(_));
-        if let Some(Slot { machine: Some(machine), .. }) = self.slots.get_mut(&number) {
+        if let Some(Slot { machine: Some(machine), proposers, ready_at, .. }) =
+            self.slots.get_mut(&number)
+        {
+            let proposer = match &event {
+                Event::Propose(_) => Some(self.member.id()),
+                Event::Message(sender, message) => {
+                    message.is_proposal_of(*sender).then_some(*sender)
+                }
+                _ => None,
+            };
+            if proposer.is_some_and(|it| proposers.insert(it))
+                && proposers.count() == self.size.quorum()
+            {
+                *ready_at = Some(self.now);
+            }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
         }
@@ -248,12 +308,15 @@ impl Stream {
             && !slot.is_decided
         {
             slot.is_decided = true;
-            self.unstored.push(Entry::Decision { instance, bytes: decision.encode() });
+            slot.took = slot.ready_at.map_or(Duration::ZERO, |ready| self.now - ready);
+            let bytes = decision.encode();
+            self.peers.iter_mut().for_each(|peer| peer.budget.earn_decision(bytes.len()));
+            self.unstored.push(Entry::Decision { instance, bytes });
         }
         let timers = step.timers.into_iter();
         slot.timers.extend(timers.map(|(wait, timer)| (self.now.saturating_add(wait), timer)));
         if slot.is_decided && slot.machine.as_ref().is_some_and(|machine| machine.is_finished()) {
-            *slot = Slot { is_decided: true, ..Slot::default() };
+            *slot = Slot { is_decided: true, took: slot.took, ..Slot::default() };
         }
 
         for (recipient, message) in step.messages {
@@ -266,9 +329,12 @@ impl Stream {
             let frame = Packet::Protocol { instance, message }.frame();
             peers.iter_mut().for_each(|peer| peer.send(instance, &frame, is_resend));
         }
+        for (peer, offence) in step.offences {
+            self.blame(peer, offence);
+        }
         if let Some(leader) = step.timed_out {
             self.timeouts += 1;
-            self.peers[leader.index()].timed_out(instance);
+            self.ban(leader, instance);
         }
     }
 

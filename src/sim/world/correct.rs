@@ -2,17 +2,16 @@
 
 use std::rc::Rc;
 
-use postcard::ser_flavors::Size;
 use rand::Rng as _;
 
 use super::{Health, NodeId, World};
-use crate::runtime::protocol::dbft::{BroadcastStep, DbftMessage};
+use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::QuadRecord;
 use crate::runtime::protocol::{
     Decision, Event, Instance, Message, ProcessId, Protocol, Recipient, Record, Step,
 };
 use crate::sim::inputs::{self, Style};
-use crate::sim::invariants::{holds_only_valid_values, spell_vector};
+use crate::sim::invariants::{holds_only_valid_values, last_round, spell_vector};
 use crate::sim::scenario::Role;
 use crate::sim::{Detail, INSTANCE, Violation, trace};
 
@@ -40,6 +39,11 @@ impl World<'_> {
 
     /// Writes, and then sends. A failing node gets only part of the way.
     pub(super) fn carry_out_as_correct(&mut self, id: NodeId, step: Step) {
+        if let Some(&(peer, offence)) =
+            step.offences.iter().find(|(peer, _)| !self.is_faulty(*peer))
+        {
+            self.violate(Violation::Blame { by: ProcessId::new(id), peer, offence });
+        }
         let has_effect = !(step.records.is_empty() && step.messages.is_empty());
         let crashes = self.nodes[id].health == Health::Failing && has_effect;
         let writes = step.records.len() + usize::from(step.decision.is_some());
@@ -84,6 +88,16 @@ impl World<'_> {
                 self.violate(Violation::Delay(process));
             }
         }
+        if let Record::Dbft(DbftMessage::Binary(subject, BinaryMessage::Estimate(round, _))) =
+            record
+        {
+            let at_gst = &mut self.rounds_at_gst[subject.index()];
+            if self.now <= self.scenario.network.gst {
+                *at_gst = round.max(*at_gst);
+            } else if round > last_round(*at_gst, model.size().t()) {
+                self.violate(Violation::Rounds(process, round));
+            }
+        }
         self.nodes[id].disk.records.push(record);
     }
 
@@ -107,7 +121,7 @@ impl World<'_> {
             self.violate(Violation::Contradiction(process));
         }
         let counts = self.now >= self.scenario.network.gst;
-        let bytes = postcard::serialize_with_flavor(&message, Size::default()).unwrap_or(0) as u64;
+        let bytes = message.encoded_bytes() as u64;
         let message = Rc::new(message);
         for recipient in recipients {
             if is_crashing && self.rng.r#gen() {

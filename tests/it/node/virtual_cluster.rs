@@ -12,9 +12,10 @@ use valc::runtime::crypto::SecretKeys;
 use valc::runtime::protocol::quad::QuadMessage;
 use valc::runtime::protocol::{Decision, Member, Message, ProcessId};
 use valc::runtime::store::Store;
-use valc::runtime::stream::{Limits, Packet, Stream};
+use valc::runtime::stream::{Cadence, Limits, Offer, Packet, Stream};
 use valc::value::{Configuration, Value};
 
+use super::disk::Disk;
 use super::{median, setup};
 
 const STEP: Duration = Duration::from_millis(10);
@@ -22,6 +23,8 @@ const STEP: Duration = Duration::from_millis(10);
 pub struct VirtualNode {
     member: Arc<Member>,
     pub store: Store,
+    /// Without one, the store is in memory.
+    disk: Option<Disk>,
     /// `None` while it is down.
     pub stream: Option<Stream>,
     started: Duration,
@@ -29,6 +32,19 @@ pub struct VirtualNode {
     lives: u64,
     next_proposal: u64,
     pub next_delivery: u64,
+    /// In a live cluster: its latest value, and when it came.
+    pub latest: Option<(u64, Duration)>,
+    /// How far its time of day is ahead of `now`, in milliseconds.
+    pub clock_offset: u64,
+    /// How late all that it sends is.
+    pub lateness: Duration,
+}
+
+pub struct Decided {
+    pub vector: Configuration,
+    pub time: Option<u64>,
+    /// When the first node delivered it.
+    pub at: Duration,
 }
 
 pub struct VirtualCluster {
@@ -42,28 +58,46 @@ pub struct VirtualCluster {
     /// Every frame's body, if asked for.
     pub captured: Option<Vec<Vec<u8>>>,
     limits: Limits,
-    links: BTreeMap<(usize, usize), VecDeque<Packet>>,
-    history: BTreeMap<u64, Configuration>,
+    cadence: Option<Cadence>,
+    /// Each packet with the earliest time at which it arrives.
+    links: BTreeMap<(usize, usize), VecDeque<(Duration, Packet)>>,
+    pub history: BTreeMap<u64, Decided>,
     /// What each node has signed: by node, instance and kind of statement.
     said: BTreeMap<(usize, u64, String), Message>,
 }
 
 impl VirtualCluster {
     pub fn new(protocol: Protocol, n: usize, limits: Limits, seed: u64) -> Self {
+        Self::with_cadence(protocol, n, limits, seed, None)
+    }
+
+    pub fn with_cadence(
+        protocol: Protocol,
+        n: usize,
+        limits: Limits,
+        seed: u64,
+        cadence: Option<Cadence>,
+    ) -> Self {
+        let period_ms = cadence.map(|cadence| cadence.period.as_millis() as u64);
+        let tuning = Tuning { period_ms, ..Tuning::default() };
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let addresses = vec!["127.0.0.1:0".to_owned(); n];
-        let (file, secrets) = setup::files(protocol, Tuning::default(), &addresses, &mut rng);
+        let (file, secrets) = setup::files(protocol, tuning, &addresses, &mut rng);
         let cluster = Arc::new(file.cluster(median::property(n)).unwrap());
         let nodes = secrets.into_iter().map(|file| {
             let keys = SecretKeys { key: file.secret_key, share: file.secret_share };
             VirtualNode {
                 member: Arc::new(Member::new(cluster.clone(), keys).unwrap()),
                 store: Store::default(),
+                disk: None,
                 stream: None,
                 started: Duration::ZERO,
                 lives: 0,
                 next_proposal: 1,
                 next_delivery: 1,
+                latest: None,
+                clock_offset: 0,
+                lateness: Duration::ZERO,
             }
         });
         let mut cluster = Self {
@@ -74,6 +108,7 @@ impl VirtualCluster {
             sluggishness: 0.0,
             captured: None,
             limits,
+            cadence,
             links: BTreeMap::new(),
             history: BTreeMap::new(),
             said: BTreeMap::new(),
@@ -86,6 +121,10 @@ impl VirtualCluster {
         let node = &mut self.nodes[index];
         let stream = Stream::restore(node.member.clone(), self.limits, node.store.recent(), first);
         let stream = node.stream.insert(stream.unwrap());
+        if let Some(cadence) = self.cadence {
+            stream.go_live(cadence);
+        }
+        node.latest = None;
         node.next_delivery = first.max(stream.status().oldest);
         (node.started, node.next_proposal) = (self.now, first);
         node.lives += 1;
@@ -96,6 +135,33 @@ impl VirtualCluster {
     pub fn crash(&mut self, index: usize) {
         (0..self.nodes.len()).for_each(|peer| self.cut(index, peer));
         self.nodes[index].stream = None;
+    }
+
+    /// Before anything is stored.
+    pub fn use_disks(&mut self) {
+        for node in &mut self.nodes {
+            node.store = node.disk.insert(Disk::new()).open();
+        }
+    }
+
+    /// The node crashes in the middle of its next write, having sent nothing of that turn.
+    /// Returns whether any of that write was lost.
+    pub fn cut_power(&mut self, index: usize) -> bool {
+        self.take_in(index);
+        let node = &mut self.nodes[index];
+        let entries = node.stream.as_mut().unwrap().settle(self.now - node.started);
+        let (disk, store) = (node.disk.as_ref().unwrap(), std::mem::take(&mut node.store));
+        let before = store.recent().clone();
+        let after = disk.interrupt(store, entries, &mut self.rng);
+        node.store = disk.open();
+        let found = node.store.recent();
+        assert!(
+            *found == before || *found == after,
+            "part of a write, or of an earlier one, is lost"
+        );
+        let is_lost = *found != after;
+        self.crash(index);
+        is_lost
     }
 
     pub fn connect(&mut self, a: usize, b: usize) {
@@ -118,6 +184,17 @@ impl VirtualCluster {
 
     pub fn stream(&mut self, index: usize) -> &mut Stream {
         self.nodes[index].stream.as_mut().unwrap()
+    }
+
+    /// What the node would be after a restart, apart from the cluster.
+    pub fn copy_of_stream(&self, index: usize) -> Stream {
+        let node = &self.nodes[index];
+        Stream::restore(node.member.clone(), self.limits, node.store.recent(), 1).unwrap()
+    }
+
+    /// By all nodes together.
+    pub fn signatures_checked(&self) -> u64 {
+        self.nodes[0].member.cluster().signature_counts().verified
     }
 
     /// Runs until every node that is up has delivered every instance up to `last`.
@@ -146,6 +223,11 @@ impl VirtualCluster {
     fn take_in(&mut self, index: usize) {
         let node = &mut self.nodes[index];
         let stream = node.stream.as_mut().unwrap();
+        let offer = node.latest.map(|(value, came)| Offer {
+            proposal: node.member.cluster().proposal(&Value::int(value)).unwrap(),
+            since: came - node.started,
+        });
+        stream.offer(offer, self.now.as_millis() as u64 + node.clock_offset);
         while node.next_proposal <= self.last && node.next_proposal < stream.proposal_limit() {
             let value = Value::int(node.next_proposal * 10_000 + node.lives * 10 + index as u64);
             stream.propose(node.next_proposal, node.member.cluster().proposal(&value).unwrap());
@@ -153,16 +235,22 @@ impl VirtualCluster {
         }
         for ((from, _), queue) in self.links.iter_mut().filter(|((_, to), _)| *to == index) {
             let is_slow = self.rng.gen_bool(self.sluggishness);
-            let count = if is_slow { self.rng.gen_range(0..=queue.len()) / 2 } else { queue.len() };
-            queue.drain(..count).for_each(|packet| stream.receive(ProcessId::new(*from), packet));
+            let due = queue.iter().take_while(|(due, _)| *due <= self.now).count();
+            let count = if is_slow { self.rng.gen_range(0..=due) / 2 } else { due };
+            queue
+                .drain(..count)
+                .for_each(|(_, packet)| stream.receive(ProcessId::new(*from), packet));
         }
     }
 
     fn give_out(&mut self, index: usize) {
-        let VirtualNode { member, store, stream, next_delivery, started, .. } =
+        let VirtualNode { member, store, stream, next_delivery, started, lateness, .. } =
             &mut self.nodes[index];
         let stream = stream.as_mut().unwrap();
-        store.commit(stream.settle(self.now - *started)).unwrap();
+        let entries = stream.settle(self.now - *started);
+        if !entries.is_empty() {
+            store.commit(entries).unwrap();
+        }
         let mut stored = |instance| Decision::decode(store.decision(instance).unwrap());
 
         for ((_, to), queue) in self.links.iter_mut().filter(|((from, _), _)| *from == index) {
@@ -176,13 +264,21 @@ impl VirtualCluster {
                     assert_eq!(before.or_insert(message.clone()), message, "a contradiction");
                 }
                 self.captured.iter_mut().for_each(|captured| captured.push(body.into()));
-                queue.push_back(packet);
+                queue.push_back((self.now + *lateness, packet));
             }
         }
+        *next_delivery = stream.status().oldest.max(*next_delivery);
         while *next_delivery < stream.status().next {
-            let vector = member.cluster().outcome(&stored(*next_delivery).unwrap()).unwrap().vector;
-            let agreed = self.history.entry(*next_delivery).or_insert(vector.clone());
-            assert_eq!(*agreed, vector, "a fork in instance {next_delivery}");
+            let decision = stored(*next_delivery).unwrap();
+            let vector = member.cluster().outcome(&decision).unwrap().vector;
+            let time = member.cluster().time(&decision);
+            let first = Decided { vector: vector.clone(), time, at: self.now };
+            let agreed = self.history.entry(*next_delivery).or_insert(first);
+            assert_eq!(
+                (&agreed.vector, agreed.time),
+                (&vector, time),
+                "a fork in instance {next_delivery}"
+            );
             *next_delivery += 1;
         }
         stream.delivered_below(*next_delivery);
