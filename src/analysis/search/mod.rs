@@ -1,6 +1,7 @@
 //! Finds claims for the judge. Nothing here is trusted: a fault can cost an answer, but cannot
-//! make a wrong one. `plan.rs` has the order of the strategies, and their budgets.
+//! make a wrong one. `plan.rs` has the order of the strategies.
 
+pub mod budgets;
 mod common;
 mod edits;
 mod fields;
@@ -13,6 +14,6 @@ mod synthesis;
 mod witnesses;
 
 pub use edits::{Edit, integers, optional_outputs, without_rules};
-pub use plan::{budgets, settle, solve};
+pub use plan::{settle, solve};
 pub use probe::plainly_exclusive_rules;
 pub use sizes::{by_regions, wording};

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::plan::budgets;
+use super::budgets;
 use super::synthesis::{Found, SHORT, Synthesizer};
 use crate::analysis::encode::{Context, Frame};
 use crate::analysis::judge::{Draft, Proof, fault_of};

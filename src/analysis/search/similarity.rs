@@ -3,8 +3,8 @@
 //! Each refuted proposal yields a vector. Either that vector has no decision, or the next proposal
 //! must fit it too.
 
+use super::budgets;
 use super::common::{Adversary, Common, WIDE, common_decision};
-use super::plan::budgets;
 use super::polish::polish;
 use super::probe::Probes;
 use super::synthesis::{Found, Synthesizer, none_found};

@@ -1,7 +1,7 @@
 //! Looks for a configuration that admits no decision, or for a few expressions such that every
 //! configuration admits the value of one.
 
-use super::plan::budgets;
+use super::budgets;
 use super::probe::Probes;
 use super::synthesis::Candidates;
 use crate::analysis::encode::{Context, Style, complete_styles, nth_value};

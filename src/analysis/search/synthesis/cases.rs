@@ -5,7 +5,7 @@ use super::mine::placeholder;
 use super::sample::Sample;
 use super::{Synthesizer, none_found};
 use crate::analysis::logic::GaveUp;
-use crate::analysis::search::plan::budgets;
+use crate::analysis::search::budgets;
 use crate::ir::{Aggregate, Expr, Kind, Type, Var};
 
 const MOST_EXCEPTIONS: usize = 3;

@@ -14,7 +14,7 @@ mod sample;
 pub use candidates::Candidates;
 pub use express::Dictionary;
 
-use super::plan::budgets;
+use super::budgets;
 use super::probe::Probes;
 use crate::analysis::encode::{Context, Slice, Style, complete_styles};
 use crate::analysis::logic::{Budget, GaveUp, Work};

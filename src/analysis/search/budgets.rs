@@ -1,0 +1,33 @@
+//! What every strategy may spend. A `Work` is a whole allowance. A plain number `k` is one `k`-th
+//! of the work that is left.
+
+use crate::analysis::logic::Work;
+
+/// The first attempt at a verdict. If a budget in it runs out, the next has `GROWTH` times more.
+pub const VERDICT: Work = Work::units(6000);
+pub const GROWTH: u64 = 4;
+/// Added to it for each slice.
+pub const SLICE: Work = Work::units(150);
+
+pub const OWN_DECIDE: u64 = 2;
+/// Whether a right Λ exists, once the file's own is known to be wrong. It never grows.
+pub const SOLVABILITY_OF_REFUTED: Work = Work::units(1500);
+pub const GUESS: u64 = 3;
+/// The first stage of synthesis, which only a short Λ ends.
+pub const SHORT_CASES: Work = Work::units(300);
+pub const LEARNING_A_GUARD: u64 = 2;
+pub const PROOF_OF_A_PROPOSAL: u64 = 2;
+pub const SUSPECT_VECTOR: u64 = 4;
+pub const POLISH: Work = Work::units(1000);
+pub const WITNESSES: u64 = 4;
+
+/// For all sizes: the proof by regions, the small sizes, the large ones, and any one of those.
+pub const REGIONS: Work = Work::units(6000);
+pub const GRID: Work = Work::units(8000);
+pub const LARGE_SAMPLES: Work = Work::units(3000);
+pub const SAMPLE_SIZE: Work = Work::units(1500);
+
+/// The search for each kind of repair, and the check of what it finds. They never grow.
+pub const REPAIR: Work = Work::units(1200);
+/// Each rule, for whether it excludes anything and whether `decide` keeps it.
+pub const RULE: Work = Work::units(500);
