@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::analysis::{self, Verdict};
-use crate::codegen::{self, Program};
+use crate::codegen::{self, NoAnySize, Program};
 use crate::diagnostic::{Diagnostic, Style};
-use crate::report::Report;
+use crate::ir::Spec;
+use crate::report::{self, AllSizesReport, Report};
 use crate::source::Source;
 use crate::value::Size;
 use crate::{stack, types};
@@ -86,6 +87,7 @@ impl Compiler {
     }
 
     /// Compiles for `n` processes, at most `t` of them faulty, whatever the spec's `system` says.
+    /// With neither, Λ takes the size, and serves all that it is proved for.
     pub fn size(self, n: usize, t: usize) -> Self {
         Self { size: Some((n, t)), ..self }
     }
@@ -106,19 +108,28 @@ impl Compiler {
     }
 
     fn compile_source(&self, source: &Source) -> Result<Lambda, Error> {
-        let failed = |kind, diagnostics: &[Diagnostic]| {
-            let render = |one: &Diagnostic| one.render(source, Style::Full { colour: false });
-            Error { kind, report: diagnostics.iter().map(render).collect() }
-        };
-        let checked = types::check(source).map_err(|errors| failed(ErrorKind::Invalid, &errors))?;
+        let checked =
+            types::check(source).map_err(|errors| failed(source, ErrorKind::Invalid, &errors))?;
         let spec = &checked.spec;
-        let size = match self.size {
-            Some((n, t)) => Size::new(n, t).map_err(invalid)?,
-            None => spec.system.ok_or_else(|| invalid("the spec has no `system`: call `size`"))?,
+        let given = self.size.map(|(n, t)| spec.size(n, t)).transpose().map_err(invalid)?;
+        let (program, warnings) = match given.or(spec.system) {
+            Some(size) => self.prove_at(source, spec, size)?,
+            None => self.prove_for_any_size(source, spec)?,
         };
+        let warnings = checked.warnings.iter().chain(&warnings);
+        Ok(Lambda {
+            rust: codegen::formatted(&codegen::lambda_file(&program).map_err(invalid)?),
+            expression: program.lambda_text(),
+            warnings: warnings
+                .map(|one| one.render(source, Style::Short).trim_end().into())
+                .collect(),
+        })
+    }
+
+    fn prove_at(&self, source: &Source, spec: &Spec, size: Size) -> Result<Warned, Error> {
         let errors = types::check_size(spec, size);
         if !errors.is_empty() {
-            return Err(failed(ErrorKind::Invalid, &errors));
+            return Err(failed(source, ErrorKind::Invalid, &errors));
         }
         let deadline = Instant::now() + self.timeout;
         let verdict = analysis::check(spec, size, self.timeout);
@@ -131,23 +142,39 @@ impl Compiler {
                 Verdict::Unknown(_) => ErrorKind::Unknown,
                 _ => ErrorKind::Invalid,
             };
-            return Err(failed(kind, &report.diagnostics));
+            return Err(failed(source, kind, &report.diagnostics));
         };
-        let program = program.map_err(invalid)?;
-        let warnings = checked.warnings.iter().chain(&report.diagnostics);
-        Ok(Lambda {
-            rust: codegen::formatted(&codegen::lambda_file(&program).map_err(invalid)?),
-            expression: program.lambda_text(),
-            warnings: warnings
-                .map(|one| one.render(source, Style::Short).trim_end().into())
-                .collect(),
-        })
+        Ok((program.map_err(invalid)?, report.diagnostics))
+    }
+
+    fn prove_for_any_size(&self, source: &Source, spec: &Spec) -> Result<Warned, Error> {
+        let found = analysis::check_all(spec, self.timeout, false)
+            .map_err(|why| failed(source, ErrorKind::Unknown, &[report::gave_up(spec, &why)]))?;
+        let report = AllSizesReport { spec, found: &found };
+        let kind = match Program::for_any_size(spec, &found.sizes) {
+            Ok(program) => return Ok((program, report.warnings().map_err(invalid)?)),
+            Err(NoAnySize::Bounded) => {
+                return Err(invalid("no Λ is proved for all sizes: add `system`, or call `size`"));
+            }
+            Err(NoAnySize::NoSizeWorks) if found.flaw.is_some() => ErrorKind::Invalid,
+            Err(NoAnySize::NoSizeWorks) if found.wrong_decide.is_some() => ErrorKind::Refuted,
+            Err(NoAnySize::NoSizeWorks) => ErrorKind::Unsolvable,
+        };
+        Err(Error { kind, report: report.text() })
     }
 }
 
+/// A program, with the checker's warnings.
+type Warned = (Program, Vec<Diagnostic>);
+
+fn failed(source: &Source, kind: ErrorKind, diagnostics: &[Diagnostic]) -> Error {
+    let render = |one: &Diagnostic| one.render(source, Style::Full { colour: false });
+    Error { kind, report: diagnostics.iter().map(render).collect() }
+}
+
 impl Lambda {
-    /// A Rust file with `N`, `T`, `Input`, `Output`, `accepts` and `decide`, for `include!` or
-    /// `mod`. It needs the `num-bigint` crate only if it names `BigInt`.
+    /// A Rust file with `Input`, `Output`, `accepts` and `decide`, for `include!` or `mod`.
+    /// It needs the `num-bigint` crate only if it names `BigInt`.
     pub fn rust(&self) -> &str {
         &self.rust
     }

@@ -21,4 +21,4 @@ pub use questions::{
     Change, Keeping, Repair, Repairs, SizesAnswer, certify, check, check_all, check_by, compare,
     direct_query, idle_rules, repairs, rules_kept,
 };
-pub use setting::Scenario;
+pub use setting::{Lineup, Scenario, Seat};

@@ -47,6 +47,10 @@ impl BuildError {
             Self::NoMembership { function, .. } => format!(
                 "pass `--membership FILE.rs`, with `pub fn {function}(bytes: &[u8]) -> bool` in it"
             ),
+            Self::Codegen(CodegenError::LongQuorum) => {
+                "lower the quorum; `check`, `eval` and `--emit lambda` work with this one".into()
+            }
+            Self::Codegen(CodegenError::SizedType) => "give the size, as `-n N`".into(),
             Self::NoExternType => "leave `--membership` out".into(),
             Self::Occupied(_) => "choose a new or empty folder".into(),
             Self::NoCache => "set VALC_CACHE to a folder that you can write to".into(),

@@ -78,7 +78,8 @@ impl Project {
         package: &str,
         lay_out: fn(&str) -> String,
     ) -> Result<Self, BuildError> {
-        if program.constant.is_none() {
+        // The members of any other cluster are known only once it is made.
+        if program.constant.is_none() && program.any_size.is_none() && !program.spec.is_by_stake {
             options.protocol.supports(program.size)?;
         }
         let membership = checked_membership(program, options)?;

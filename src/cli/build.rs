@@ -70,7 +70,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         return Err(Failure::with_help(message, help));
     }
     let loaded = Loaded::new(&spec, console)?;
-    let program = loaded.program(loaded.size(&flags, None, console)?, flags.timeout, console)?;
+    let program = loaded.program_for(flags.resolve(&loaded.spec, None)?, flags.timeout, console)?;
     match emit {
         Emit::Bin => {
             let binary = fs::read(runtime.binary(&program, console)?).map_err(Failure::new)?;
@@ -78,15 +78,16 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         }
         Emit::Crate => Project::export(&program, &runtime.options(console)?, &output)?,
         Emit::Lambda => {
-            let code = codegen::formatted(&codegen::lambda_file(&program).map_err(Failure::new)?);
+            let code =
+                codegen::formatted(&codegen::lambda_file(&program).map_err(BuildError::from)?);
             if is_stdout {
                 return console.print(&code).map(|()| Exit::Success);
             }
             replace_file(&output, code.as_bytes(), false)?;
         }
     }
-    let (name, n, t) = (&program.spec.name, program.size.n(), program.size.t());
-    console.note(&format!("wrote {}: {name} for n = {n}, t = {t}", output.display()));
+    let (name, sizes) = (&program.spec.name, program.sizes_text());
+    console.note(&format!("wrote {}: {name} for {sizes}", output.display()));
     Ok(Exit::Success)
 }
 

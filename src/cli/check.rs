@@ -106,12 +106,11 @@ fn answer(args: &Args, source: &Source, console: &Console) -> Result<Answer, Fai
     let loaded = match types::check(source) {
         Ok(Checked { spec, warnings }) => Loaded { source: source.clone(), spec, warnings },
         Err(diagnostics) => {
-            return Ok(errors(flags.resolve(None, None).unwrap_or(None), diagnostics));
+            return Ok(errors(flags.resolve_with(None, true, None).unwrap_or(None), diagnostics));
         }
     };
     let _spinner = console.progress(&format!("checking {}", loaded.spec.name));
-    let (mut answer, report) = match flags.resolve(loaded.spec.system, None)?.filter(|_| !args.all)
-    {
+    let (mut answer, report) = match flags.resolve(&loaded.spec, None)?.filter(|_| !args.all) {
         None => (at_all_sizes(args, &loaded)?, None),
         Some(size) => {
             let diagnostics = types::check_size(&loaded.spec, size);

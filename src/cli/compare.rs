@@ -34,7 +34,8 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         (Some(one), Some(other)) if one != other => None,
         (one, other) => one.or(other),
     };
-    let size = args.size.resolve(system, None)?.filter(|_| !args.all);
+    let is_by_stake = first.spec.is_by_stake && second.spec.is_by_stake;
+    let size = args.size.resolve_with(system, is_by_stake, None)?.filter(|_| !args.all);
     if let Some(size) = size {
         first.check_size(size, console).and(second.check_size(size, console))?;
     }

@@ -2,9 +2,11 @@
 
 use std::io;
 
+use super::vector_line::{Question, Reader};
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
 use crate::eval::Interpreter;
 use crate::runtime::text::{Line, Lines};
+use crate::value::Size;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -14,9 +16,15 @@ pub struct Args {
 
 pub fn run(Args { spec: args }: Args, console: &Console) -> Outcome {
     let loaded = Loaded::new(&args.spec, console)?;
-    let size = loaded.size(&args.size, None, console)?;
-    let program = loaded.program(size, args.size.timeout, console)?;
-    let interpreter = Interpreter::new(&program.spec, size);
+    let (spec, flags) = (&loaded.spec, &args.size);
+    // Without an n, each line has its own.
+    let size = if flags.n.or(spec.system.map(Size::n)).is_some() {
+        flags.resolve(spec, None)?
+    } else {
+        None
+    };
+    let program = loaded.program_for(size, flags.timeout, console)?;
+    let reader = Reader::new(&program, flags.t);
     let unreadable = |error| Failure::new(format!("cannot read standard input: {error}"));
     let lines = Lines::new(io::stdin().lock()).map_err(unreadable)?;
     for line in lines.take_while(|_| !console.is_closed()) {
@@ -26,10 +34,9 @@ pub fn run(Args { spec: args }: Args, console: &Console) -> Outcome {
         if line.trim().is_empty() {
             continue;
         }
-        let vector = program.input.parse_vector(&line, size).map_err(|error| fail(&error))?;
-        let decision =
-            interpreter.decide(&program.lambda, &vector).map_err(|error| fail(&error))?;
-        console.print_json(&program.output.to_json(&decision))?;
+        let Question { size, vector } = reader.read(&line).map_err(|error| fail(&error))?;
+        let decision = Interpreter::new(spec, size).decide(&program.lambda, &vector);
+        console.print_json(&program.output.to_json(&decision.map_err(|error| fail(&error))?))?;
     }
     Ok(Exit::Success)
 }

@@ -15,6 +15,7 @@ mod pin;
 mod run;
 mod sim;
 mod spec;
+mod vector_line;
 mod verdict;
 
 use std::process::ExitCode;

@@ -5,11 +5,10 @@ use std::time::Duration;
 
 use super::spec::rewrite;
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
-use crate::analysis::{self, Coverage, Proved};
+use crate::analysis::{self, Proved};
 use crate::codegen::Program;
 use crate::format::edit;
 use crate::print;
-use crate::report::{self, AllSizesReport};
 use crate::source::Source;
 use crate::types::{self, Checked};
 use crate::value::Size;
@@ -29,51 +28,21 @@ pub fn run(
     console: &Console,
 ) -> Outcome {
     let loaded = Loaded::new(&path, console)?;
-    let (lambda, before) = match flags.resolve(loaded.spec.system, None)?.filter(|_| !all) {
-        Some(size) => {
-            loaded.check_size(size, console)?;
-            let program = loaded.program(size, flags.timeout, console)?;
-            (program.proof.clone().ok_or_else(|| Failure::new("no Λ is proved"))?, Some(program))
-        }
-        None => (for_all_sizes(&loaded, flags.timeout, console)?, None),
-    };
+    let size = flags.resolve(&loaded.spec, None)?.filter(|_| !all);
+    let program = loaded.program_for(size, flags.timeout, console)?;
+    let lambda = program.proof.clone().ok_or_else(|| Failure::new("no Λ is proved"))?;
     if loaded.spec.decide.is_some() {
         console.note(&format!("`{}` already has a `decide`, and is left as it is", path.display()));
         return Ok(Exit::Success);
     }
-    let (item, remark) = match before {
-        Some(program) => keeping_the_digest(&loaded, &lambda, &program, flags.timeout)?,
+    let (item, remark) = match size {
+        Some(_) => keeping_the_digest(&loaded, &lambda, &program, flags.timeout)?,
         None => (lambda.item(), "proved for all sizes that work".into()),
     };
     rewrite(&path, &loaded.source, &appended(&path, &loaded.source, &item))?;
     console.print(&item)?;
     console.note(&format!("wrote {}: {remark}", path.display()));
     Ok(Exit::Success)
-}
-
-fn for_all_sizes(loaded: &Loaded, timeout: Duration, console: &Console) -> Result<Proved, Failure> {
-    let Loaded { source, spec, warnings } = loaded;
-    let spinner = console.progress(&format!("checking {}", spec.name));
-    let found = analysis::check_all(spec, timeout, false);
-    drop(spinner);
-    console.diagnostics(source, warnings);
-    let found = found.map_err(|reason| {
-        console.diagnostics(source, &[report::gave_up(spec, &reason)]);
-        Failure::Shown(Exit::Unknown)
-    })?;
-    let report = AllSizesReport { spec, found: &found };
-    console.diagnostics(source, &report.warnings().map_err(Failure::new)?);
-    match (found.sizes.proof, found.sizes.lambda.clone()) {
-        (Coverage::AllSizes, Some(lambda)) => Ok(lambda),
-        (Coverage::AllSizes, None) => {
-            console.note(report.text().trim_end());
-            Err(Failure::Shown(if found.flaw.is_some() { Exit::Invalid } else { Exit::Negative }))
-        }
-        (Coverage::Bounded { .. }, _) => Err(Failure::with_help(
-            format!("no Λ of `{}` is proved for all sizes", spec.name),
-            "give the size that you run, as `-n N`",
-        )),
-    }
 }
 
 /// The item to write, and what becomes of the digest. Λ is spelled out without its names if only
@@ -88,19 +57,16 @@ fn keeping_the_digest(
     let (size, old, item) = (before.size, digest(before)?, lambda.item());
     let proved = format!("proved for n = {}, t = {}", size.n(), size.t());
     let new = digest(&pinned(loaded, &item, size, timeout)?)?;
+    let stays = format!("{proved}; the digest stays {old}");
+    if new == old {
+        return Ok((item, stays));
+    }
     let spelled_out = format!("decide {}\n", print::expression(&loaded.spec, lambda.digested()));
-    let item = if new == old {
-        item
-    } else if digest(&pinned(loaded, &spelled_out, size, timeout)?)? == old {
-        spelled_out
-    } else {
-        let warning = "a cluster that already runs must be built from the spec as it was";
-        return Ok((
-            item,
-            format!("{proved}\nwarning: the digest changes from {old} to {new}; {warning}"),
-        ));
-    };
-    Ok((item, format!("{proved}; the digest stays {old}")))
+    if digest(&pinned(loaded, &spelled_out, size, timeout)?)? == old {
+        return Ok((spelled_out, stays));
+    }
+    let warning = "a cluster that already runs must be built from the spec as it was";
+    Ok((item, format!("{proved}\nwarning: the digest changes from {old} to {new}; {warning}")))
 }
 
 /// What a build will make of the spec with this item in it.

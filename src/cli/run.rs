@@ -17,6 +17,10 @@ pub struct Args {
     #[arg(long, value_name = "V1,V2,…", allow_hyphen_values = true)]
     propose: String,
 
+    /// The stake of each node, for a spec with `faults by stake`. Without a size, n is their sum
+    #[arg(long, value_name = "W1,W2,…", value_delimiter = ',')]
+    stakes: Vec<u64>,
+
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -28,7 +32,7 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> Outcome {
     let (flags, count) = (&args.spec.size, split_proposals(&args.propose).len());
     let loaded = Loaded::new(&args.spec.spec, console)?;
-    let size = loaded.size(flags, Some(count), console)?;
+    let size = loaded.committee(flags, &args.stakes, Some(count), console)?.size();
 
     // The binary checks these too, but only after a build that may take minutes.
     let input = eval::domain(&loaded.spec, &loaded.spec.input, size).map_err(Failure::new)?;
@@ -41,9 +45,11 @@ pub fn run(args: Args, console: &Console) -> Outcome {
             .note(&format!("{name}, n = {n}, t = {t}: proved `decide {}`", program.lambda_text()));
     }
     let binary = args.runtime.binary(&program, console)?;
+    let stakes: Vec<_> = args.stakes.iter().map(u64::to_string).collect();
     // The cluster takes this process over, so that signals and the exit code are its own.
     let error = Command::new(&binary)
         .args(["local", &format!("--propose={}", args.propose)])
+        .args((!stakes.is_empty()).then(|| format!("--stakes={}", stakes.join(","))))
         .args(args.json.then_some("--json"))
         .exec();
     Err(Failure::new(format!("cannot start `{}`: {error}", binary.display())))

@@ -156,10 +156,12 @@ fn options(
     Ok(options)
 }
 
+// With stakes, `analysis::Lineup` has the members of a counterexample.
 fn staging(Refutation { vector, failure }: Refutation) -> Staging {
+    let vector = vector.listed();
     match failure {
         analysis::Failure::Rejected { scenario, .. } => {
-            Staging { vector, correct: scenario.proposals }
+            Staging { vector, correct: scenario.proposals.listed() }
         }
         _ => Staging { correct: vector.clone(), vector },
     }

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::Spec;
 use crate::source::Source;
 use crate::types::{self, Checked};
-use crate::value::Size;
+use crate::value::{Committee, Size};
 
 /// Longer than anyone waits, and short enough to add to any instant.
 const LONGEST_TIMEOUT_SECONDS: f64 = 1e9;
@@ -25,11 +25,11 @@ pub struct SpecArgs {
 
 #[derive(Debug, clap::Args)]
 pub struct SizeArgs {
-    /// The number of processes [default: the file's `system`]
+    /// The number of processes, or the total stake [default: the file's `system`]
     #[arg(short)]
     pub n: Option<usize>,
 
-    /// The most faulty processes [default with -n: (n - 1) / 3]
+    /// The most faulty processes, or faulty stake [default with -n: (n - 1) / 3]
     #[arg(short)]
     pub t: Option<usize>,
 
@@ -47,9 +47,14 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl SizeArgs {
     /// The size from the flags, else from the file's `system`, else from the number of proposals.
-    pub fn resolve(
+    pub fn resolve(&self, spec: &Spec, proposals: Option<usize>) -> Result<Option<Size>, Failure> {
+        self.resolve_with(spec.system, spec.is_by_stake, proposals)
+    }
+
+    pub fn resolve_with(
         &self,
         system: Option<Size>,
+        is_by_stake: bool,
         proposals: Option<usize>,
     ) -> Result<Option<Size>, Failure> {
         let (n, t) = match (self.n, system, proposals) {
@@ -60,7 +65,8 @@ impl SizeArgs {
                 return Err(Failure::with_help("`-t` is given, but no n", "add `-n N`"));
             }
         };
-        let size = Size::new(n, t.unwrap_or(n.saturating_sub(1) / 3));
+        let size = if is_by_stake { Size::of_stake } else { Size::new };
+        let size = size(n, t.unwrap_or(Size::most_faults(n)));
         size.map(Some).map_err(|error| match t {
             None if n < 4 => Failure::with_help(
                 error,
@@ -105,7 +111,7 @@ impl Loaded {
         proposals: Option<usize>,
         console: &Console,
     ) -> Result<Size, Failure> {
-        let size = flags.resolve(self.spec.system, proposals)?.ok_or_else(|| {
+        let size = flags.resolve(&self.spec, proposals)?.ok_or_else(|| {
             Failure::with_help(
                 "the size of the system is not known",
                 "give `-n N`, or add a line such as `system n = 4, t = 1` to the spec",
@@ -118,6 +124,43 @@ impl Loaded {
             ));
         }
         self.check_size(size, console).map(|()| size)
+    }
+
+    /// The members for a command that runs them. `proposals` is how many were given, if any.
+    pub fn committee(
+        &self,
+        flags: &SizeArgs,
+        stakes: &[u64],
+        proposals: Option<usize>,
+        console: &Console,
+    ) -> Result<Committee, Failure> {
+        if stakes.is_empty() {
+            let equal = Committee::equal(self.size(flags, proposals, console)?);
+            return equal.map_err(|error| Failure::with_help(error, "give `--stakes W1,W2,…`"));
+        }
+        if !self.spec.is_by_stake {
+            return Err(Failure::with_help(
+                format!("stakes are given, but `{}` counts each process once", self.spec.name),
+                "add `faults by stake` to the spec",
+            ));
+        }
+        if let Some(count) = proposals.filter(|count| *count != stakes.len()) {
+            return Err(Failure::with_help(
+                format!("there are {} stakes, but {count} proposals", stakes.len()),
+                "give one of each for every member, with `_` for one that never starts",
+            ));
+        }
+        let total = Committee::total(stakes).map_err(Failure::new)?;
+        match flags.resolve(&self.spec, Some(total))? {
+            Some(size) if size.n() == total => {
+                self.check_size(size, console)?;
+                Committee::by_stake(stakes, size.t()).map_err(Failure::new)
+            }
+            size => Err(Failure::with_help(
+                format!("the stakes add up to {total}, but n = {}", size.map_or(0, Size::n)),
+                format!("give `-n {total}`"),
+            )),
+        }
     }
 
     /// Shows the errors that the spec has at this size.

@@ -3,18 +3,22 @@
 use std::collections::HashSet;
 
 use super::integer::IntType;
-use super::lambda::{self, Typing, literal};
+use super::lambda::{Typing, literal};
 use super::shape::Shape;
 use super::text::{comment, indent, mentions, uses};
 use super::types::{Item, Types};
-use super::{CodegenError, Program, helpers};
+use super::{CodegenError, Program, entry_points, helpers};
 use crate::value::Domain;
 
 /// Λ as Rust. The file has no inner attribute, so `include!` takes it as well as `mod`.
 pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
-    let types = Types::default();
+    let is_sized = program.spec.input.depends_on_size() || program.spec.output.depends_on_size();
+    if program.any_size.is_some() && is_sized {
+        return Err(CodegenError::SizedType);
+    }
+    let types = Types::for_spec(&program.spec);
     let head = declarations(program, &types);
-    let functions = accepts(program, &types) + "\n" + &decide(program, &types)?;
+    let functions = accepts(program, &types) + "\n" + &entry_points::functions(program, &types)?;
     let all = format!("{head}{functions}");
     let definitions = needed(types.items(), &all);
     let helpers = needed(helpers::items().collect(), &all);
@@ -36,10 +40,9 @@ pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
 
 fn header(program: &Program, needs: &str) -> Result<String, CodegenError> {
     let mut text = format!(
-        "The decision function Λ of the validity property `{}`, for n = {} and t = {}.\n",
+        "The decision function Λ of the validity property `{}`, for {}.\n",
         program.spec.name,
-        program.size.n(),
-        program.size.t()
+        program.sizes_text().replacen(", t", " and t", 1)
     );
     if !program.spec.doc.is_empty() {
         text += &format!("\n{}\n", program.spec.doc.trim_end());
@@ -52,22 +55,16 @@ fn header(program: &Program, needs: &str) -> Result<String, CodegenError> {
 }
 
 fn declarations(program: &Program, types: &Types) -> String {
-    let Program { size, input, output, .. } = program;
+    let Program { input, output, .. } = program;
     let rust = |domain| types.rust(&Shape::declared(domain));
     format!(
-        "/// The number of processes.
-        pub const N: usize = {};
-
-        /// The most processes that may be faulty.
-        pub const T: usize = {};
-
+        "{}
         /// A proposal: the spec's `{input}`.
         pub type Input = {};
 
         /// A decision: the spec's `{output}`.
         pub type Output = {};\n",
-        size.n(),
-        size.t(),
+        entry_points::constants(program),
         rust(input),
         rust(output),
     )
@@ -116,28 +113,6 @@ fn bounds_test(domain: &Domain, place: &str, types: &Types) -> Option<String> {
         (Domain::Process(_), _) => Some(format!("{receiver}.0 < N")),
         _ => None,
     }
-}
-
-fn decide(program: &Program, types: &Types) -> Result<String, CodegenError> {
-    Ok(format!(
-        "/// Λ: a decision that is admissible whichever processes turn out to be faulty.
-        ///
-        /// ```text
-        {}/// ```
-        ///
-        /// `vector` has a slot for each process, from `P1`. The result is `None` exactly when there
-        /// are not `N` slots, of which `N - T` hold a proposal that [`accepts`] takes. Each integer
-        /// type below holds every value that can reach it, so nothing overflows or panics.
-        pub fn decide(vector: &[Option<Input>]) -> Option<Output> {{
-            let proposals = || vector.iter().flatten();
-            if vector.len() != N || proposals().count() != N - T || !proposals().all(accepts) {{
-                return None;
-            }}
-            {}
-        }}\n",
-        comment("///", &program.lambda_text()),
-        lambda::body(program, types)?,
-    ))
 }
 
 /// The items that `code` mentions, and those that they mention, each after an empty line.

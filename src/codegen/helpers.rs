@@ -93,5 +93,9 @@ fn big(digits: &str) -> BigInt {
 ];
 
 pub fn items() -> impl Iterator<Item = Item> {
-    HELPERS.into_iter().map(|(name, code)| Item { name: name.into(), code: code.into() })
+    let weighted = ("Bag", include_str!("weighted_bag.rs.in"));
+    HELPERS
+        .into_iter()
+        .chain([weighted])
+        .map(|(name, code)| Item { name: name.into(), code: code.into() })
 }

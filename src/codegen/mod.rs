@@ -1,5 +1,8 @@
 //! From a proved Λ to Rust.
 
+mod any_size;
+mod digest;
+mod entry_points;
 mod file;
 mod glue;
 mod helpers;
@@ -11,6 +14,7 @@ mod shape;
 mod text;
 mod types;
 
+pub use any_size::{AnySize, NoAnySize};
 pub use file::lambda_file;
 pub use glue::{glue_file, membership_functions};
 pub use names::snake_case;
@@ -25,4 +29,8 @@ pub enum CodegenError {
     Domain(#[from] Stuck),
     #[error("the expression cannot stand in `decide`")]
     NotALambda,
+    #[error("the quorum is above n - t, which is all that the runtime can wait for")]
+    LongQuorum,
+    #[error("the input or the output type depends on the size")]
+    SizedType,
 }

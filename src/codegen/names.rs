@@ -18,6 +18,9 @@ const RESERVED: &str = "bool char str f32 f64 usize isize u8 u16 u32 u64 u128 i8
     Ord PartialEq PartialOrd Some String TryFrom Vec Input Output Process N T V W accepts decide \
     vector proposal proposals inner big floor_div kth median mode modulo sorted try_filter try_map";
 
+/// What `decide` may take or work out before Λ.
+const PARAMETERS: &str = "n t stakes";
+
 fn listed(list: &str, name: &str) -> bool {
     list.split(' ').any(|word| word == name)
 }
@@ -92,7 +95,11 @@ pub fn snake_case(name: &str) -> String {
 pub fn local(hint: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let stem = Some(snake_case(hint)).filter(|stem| !stem.is_empty()).unwrap_or("value".into());
     let (mut name, mut number) = (stem.clone(), 1);
-    while is_taken(&name) || is_keyword(&name) || listed(RESERVED, &name) {
+    while is_taken(&name)
+        || is_keyword(&name)
+        || listed(RESERVED, &name)
+        || listed(PARAMETERS, &name)
+    {
         number += 1;
         name = format!("{stem}_{number}");
     }

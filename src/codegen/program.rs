@@ -1,20 +1,19 @@
-//! What gets compiled, and its digest.
+//! What gets compiled.
 
-use std::collections::HashMap;
-
-use sha2::{Digest, Sha256};
-
-use super::CodegenError;
+use super::{AnySize, CodegenError};
 use crate::analysis::{Proved, Verdict};
-use crate::ir::{Expr, Kind, Pattern, Range, Spec, Var};
-use crate::value::{Domain, Size, Value};
+use crate::ir::{Expr, Spec};
+use crate::value::{Domain, Lengths, Size, Sizes, Value};
 use crate::{eval, print};
 
-/// A spec at one size, with its Λ.
+/// A spec with its Λ.
 #[derive(Clone, Debug)]
 pub struct Program {
     pub spec: Spec,
+    /// With `any_size`, the smallest of those.
     pub size: Size,
+    pub any_size: Option<AnySize>,
+    pub lengths: Lengths,
     pub input: Domain,
     pub output: Domain,
     pub lambda: Expr,
@@ -39,6 +38,8 @@ impl Program {
             constant: always_admissible.filter(|_| !follows_decide),
             spec: spec.clone(),
             size,
+            any_size: None,
+            lengths: eval::lengths(spec, size)?,
             lambda,
             proof: None,
         })
@@ -65,117 +66,22 @@ impl Program {
         self.proof.as_ref().map_or_else(unproved, |lambda| lambda.layout(90))
     }
 
-    /// A hash of the size, the types, the rules and Λ. Comments, layout, and the names of the
-    /// property, its rules, definitions and variables are not in it.
-    ///
-    /// Clusters store it, so what is hashed here must never change.
-    pub fn digest(&self) -> Result<[u8; 32], CodegenError> {
-        let mut hasher = Hasher { program: self, hash: Sha256::new(), variables: HashMap::new() };
-        hasher.word(format!("valc spec 1, n {}, t {}", self.size.n(), self.size.t()));
-        hasher.domain(&self.input);
-        hasher.domain(&self.output);
-        let lambda = self.proof.as_ref().map_or(&self.lambda, Proved::digested);
-        for expr in self.spec.rules.iter().map(|rule| &rule.body).chain([lambda]) {
-            hasher.variables.clear();
-            expr.descendants().try_for_each(|part| hasher.operation(part))?;
-        }
-        Ok(hasher.hash.finalize().into())
-    }
-}
-
-struct Hasher<'a> {
-    program: &'a Program,
-    hash: Sha256,
-    /// Each variable's place in the order of first appearance.
-    variables: HashMap<u32, usize>,
-}
-
-impl Hasher<'_> {
-    fn word(&mut self, word: impl AsRef<[u8]>) {
-        self.hash.update((word.as_ref().len() as u64).to_be_bytes());
-        self.hash.update(word);
-    }
-
-    fn domain(&mut self, domain: &Domain) {
-        match domain {
-            Domain::Int(int) => match &int.bounds {
-                Some((low, high)) => self.word(format!("{low}..={high}")),
-                None => self.word("Int"),
-            },
-            Domain::Enum(declared) => self.word(format!("enum {}", declared.variants.join(" "))),
-            Domain::Record(declared) => {
-                self.word(format!("record {}", declared.fields.len()));
-                for (name, field) in &declared.fields {
-                    self.word(name);
-                    self.domain(field);
-                }
+    /// `n = 4, t = 1`, or `every size with n > 3 * t`.
+    pub fn sizes_text(&self) -> String {
+        match &self.any_size {
+            Some(any) => {
+                format!("every size with {}", print::expression(&self.spec, &any.condition))
             }
-            Domain::Option(inner) => {
-                self.word("Option");
-                self.domain(inner);
-            }
-            Domain::Extern(name) => self.word(format!("extern {name}")),
-            _ => self.word(domain.to_string()),
+            None => format!("n = {}, t = {}", self.size.n(), self.size.t()),
         }
     }
 
-    fn variable(&mut self, var: &Var) -> usize {
-        let next = self.variables.len();
-        *self.variables.entry(var.id).or_insert(next)
-    }
-
-    fn literal(&self, value: &Value) -> String {
-        // The encoding does not depend on the type that is asked for it.
-        hex::encode(self.program.input.encode(value))
-    }
-
-    /// One node of the tree, without its operands.
-    fn operation(&mut self, expr: &Expr) -> Result<(), CodegenError> {
-        let name = match &*expr.kind {
-            Kind::Literal(value) => format!("literal {}", self.literal(value)),
-            Kind::Var(var) => format!("var {}", self.variable(var)),
-            Kind::N => "n".into(),
-            Kind::T => "t".into(),
-            Kind::Processes => "processes".into(),
-            Kind::Decision => "decision".into(),
-            Kind::Correct => "correct".into(),
-            Kind::Proposals => "proposals".into(),
-            Kind::InPool(_) => "in pool".into(),
-            Kind::Proposal(_) => "proposal".into(),
-            Kind::Vector => "vector".into(),
-            Kind::VectorOf(_) => "vector of".into(),
-            Kind::Entry { .. } => "entry".into(),
-            Kind::Entries(_) => "entries".into(),
-            Kind::Some(_) => "some".into(),
-            Kind::Record(_) => "record".into(),
-            Kind::Field(_, index) => format!("field {index}"),
-            Kind::Unary(op, _) => format!("unary {op:?}"),
-            Kind::Binary(op, ..) => format!("binary {op:?}"),
-            Kind::Compare(_, links) => links.iter().map(|(op, _)| format!("{op:?} ")).collect(),
-            Kind::In { .. } => "in".into(),
-            Kind::Let { var, .. } => format!("let {}", self.variable(var)),
-            Kind::If { .. } => "if".into(),
-            Kind::Match { arms, .. } => arms
-                .iter()
-                .map(|arm| match &arm.pattern {
-                    Pattern::Wildcard => "case _ ".into(),
-                    Pattern::Literal(value) => format!("case {} ", self.literal(value)),
-                    Pattern::Some(None) => "case some ".into(),
-                    Pattern::Some(Some(var)) => format!("case some {} ", self.variable(var)),
-                })
-                .collect(),
-            Kind::Quantify { quantifier, var, range, .. } => {
-                if let Range::Type(ty) = range {
-                    self.domain(&eval::domain(&self.program.spec, ty, self.program.size)?);
-                }
-                format!("{quantifier:?} {}", self.variable(var))
-            }
-            Kind::Count { var, .. } => format!("count {}", self.variable(var)),
-            Kind::Collect { var, .. } => format!("collect {}", self.variable(var)),
-            Kind::Aggregate(aggregate, _) => format!("aggregate {aggregate:?}"),
-            Kind::Kth { .. } => "kth".into(),
+    /// The sizes at which the bundled runtime can run it. It waits for `n - t` entries, and no more.
+    pub fn runnable_sizes(&self) -> Result<Sizes, CodegenError> {
+        let runnable = match &self.any_size {
+            Some(any) => any.runnable(&self.spec).map(Sizes::Any),
+            None => (self.lengths.least <= self.size.quorum()).then_some(Sizes::One(self.size)),
         };
-        self.word(format!("{name}/{}", expr.children().len()));
-        Ok(())
+        runnable.ok_or(CodegenError::LongQuorum)
     }
 }

@@ -18,7 +18,7 @@ pub enum Shape {
     Process,
     /// A `Vec` of options, with the number of entries.
     Vector(Box<Shape>, Interval),
-    /// A `Vec` in ascending order, with its length.
+    /// In ascending order, with its size: a `Vec`, or by stake a `Bag`.
     Bag(Box<Shape>, Interval),
 }
 
@@ -61,9 +61,10 @@ impl Shape {
             ),
             Domain::Option(inner) => Self::Option(Box::new(Self::declared(inner))),
             Domain::Process(_) => Self::Process,
-            Domain::Vector(entry, size) => {
-                Self::Vector(Box::new(Self::declared(entry)), Interval::exactly(size.quorum()))
-            }
+            Domain::Vector(entry, lengths) => Self::Vector(
+                Box::new(Self::declared(entry)),
+                Interval::new(lengths.least, lengths.most),
+            ),
         }
     }
 

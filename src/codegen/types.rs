@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::names::{Namespace, is_camel_case, is_snake_case};
 use super::shape::Shape;
+use crate::ir::Spec;
 use crate::value::{EnumDomain, RecordDomain};
 
 const DERIVES: &str = "Debug, PartialEq, Eq, PartialOrd, Ord, Hash";
@@ -31,7 +32,11 @@ pub struct Named {
 
 /// Defines each type when it is first asked for.
 #[derive(Debug, Default)]
-pub struct Types(RefCell<Defined>);
+pub struct Types {
+    defined: RefCell<Defined>,
+    /// Whether the elements of a bag have stakes.
+    pub is_by_stake: bool,
+}
 
 #[derive(Debug, Default)]
 struct Defined {
@@ -42,6 +47,10 @@ struct Defined {
 }
 
 impl Types {
+    pub fn for_spec(spec: &Spec) -> Self {
+        Self { is_by_stake: spec.is_by_stake, ..Self::default() }
+    }
+
     pub fn rust(&self, shape: &Shape) -> String {
         match shape {
             Shape::Bool => "bool".into(),
@@ -53,18 +62,19 @@ impl Types {
             Shape::Option(inner) => format!("Option<{}>", self.rust(inner)),
             Shape::Process => "Process".into(),
             Shape::Vector(entry, _) => format!("Vec<Option<{}>>", self.rust(entry)),
+            Shape::Bag(element, _) if self.is_by_stake => format!("Bag<{}>", self.rust(element)),
             Shape::Bag(element, _) => format!("Vec<{}>", self.rust(element)),
         }
     }
 
     pub fn items(&self) -> Vec<Item> {
         let process = Item { name: "Process".into(), code: PROCESS.into() };
-        self.0.borrow().items.iter().cloned().chain([process]).collect()
+        self.defined.borrow().items.iter().cloned().chain([process]).collect()
     }
 
     pub fn enumeration(&self, declared: &EnumDomain) -> Rc<Named> {
         let key = (declared.name.clone(), Vec::new());
-        if let Some(known) = self.0.borrow().known.get(&key) {
+        if let Some(known) = self.defined.borrow().known.get(&key) {
             return known.clone();
         }
         let named = self.name(&declared.name, declared.variants.iter());
@@ -82,7 +92,7 @@ impl Types {
 
     pub fn record(&self, declared: &RecordDomain, fields: &[Shape]) -> Rc<Named> {
         let key = (declared.name.clone(), fields.iter().map(|field| self.rust(field)).collect());
-        if let Some(known) = self.0.borrow().known.get(&key) {
+        if let Some(known) = self.defined.borrow().known.get(&key) {
             return known.clone();
         }
         let as_declared = declared.fields.iter().map(|(_, of)| self.rust(&Shape::declared(of)));
@@ -110,13 +120,13 @@ impl Types {
     fn name<'a>(&self, name: &str, members: impl Iterator<Item = &'a String>) -> Named {
         let mut namespace = Namespace::default();
         Named {
-            name: self.0.borrow_mut().namespace.item(name),
+            name: self.defined.borrow_mut().namespace.item(name),
             members: members.map(|member| namespace.member(member)).collect(),
         }
     }
 
     fn define(&self, key: (String, Vec<String>), named: Named, code: String) -> Rc<Named> {
-        let (mut defined, named) = (self.0.borrow_mut(), Rc::new(named));
+        let (mut defined, named) = (self.defined.borrow_mut(), Rc::new(named));
         defined.items.push(Item { name: named.name.clone(), code });
         defined.known.insert(key, named.clone());
         named

@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use crate::value::Value;
 
+/// Wide enough for a union of bags that each hold the greatest total stake.
+pub type Copies = u128;
+
 /// The distinct values in order, each with how often it occurs.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Bag(Rc<[(Value, usize)]>);
+pub struct Bag(Rc<[(Value, Copies)]>);
 
 impl Bag {
-    pub fn new(mut groups: Vec<(Value, usize)>) -> Self {
+    pub fn new(mut groups: Vec<(Value, Copies)>) -> Self {
         groups.sort();
         groups.dedup_by(|next, kept| {
             let same = next.0 == kept.0;
@@ -21,16 +24,15 @@ impl Bag {
         Self(groups.into())
     }
 
-    pub fn of_slots(slots: &[Option<Value>]) -> Self {
-        let runs = slots.chunk_by(|a, b| a == b);
-        Self::new(runs.filter_map(|run| Some((run.first()?.clone()?, run.len()))).collect())
+    pub fn counted(groups: impl Iterator<Item = (Value, usize)>) -> Self {
+        Self::new(groups.map(|(value, copies)| (value, copies as Copies)).collect())
     }
 
-    pub fn groups(&self) -> &[(Value, usize)] {
+    pub fn groups(&self) -> &[(Value, Copies)] {
         &self.0
     }
 
-    pub fn size(&self) -> usize {
+    pub fn size(&self) -> Copies {
         self.0.iter().map(|(_, copies)| copies).sum()
     }
 
@@ -39,7 +41,7 @@ impl Bag {
     }
 
     /// The `rank`-th smallest, from 1, with the rank clamped. `None` for an empty bag.
-    pub fn kth(&self, rank: usize) -> Option<&Value> {
+    pub fn kth(&self, rank: Copies) -> Option<&Value> {
         let mut seen = 0;
         let reaching = self.0.iter().find(|(_, copies)| {
             seen += copies;

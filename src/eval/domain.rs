@@ -1,21 +1,34 @@
 //! The values of a type at one size.
 
+use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::{Interpreter, Situation, Stuck};
+use super::{Interpreter, Stuck};
 use crate::ir::{Expr, Spec, Type};
-use crate::value::{Domain, EnumDomain, IntDomain, RecordDomain, Size, Value};
+use crate::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value};
+
+fn integer(spec: &Spec, expr: &Expr, size: Size) -> Result<BigInt, Stuck> {
+    match Interpreter::new(spec, size).constant(expr)? {
+        Value::Int(number) => Ok(number),
+        _ => Err(Stuck::Undefined(expr.span)),
+    }
+}
+
+/// The lengths of the spec's vectors. Where `n <= 3t`, its quorum is ignored.
+pub fn lengths(spec: &Spec, size: Size) -> Result<Lengths, Stuck> {
+    let [least, most] = spec.vector_lengths().map(|length| {
+        integer(spec, &length, size)?.to_usize().ok_or(Stuck::Undefined(length.span))
+    });
+    Ok(match size.is_resilient() {
+        true => Lengths { slots: size.n(), least: least?, most: most? },
+        false if spec.is_by_stake => Lengths { most: size.n(), ..Lengths::exact(size) },
+        false => Lengths::exact(size),
+    })
+}
 
 /// Works out the bounds of a type. It fails only where a bound is undefined at this size.
 pub fn domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck> {
-    let bound = |expr: &Expr| match Interpreter::new(spec, size).evaluate(
-        expr,
-        &Situation::new(&[]),
-        None,
-    )? {
-        Value::Int(number) => Ok(number),
-        _ => Err(Stuck::Undefined(expr.span)),
-    };
+    let bound = |expr| integer(spec, expr, size);
     Ok(match ty {
         Type::Bool => Domain::Bool,
         Type::Int(None) => Domain::Int(IntDomain { name: "Int".into(), bounds: None }),
@@ -39,7 +52,9 @@ pub fn domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck> {
         }),
         Type::Option(inner) => Domain::Option(Box::new(domain(spec, inner, size)?)),
         Type::Process => Domain::Process(size),
-        Type::Vector => Domain::Vector(Box::new(domain(spec, &spec.input, size)?), size),
+        Type::Vector => {
+            Domain::Vector(Box::new(domain(spec, &spec.input, size)?), lengths(spec, size)?)
+        }
         // A bag is never a proposal or a decision; what can be shown of it are its elements.
         Type::Bag(element) => domain(spec, element, size)?,
     })
@@ -66,17 +81,19 @@ pub fn values_of(domain: &Domain, most: usize) -> Option<Vec<Value>> {
         Domain::Option(inner) => std::iter::once(Value::Option(None))
             .chain(values_of(inner, most)?.into_iter().map(Value::some))
             .collect(),
-        Domain::Process(size) => (0..size.n()).map(Value::Process).collect(),
-        Domain::Vector(entry, size) => {
+        Domain::Process(size) => {
+            (size.n() <= most).then(|| (0..size.n()).map(Value::Process).collect())?
+        }
+        Domain::Vector(entry, lengths) => {
             let choices: Vec<_> = std::iter::once(None)
                 .chain(values_of(entry, most)?.into_iter().map(Some))
                 .collect();
             let mut rows = vec![Vec::new()];
-            for filled in 1..=size.n() {
+            for filled in 1..=lengths.slots {
                 rows = extend_rows(&rows, &choices);
                 rows.retain(|row| {
                     let present = row.iter().flatten().count();
-                    present <= size.quorum() && filled - present <= size.t()
+                    present <= lengths.most && filled - present <= lengths.slots - lengths.least
                 });
                 if rows.len() > most {
                     return None;

@@ -6,12 +6,12 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Bag, Interpreter, Situation, Stuck, WideQuantifier, domain, values_of};
+use super::{Bag, Copies, Interpreter, Situation, Slots, Stuck, WideQuantifier, domain, values_of};
 use crate::ir::{
     Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp,
     Var,
 };
-use crate::value::{Configuration, Value};
+use crate::value::{Configuration, Size, Value};
 
 /// A quantifier over a type tries each value if there are no more than this.
 const MOST_TRIED: usize = 1024;
@@ -22,6 +22,8 @@ const STEPS_BETWEEN_LOOKS_AT_LIMITS: u64 = 8192;
 pub enum Datum {
     Value(Value),
     Bag(Bag),
+    /// `vector` itself, which may be too long to list.
+    Vector,
 }
 
 type Observer<'a> = &'a mut dyn FnMut(&Expr, &Datum);
@@ -55,7 +57,7 @@ impl<'a> Frame<'a> {
     /// A whole evaluation, with its last steps paid for.
     pub fn run<T>(mut self, body: impl FnOnce(&mut Self) -> Result<T, Stuck>) -> Result<T, Stuck> {
         // Reading the slots is work too.
-        self.steps += self.situation.slots.len() as u64;
+        self.steps += self.situation.slots.runs().len() as u64;
         let result = body(&mut self);
         self.pay().and(result)
     }
@@ -68,6 +70,7 @@ impl<'a> Frame<'a> {
     pub fn value(&mut self, expr: &Expr) -> Result<Value, Stuck> {
         match self.datum(expr)? {
             Datum::Value(value) => Ok(value),
+            Datum::Vector => Ok(Value::Vector(self.situation.slots.listed())),
             Datum::Bag(_) => Err(Stuck::Undefined(expr.span)),
         }
     }
@@ -96,24 +99,41 @@ impl<'a> Frame<'a> {
     fn bag(&mut self, expr: &Expr) -> Result<Bag, Stuck> {
         match self.datum(expr)? {
             Datum::Bag(bag) => Ok(bag),
-            Datum::Value(_) => Err(Stuck::Undefined(expr.span)),
+            _ => Err(Stuck::Undefined(expr.span)),
         }
     }
 
-    /// Reads a `Vector` without copying the two that are already at hand.
+    /// Reads a `Vector` without copying the decision. `None` stands for `vector` itself.
     fn read_slots<T>(
         &mut self,
         expr: &Expr,
-        read: impl FnOnce(&[Option<Value>]) -> T,
+        read: impl FnOnce(Option<&[Option<Value>]>) -> T,
     ) -> Result<T, Stuck> {
         match (&*expr.kind, self.decision) {
-            (Kind::Vector, _) => Ok(read(self.situation.slots)),
-            (Kind::Decision, Some(Value::Vector(slots))) => Ok(read(slots)),
-            _ => match self.value(expr)? {
-                Value::Vector(slots) => Ok(read(&slots)),
+            (Kind::Decision, Some(Value::Vector(slots))) => Ok(read(Some(slots))),
+            _ => match self.datum(expr)? {
+                Datum::Vector => Ok(read(None)),
+                Datum::Value(Value::Vector(slots)) => Ok(read(Some(&slots))),
                 _ => Err(Stuck::Undefined(expr.span)),
             },
         }
+    }
+
+    /// All processes, or those that are present. Units of stake cannot be told apart, so the first
+    /// of a run stands for all of it.
+    fn processes(&self, expr: &Expr, absent_too: bool) -> Result<Datum, Stuck> {
+        let (Interpreter { spec, size, .. }, slots) = (*self.interpreter, self.situation.slots);
+        let present = slots.runs().iter().filter(|run| absent_too || run.slot.is_some());
+        let unseen = if absent_too { slots.len()..size.n() } else { 0..0 };
+        let runs = present.map(|run| run.processes.clone()).chain([unseen]);
+        Ok(Datum::Bag(if spec.is_by_stake {
+            let runs = runs.filter(|run| !run.is_empty());
+            Bag::counted(runs.map(|run| (Value::Process(run.start), run.len())))
+        } else if size.n() <= Size::MAX_PROCESSES {
+            Bag::counted(runs.flatten().map(|process| (Value::Process(process), 1)))
+        } else {
+            return Err(Stuck::TooWide(expr.span));
+        }))
     }
 
     fn binding<T>(
@@ -148,7 +168,8 @@ impl<'a> Frame<'a> {
 
     fn unobserved(&mut self, expr: &Expr) -> Result<Datum, Stuck> {
         let undefined = Stuck::Undefined(expr.span);
-        let (size, slots) = (self.interpreter.size, self.situation.slots);
+        let (size, situation) = (self.interpreter.size, self.situation);
+        let slots = situation.slots;
         let value = match &*expr.kind {
             Kind::Var(var) => {
                 let bound = self.bindings.iter().rev().find(|(id, _)| *id == var.id);
@@ -163,15 +184,24 @@ impl<'a> Frame<'a> {
                 return self.datum(taken);
             }
             Kind::Match { scrutinee, arms } => return self.take_arm(scrutinee, arms),
-            Kind::Processes => return Ok(processes(0..size.n())),
-            Kind::Correct => {
-                return Ok(processes((0..slots.len()).filter(|&p| slots[p].is_some())));
+            Kind::Processes => return self.processes(expr, true),
+            Kind::Correct => return self.processes(expr, false),
+            Kind::Proposals => return Ok(Datum::Bag(situation.entries().clone())),
+            Kind::Vector => return Ok(Datum::Vector),
+            Kind::Entries(vector) => {
+                let entries = |listed: Option<&[_]>| {
+                    listed.map_or_else(|| situation.entries().clone(), |it| Slots::from(it).bag())
+                };
+                return self.read_slots(vector, entries).map(Datum::Bag);
             }
-            Kind::Proposals => return Ok(Datum::Bag(self.situation.entries().clone())),
-            Kind::Entries(vector) if *vector.kind == Kind::Vector => {
-                return Ok(Datum::Bag(self.situation.entries().clone()));
+            Kind::Unweighted(vector) => {
+                return self.read_slots(vector, |_| Datum::Bag(slots.unweighted()));
             }
-            Kind::Entries(vector) => return self.read_slots(vector, Bag::of_slots).map(Datum::Bag),
+            Kind::Contents(options) => return Ok(Datum::Bag(contents(&self.bag(options)?))),
+            Kind::Union(first, second) => {
+                let both = [self.bag(first)?.groups(), self.bag(second)?.groups()].concat();
+                return Ok(Datum::Bag(Bag::new(both)));
+            }
             Kind::Collect { var, bag, filter, element } => {
                 return self.collect(var, bag, filter.as_ref(), element).map(Datum::Bag);
             }
@@ -179,17 +209,19 @@ impl<'a> Frame<'a> {
             Kind::N => Value::int(size.n()),
             Kind::T => Value::int(size.t()),
             Kind::Decision => self.decision.ok_or(undefined)?.clone(),
-            Kind::Vector => Value::Vector(slots.to_vec()),
             Kind::InPool(element) => {
                 Value::Bool(self.situation.pool.contains(&self.value(element)?))
             }
             Kind::Proposal(process) => {
-                slots.get(self.process(process)?).cloned().flatten().ok_or(undefined)?
+                slots.get(self.process(process)?).cloned().ok_or(undefined)?
             }
             Kind::VectorOf(entries) => Value::Vector(self.vector_of(entries)?),
             Kind::Entry { vector, process } => {
                 let process = self.process(process)?;
-                let entry = self.read_slots(vector, |slots| slots.get(process).cloned())?;
+                let entry = self.read_slots(vector, |listed| match listed {
+                    Some(listed) => listed.get(process).cloned(),
+                    None => (process < slots.len()).then(|| slots.get(process).cloned()),
+                })?;
                 Value::Option(entry.ok_or(undefined)?.map(Box::new))
             }
             Kind::Some(inner) => Value::some(self.value(inner)?),
@@ -206,7 +238,7 @@ impl<'a> Frame<'a> {
             Kind::Binary(op, left, right) => self.binary(*op, left, right)?.ok_or(undefined)?,
             Kind::Compare(first, links) => Value::Bool(self.compare(first, links)?),
             Kind::In { element, bag } if *bag.kind == Kind::Correct => {
-                Value::Bool(slots.get(self.process(element)?).is_some_and(Option::is_some))
+                Value::Bool(slots.get(self.process(element)?).is_some())
             }
             Kind::In { element, bag } => {
                 let element = self.value(element)?;
@@ -224,8 +256,8 @@ impl<'a> Frame<'a> {
             }
             Kind::Kth { bag, rank } => {
                 let (bag, rank) = (self.bag(bag)?, self.int(rank)?);
-                let rank = if rank.is_positive() { rank.to_usize() } else { Some(1) };
-                bag.kth(rank.unwrap_or(usize::MAX)).ok_or(undefined)?.clone()
+                let rank = if rank.is_positive() { rank.to_u128() } else { Some(1) };
+                bag.kth(rank.unwrap_or(Copies::MAX)).ok_or(undefined)?.clone()
             }
         };
         Ok(Datum::Value(value))
@@ -292,7 +324,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Tries every element, since one undefined case makes the whole undefined.
-    fn count(&mut self, var: &Var, bag: &Bag, test: &Expr) -> Result<usize, Stuck> {
+    fn count(&mut self, var: &Var, bag: &Bag, test: &Expr) -> Result<Copies, Stuck> {
         let mut count = 0;
         for (value, copies) in bag.groups() {
             if self.binding(var, Datum::Value(value.clone()), |frame| frame.truth(test))? {
@@ -364,8 +396,12 @@ impl<'a> Frame<'a> {
     }
 }
 
-fn processes(indices: impl Iterator<Item = usize>) -> Datum {
-    Datum::Bag(Bag::new(indices.map(|index| (Value::Process(index), 1)).collect()))
+fn contents(options: &Bag) -> Bag {
+    let held = options.groups().iter().filter_map(|(option, copies)| match option {
+        Value::Option(Some(held)) => Some((Value::clone(held), *copies)),
+        _ => None,
+    });
+    Bag::new(held.collect())
 }
 
 fn summarize(aggregate: Aggregate, bag: &Bag) -> Option<Value> {

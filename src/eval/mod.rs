@@ -3,13 +3,15 @@
 mod bag;
 mod domain;
 mod expression;
+mod slots;
 
 use std::cell::OnceCell;
 use std::time::Instant;
 
-pub use bag::Bag;
-pub use domain::{domain, values_of};
+pub use bag::{Bag, Copies};
+pub use domain::{domain, lengths, values_of};
 pub use expression::Datum;
+pub use slots::{Run, Slots};
 
 use crate::ir::{Expr, Span, Spec};
 use crate::value::{Size, Value};
@@ -39,23 +41,23 @@ pub struct Meter {
 /// A configuration for rules to judge, or a vector for Λ to read.
 #[derive(Debug)]
 pub struct Situation<'a> {
-    pub slots: &'a [Option<Value>],
+    pub slots: &'a Slots,
     pub pool: &'a [Value],
     entries: OnceCell<Bag>,
 }
 
 impl<'a> Situation<'a> {
-    pub fn new(slots: &'a [Option<Value>]) -> Self {
+    pub fn new(slots: &'a Slots) -> Self {
         Self::with_pool(slots, &[])
     }
 
     /// `pool` holds the inputs that the faulty processes know.
-    pub fn with_pool(slots: &'a [Option<Value>], pool: &'a [Value]) -> Self {
+    pub fn with_pool(slots: &'a Slots, pool: &'a [Value]) -> Self {
         Self { slots, pool, entries: OnceCell::new() }
     }
 
     pub fn entries(&self) -> &Bag {
-        self.entries.get_or_init(|| Bag::of_slots(self.slots))
+        self.entries.get_or_init(|| self.slots.bag())
     }
 }
 
@@ -100,8 +102,13 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Λ of a vector. The result may lie outside the output type.
-    pub fn decide(&self, lambda: &Expr, vector: &[Option<Value>]) -> Result<Value, Stuck> {
+    pub fn decide(&self, lambda: &Expr, vector: &Slots) -> Result<Value, Stuck> {
         self.evaluate(lambda, &Situation::new(vector), None)
+    }
+
+    /// The value of an expression that reads only `n` and `t`.
+    pub fn constant(&self, expr: &Expr) -> Result<Value, Stuck> {
+        self.decide(expr, Slots::NONE)
     }
 
     /// The value of an expression that has no free variable and is not a bag.

@@ -4,7 +4,8 @@ use pretty::RcDoc;
 
 use crate::ir::{BinaryOp, Quantifier, Span};
 use crate::syntax::ast::{
-    Comment, Expr, ExprKind, Name, Path, Pattern, PatternKind, Precedence, Range, Type, TypeKind,
+    Binder, Comment, Expr, ExprKind, Name, Path, Pattern, PatternKind, Precedence, Range, Type,
+    TypeKind,
 };
 use crate::syntax::words;
 
@@ -147,41 +148,42 @@ impl<'a> Layout<'a> {
             ExprKind::Let { .. } => self.lets(expr),
             ExprKind::If { .. } => self.cases(expr),
             ExprKind::Match { scrutinee, arms } => self.matching(scrutinee, arms, end),
-            ExprKind::Quantify { quantifier, name, range, body } => {
+            ExprKind::Quantify { quantifier, binder, range, body } => {
                 let word = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
                 let range = match range {
                     Range::Expr(bag) => self.expr(bag),
                     Range::Type(ty) => self.ty(ty),
                 };
-                let head = text(format!("{word} {} in ", name.text)).append(range).append(":");
+                let head =
+                    text(format!("{word} {} in ", variable(binder))).append(range).append(":");
                 head.append(self.hanging(body)).group()
             }
-            ExprKind::Count { name, bag, test } => {
-                let head = self.gap(name.span.start, Doc::line_());
-                let inside = self.over(name, bag).append(":").append(self.hanging(test)).group();
+            ExprKind::Count { binder, bag, test } => {
+                let head = self.gap(binder.name.span.start, Doc::line_());
+                let inside = self.over(binder, bag).append(":").append(self.hanging(test)).group();
                 text("count").append(self.enclose(Brackets::Round, head.append(inside), end))
             }
-            ExprKind::Collect { element, name, bag, filter } => {
-                self.collect(element, name, bag, filter.as_ref(), end)
+            ExprKind::Collect { element, binder, bag, filter } => {
+                self.collect(element, binder, bag, filter.as_ref(), end)
             }
         }
     }
 
-    fn over(&mut self, name: &Name, bag: &Expr) -> Doc {
-        text(format!("{} in ", name.text)).append(self.expr(bag))
+    fn over(&mut self, binder: &Binder, bag: &Expr) -> Doc {
+        text(format!("{} in ", variable(binder))).append(self.expr(bag))
     }
 
     fn collect(
         &mut self,
         element: &Expr,
-        name: &Name,
+        binder: &Binder,
         bag: &Expr,
         filter: Option<&Expr>,
         end: usize,
     ) -> Doc {
         let mut body = self.gap(element.span.start, Doc::line_()).append(self.expr(element));
-        body = body.append(self.gap(name.span.start, Doc::line()));
-        body = body.append("for ").append(self.over(name, bag));
+        body = body.append(self.gap(binder.name.span.start, Doc::line()));
+        body = body.append("for ").append(self.over(binder, bag));
         if let Some(filter) = filter {
             body = body.append(self.gap(filter.span.start, Doc::line()));
             body = body.append("if ").append(self.expr(filter));
@@ -270,6 +272,10 @@ fn path(path: &Path) -> String {
         Some(qualifier) => format!("{}::{}", qualifier.text, path.name.text),
         None => path.name.text.clone(),
     }
+}
+
+fn variable(Binder { name, opens_option }: &Binder) -> String {
+    if *opens_option { format!("Some({})", name.text) } else { name.text.clone() }
 }
 
 fn pattern(written: &Pattern) -> String {

@@ -71,7 +71,9 @@ impl Layout<'_> {
         let end = item.span.end;
         let name = item.name().map_or(String::new(), |name| format!(" {}", name.text));
         let rest = match &item.kind {
-            ItemKind::Validity(_) | ItemKind::Type { body: TypeBody::Extern, .. } => Doc::nil(),
+            ItemKind::Validity(_)
+            | ItemKind::FaultsByStake
+            | ItemKind::Type { body: TypeBody::Extern, .. } => Doc::nil(),
             ItemKind::System(settings) => {
                 let each =
                     settings.iter().map(|(name, to)| format!(" {} = {}", name.text, to.spelling));
@@ -79,7 +81,7 @@ impl Layout<'_> {
             }
             ItemKind::Input(ty) | ItemKind::Output(ty) => text(" ").append(self.ty(ty)),
             ItemKind::Rule { body, .. } => text(":").append(self.hanging(body)),
-            ItemKind::Decide(body) => self.hanging(body),
+            ItemKind::Decide(body) | ItemKind::Quorum(body) => self.hanging(body),
             ItemKind::Definition(definition) => {
                 let parameters = definition
                     .parameters

@@ -180,6 +180,15 @@ impl Expr {
         Self::new(Kind::Quantify { quantifier, var, range, body }, Type::Bool)
     }
 
+    /// What the `Some`s of a bag hold.
+    pub fn contents(self) -> Self {
+        let ty = match self.inner_type() {
+            Type::Option(held) => Type::Bag(held.clone()),
+            _ => self.ty.clone(),
+        };
+        Self::new(Kind::Contents(self), ty)
+    }
+
     pub fn collect(self, var: Var, filter: Option<Self>, element: Self) -> Self {
         let ty = Type::bag(element.ty.clone());
         Self::new(Kind::Collect { var, bag: self, filter, element }, ty)

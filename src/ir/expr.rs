@@ -50,6 +50,11 @@ pub enum Kind {
     },
     /// A `Vector` used as the bag of its entries. It has no syntax of its own.
     Entries(Expr),
+    /// `unweighted(vector)`: an element for each member that has an entry.
+    Unweighted(Expr),
+    /// What the `Some`s of a bag hold. It is written as the pattern `Some(x)` of a loop.
+    Contents(Expr),
+    Union(Expr, Expr),
     Some(Expr),
     /// The fields in the order of the declaration.
     Record(Vec<Expr>),
@@ -215,6 +220,8 @@ macro_rules! operands {
             Kind::InPool(a)
             | Kind::Proposal(a)
             | Kind::Entries(a)
+            | Kind::Unweighted(a)
+            | Kind::Contents(a)
             | Kind::Some(a)
             | Kind::Field(a, _)
             | Kind::Unary(_, a)
@@ -222,6 +229,7 @@ macro_rules! operands {
             | Kind::Quantify { range: Range::Type(_), body: a, .. } => vec![a],
             Kind::Entry { vector: a, process: b }
             | Kind::Binary(_, a, b)
+            | Kind::Union(a, b)
             | Kind::In { element: a, bag: b }
             | Kind::Let { value: a, body: b, .. }
             | Kind::Quantify { range: Range::Bag(a), body: b, .. }

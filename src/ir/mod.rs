@@ -15,7 +15,7 @@ pub use ty::{Bounds, EnumType, RecordType, Type};
 
 use std::sync::Arc;
 
-use crate::value::Size;
+use crate::value::{Size, SizeError};
 
 /// Byte offsets into the source text. Synthesized expressions have the default, empty span.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,6 +32,10 @@ pub struct Spec {
     /// The `///` lines above `validity`.
     pub doc: String,
     pub system: Option<Size>,
+    /// The `quorum` item: the fewest entries of a vector.
+    pub quorum: Option<Expr>,
+    /// Whether the spec has `faults by stake`.
+    pub is_by_stake: bool,
     pub input: Type,
     pub output: Type,
     pub rules: Vec<Rule>,
@@ -45,6 +49,32 @@ pub struct Spec {
 }
 
 impl Spec {
+    pub fn size(&self, n: usize, t: usize) -> Result<Size, SizeError> {
+        if self.is_by_stake { Size::of_stake(n, t) } else { Size::new(n, t) }
+    }
+
+    /// The fewest and the most entries of a vector that processes agree on.
+    pub fn vector_lengths(&self) -> [Expr; 2] {
+        let waited_for = || Expr::n().binary(BinaryOp::Subtract, Expr::t());
+        match (&self.quorum, self.is_by_stake) {
+            (Some(quorum), _) => [quorum.clone(), Expr::n()],
+            // A quorum of stake overshoots.
+            (None, true) => [waited_for(), Expr::n()],
+            (None, false) => [waited_for(), waited_for()],
+        }
+    }
+
+    /// Whether `decide` can tell how the stake is divided among members.
+    pub fn counts_members(&self) -> bool {
+        let mut parts = self.decide.iter().flat_map(Expr::descendants);
+        parts.any(|part| matches!(*part.kind, Kind::Unweighted(_)))
+    }
+
+    /// The rules, `decide` and the quorum.
+    pub fn roots(&self) -> impl Iterator<Item = &Expr> {
+        self.rules.iter().map(|rule| &rule.body).chain(&self.decide).chain(&self.quorum)
+    }
+
     pub fn without_decide(&self) -> Self {
         Self { rules: self.rules.clone(), ..self.without_rules() }
     }
@@ -56,6 +86,8 @@ impl Spec {
             name_span: self.name_span,
             doc: self.doc.clone(),
             system: self.system,
+            quorum: self.quorum.clone(),
+            is_by_stake: self.is_by_stake,
             input: self.input.clone(),
             output: self.output.clone(),
             rules: Vec::new(),

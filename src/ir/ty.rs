@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Expr;
+use super::{Expr, Kind};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -91,6 +91,16 @@ impl Type {
             Self::Record(record) => Some(record),
             _ => None,
         }
+    }
+
+    pub fn depends_on_size(&self) -> bool {
+        let reads_size = |part: &Expr| matches!(*part.kind, Kind::N | Kind::T | Kind::Processes);
+        self.mentions(&|ty| match ty {
+            Self::Int(Some(bounds)) => {
+                bounds.low.descendants().chain(bounds.high.descendants()).any(reads_size)
+            }
+            other => matches!(other, Self::Process | Self::Vector),
+        })
     }
 
     pub fn holds_extern(&self) -> bool {

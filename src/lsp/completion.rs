@@ -6,7 +6,7 @@ use super::document::Document;
 use crate::syntax::ast::{Item, ItemKind, TypeBody};
 use crate::syntax::builtin::{self, Builtin};
 use crate::syntax::tokens::{Token, TokenKind, tokenize};
-use crate::syntax::words::{EXPRESSION_KEYWORDS, ITEM_KEYWORDS};
+use crate::syntax::words::{EXPRESSION_KEYWORDS, ITEM_KEYWORDS, SETTINGS};
 
 const RULES_ONLY: [&str; 5] = ["decision", "correct", "proposals", "proposal", "pool"];
 
@@ -32,8 +32,10 @@ pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
         | ["record", .., ":"]
         | [.., "Option" | "Bag", "<"] => types(items),
         ["def", .., ":"] if !current.contains(&"=") => types(items),
-        [keyword @ ("rule" | "decide" | "def" | "const"), ..] => values(keyword, &current, items),
-        _ => keywords(&ITEM_KEYWORDS).collect(),
+        [keyword @ ("rule" | "decide" | "def" | "const" | "quorum"), ..] => {
+            values(keyword, &current, items)
+        }
+        _ => keywords(&ITEM_KEYWORDS).chain(keywords(&SETTINGS)).collect(),
     };
     offers.sort_by(|a, b| a.label.cmp(&b.label));
     offers.dedup_by(|a, b| a.label == b.label);
@@ -42,7 +44,8 @@ pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
 
 /// A keyword after `.` or before `:` is the name of a field or a rule.
 fn starts_item(tokens: &[Token], index: usize) -> bool {
-    ITEM_KEYWORDS.contains(&tokens[index].text)
+    let Token { text, starts_line, .. } = tokens[index];
+    (ITEM_KEYWORDS.contains(&text) || starts_line && text == "quorum")
         && tokens.get(index + 1).is_none_or(|next| next.text != ":")
         && tokens[..index].last().is_none_or(|previous| previous.text != ".")
 }
@@ -104,12 +107,13 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         _ => None,
     });
     let is_visible = |offer: &CompletionItem| match &*offer.label {
-        "vector" => matches!(keyword, "decide" | "def"),
+        "vector" | "unweighted" => matches!(keyword, "decide" | "def"),
         name if RULES_ONLY.contains(&name) => matches!(keyword, "rule" | "def"),
         _ => true,
     };
     let builtin = builtins(&builtin::VALUES, Kind::CONSTANT)
         .chain(builtins(&builtin::FUNCTIONS, Kind::FUNCTION))
+        .chain(builtins(&builtin::UNRESERVED_FUNCTIONS, Kind::FUNCTION))
         .filter(is_visible);
     variables
         .map(|name| offer(name, Kind::VARIABLE, ""))
@@ -119,5 +123,6 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         .chain(types(items))
         .chain(keywords(&EXPRESSION_KEYWORDS))
         .chain(keywords(&ITEM_KEYWORDS))
+        .chain(keywords(&SETTINGS))
         .collect()
 }

@@ -7,7 +7,9 @@ use num_traits::Signed;
 
 use super::abbreviate::{Abbreviations, Use};
 use crate::ir::{self, Aggregate, BinaryOp, Kind, Span, Type, UnaryOp, Var};
-use crate::syntax::ast::{self, Expr, ExprKind, Literal, Name, Path, PatternKind, TypeKind};
+use crate::syntax::ast::{
+    self, Binder, Expr, ExprKind, Literal, Name, Path, PatternKind, TypeKind,
+};
 use crate::syntax::builtin::is_builtin_name;
 use crate::syntax::words;
 use crate::value::Value;
@@ -126,6 +128,13 @@ impl<'a> Unresolver<'a> {
             Kind::Proposals => word("proposals"),
             Kind::Vector => word("vector"),
             Kind::Entries(vector) => return self.expr(vector),
+            Kind::Unweighted(_) => call("unweighted", self.operands(expr)),
+            Kind::Union(..) => call("union", self.operands(expr)),
+            Kind::Contents(_) => {
+                let var = Var::fresh("x");
+                let element = var.of_type(expr.inner_type());
+                return self.expr(&expr.clone().collect(var, None, element));
+            }
             Kind::InPool(element) => ExprKind::In(self.expr(element), written(word("pool"))),
             Kind::In { element, bag } => ExprKind::In(self.expr(element), self.expr(bag)),
             Kind::VectorOf(_) => ExprKind::Vector(self.operands(expr)),
@@ -171,24 +180,38 @@ impl<'a> Unresolver<'a> {
                 ExprKind::Let { name, value, body }
             }
             Kind::Quantify { quantifier, var, range, body } => {
-                let range = match range {
-                    ir::Range::Bag(bag) => ast::Range::Expr(self.expr(bag)),
-                    ir::Range::Type(ty) => ast::Range::Type(self.ty(ty)),
+                let (range, opens_option) = match range {
+                    ir::Range::Bag(bag) => {
+                        let (bag, opens_option) = self.looped(bag);
+                        (ast::Range::Expr(bag), opens_option)
+                    }
+                    ir::Range::Type(ty) => (ast::Range::Type(self.ty(ty)), false),
                 };
                 let (name, body) = self.bind(var, |this| this.expr(body));
-                ExprKind::Quantify { quantifier: *quantifier, name, range, body }
+                let binder = Binder { name, opens_option };
+                ExprKind::Quantify { quantifier: *quantifier, binder, range, body }
             }
             Kind::Count { var, bag, test } => {
                 let (name, test) = self.bind(var, |this| this.expr(test));
-                ExprKind::Count { name, bag: self.expr(bag), test }
+                let (bag, opens_option) = self.looped(bag);
+                ExprKind::Count { binder: Binder { name, opens_option }, bag, test }
             }
             Kind::Collect { var, bag, filter, element } => {
                 let (name, (element, filter)) = self.bind(var, |this| {
                     (this.expr(element), filter.as_ref().map(|filter| this.expr(filter)))
                 });
-                ExprKind::Collect { element, name, bag: self.expr(bag), filter }
+                let (bag, opens_option) = self.looped(bag);
+                ExprKind::Collect { element, binder: Binder { name, opens_option }, bag, filter }
             }
         })
+    }
+
+    /// The bag of a loop, and whether its variable is written `Some(x)`.
+    fn looped(&mut self, bag: &ir::Expr) -> (Expr, bool) {
+        match &*bag.kind {
+            Kind::Contents(options) => (self.expr(options), true),
+            _ => (self.expr(bag), false),
+        }
     }
 
     fn operands(&mut self, expr: &ir::Expr) -> Vec<Expr> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Report, add_caveat, caveat, codes, name, words};
+use super::{Assumptions, Report, codes, name, words};
 use crate::analysis::{Coverage, DecideUse, Proved, SizesAnswer, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
@@ -19,6 +19,10 @@ pub struct AllSizesReport<'a> {
 impl AllSizesReport<'_> {
     fn print(&self, condition: &Expr) -> String {
         print::expression(self.spec, condition)
+    }
+
+    fn assumptions(&self) -> Assumptions {
+        Assumptions::new(self.spec, self.found.sizes.has_long_quorum)
     }
 
     fn headline(&self) -> String {
@@ -59,7 +63,7 @@ impl AllSizesReport<'_> {
         text.extend(
             sizes.smallest.map(|it| format!(" The smallest system is {}.", words::size(it))),
         );
-        text + "\n" + &caveat(self.spec)
+        text + "\n" + &self.assumptions().text()
     }
 
     /// The counterexamples at sizes where the spec fails, though the summary reads as a success.
@@ -104,7 +108,7 @@ impl AllSizesReport<'_> {
                 json[field] = Report::new(self.spec, *size, verdict.clone())?.json();
             }
         }
-        add_caveat(self.spec, &mut json);
+        self.assumptions().add_to(&mut json);
         Ok(json)
     }
 

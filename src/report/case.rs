@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::residual::{operands, residual, truth_of};
 use super::{Subject, words};
-use crate::analysis::Scenario;
-use crate::eval::{self, Situation};
+use crate::analysis::{Scenario, Seat};
+use crate::eval::{self, Situation, Slots};
 use crate::ir::{BinaryOp, Comparison, Expr, Kind};
 use crate::print;
 use crate::value::{Configuration, Value};
@@ -26,8 +26,9 @@ pub enum Role {
 }
 
 #[derive(Debug)]
-pub struct Case<'a> {
-    pub scenario: &'a Scenario,
+pub struct Case {
+    /// A slot and a role for each seat.
+    pub row: Configuration,
     pub roles: Vec<Role>,
     /// What happened.
     pub story: String,
@@ -37,38 +38,41 @@ pub struct Case<'a> {
     pub rules: BTreeSet<usize>,
 }
 
-impl<'a> Case<'a> {
-    pub fn new(subject: &Subject, vector: Option<&Configuration>, scenario: &'a Scenario) -> Self {
-        let role = |(process, slot): (usize, &Option<Value>)| match slot {
+impl Case {
+    pub fn new(subject: &Subject, vector: Option<&Slots>, scenario: &Scenario) -> Self {
+        let role = |seat: &Seat| match scenario.proposals.get(seat.processes.start) {
             None => Role::Faulty,
-            Some(_) if vector.is_some_and(|vector| vector[process].is_none()) => Role::Slow,
+            Some(_) if vector.is_some_and(|it| it.get(seat.processes.start).is_none()) => {
+                Role::Slow
+            }
             Some(_) => Role::Correct,
         };
-        let roles: Vec<_> = scenario.proposals.iter().enumerate().map(role).collect();
-        let situation = Situation::with_pool(&scenario.proposals, &scenario.pool);
+        let roles: Vec<_> = subject.lineup.seats.iter().map(role).collect();
+        let (row, situation) = (subject.lineup.row(&scenario.proposals), scenario.situation());
         let (ruling, rules) =
             by_trying(subject, &situation).unwrap_or_else(|| by_formula(subject, &situation));
-        Self { scenario, story: story(subject, scenario, &roles), roles, ruling, rules }
+        Self { story: story(subject, &row, &scenario.pool, &roles), row, roles, ruling, rules }
     }
 }
 
-fn story(subject: &Subject, scenario: &Scenario, roles: &[Role]) -> String {
+fn story(subject: &Subject, row: &Configuration, pool: &[Value], roles: &[Role]) -> String {
     let with =
         |role| (0..roles.len()).filter(|&process| roles[process] == role).collect::<Vec<_>>();
     let (faulty, slow) = (with(Role::Faulty), with(Role::Slow));
     let mut story = match faulty.is_empty() {
         true => "nobody is faulty".to_owned(),
-        false => format!("{} faulty", words::processes_are(&faulty)),
+        false => format!("{} faulty", words::seats_are(&subject.lineup, &faulty)),
     };
     if !slow.is_empty() {
-        let proposals = || slow.iter().filter_map(|&process| scenario.proposals[process].as_ref());
+        let proposals = || slow.iter().filter_map(|&process| row[process].as_ref());
         let is_unanimous = proposals().min() == proposals().max();
         let told = proposals().take(if is_unanimous { 1 } else { slow.len() });
-        let (who, what) = (words::processes_are(&slow), words::bag(&subject.input, told));
+        let (who, what) =
+            (words::seats_are(&subject.lineup, &slow), words::bag(&subject.input, told));
         story += &format!("; {who} correct but slow and proposed {what}");
     }
-    if !scenario.pool.is_empty() {
-        story += &format!("; the pool holds {}", words::bag(&subject.input, scenario.pool.iter()));
+    if !pool.is_empty() {
+        story += &format!("; the pool holds {}", words::bag(&subject.input, pool.iter()));
     }
     story
 }

@@ -6,9 +6,10 @@ use super::case::Case;
 use super::json::pool;
 use super::table::table;
 use super::{Subject, words};
-use crate::analysis::{Comparison, Difference};
+use crate::analysis::{Comparison, Difference, Lineup, Scenario};
 use crate::eval::Stuck;
 use crate::ir::Spec;
+use crate::print;
 use crate::value::Size;
 
 #[derive(Debug)]
@@ -45,9 +46,15 @@ impl ComparisonReport<'_> {
             self.size.map_or("over all sizes".into(), |size| format!("for {}", words::size(size)));
         let mut text =
             format!("{} is {relation} {link} {} {scope}\n", self.first.name, self.second.name);
+        let quorum = |spec: &Spec| spec.quorum.as_ref().map(|it| print::expression(spec, it));
+        if quorum(self.first) != quorum(self.second)
+            || self.first.is_by_stake != self.second.is_by_stake
+        {
+            text += "That is about the rules alone: the two differ in `quorum` or `faults`.\n";
+        }
         for (difference, admits, rejects) in self.directions() {
             let Some(Difference { size, scenario, decision, rule }) = difference else { continue };
-            let subject = Subject::new(rejects, *size)?;
+            let subject = subject(rejects, *size, scenario)?;
             let decision = words::value(&subject.output, decision);
             let ruling = format!("`{}` rules out {decision}", rejects.rules[*rule].name);
             let case = Case { ruling, ..Case::new(&subject, None, scenario) };
@@ -57,9 +64,7 @@ impl ComparisonReport<'_> {
                 admits.name,
                 rejects.name
             );
-            text.extend(
-                table(&subject.input, None, &[case]).lines().map(|line| format!("  {line}\n")),
-            );
+            text.extend(table(&subject, None, &[case]).lines().map(|line| format!("  {line}\n")));
         }
         Ok(text)
     }
@@ -69,15 +74,17 @@ impl ComparisonReport<'_> {
             let Some(Difference { size, scenario, decision, rule }) = difference else {
                 return Ok(Json::Null);
             };
-            let subject = Subject::new(rejects, *size)?;
-            Ok(json!({
+            let subject = subject(rejects, *size, scenario)?;
+            let mut json = json!({
                 "n": size.n(),
                 "t": size.t(),
-                "configuration": subject.input.configuration_to_json(&scenario.proposals),
+                "configuration": subject.row_to_json(&scenario.proposals),
                 "pool": pool(&subject, scenario),
                 "decision": subject.output.to_json(decision),
                 "rule": rejects.rules[*rule].name,
-            }))
+            });
+            subject.add_stakes(&mut json);
+            Ok(json)
         });
         Ok(json!({
             "first": self.first.name,
@@ -89,4 +96,8 @@ impl ComparisonReport<'_> {
             "only_second": only_second?,
         }))
     }
+}
+
+fn subject<'a>(spec: &'a Spec, size: Size, scenario: &Scenario) -> Result<Subject<'a>, Stuck> {
+    Subject::new(spec, size, Lineup::new(spec, None, [&scenario.proposals]))
 }

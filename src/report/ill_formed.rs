@@ -12,7 +12,7 @@ pub fn scenario(flaw: &Flaw) -> &Scenario {
     }
 }
 
-pub fn case<'a>(subject: &Subject, flaw: &'a Flaw) -> Case<'a> {
+pub fn case(subject: &Subject, flaw: &Flaw) -> Case {
     let case = Case::new(subject, None, scenario(flaw));
     match flaw {
         Flaw::NoDecision { .. } => case,
@@ -40,5 +40,5 @@ pub fn diagnostic(subject: &Subject, flaw: &Flaw) -> Diagnostic {
             subject.blame(&codes::NO_DECISION, &cases, message, help)
         }
     };
-    diagnostic.with_note(table(&subject.input, None, &cases))
+    diagnostic.with_note(table(subject, None, &cases))
 }

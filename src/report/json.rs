@@ -4,7 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::{Subject, ill_formed};
 use crate::analysis::{Failure, Flaw, Scenario, Verdict};
-use crate::value::{Configuration, Value};
+use crate::eval::Slots;
+use crate::value::Value;
 
 pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
     match verdict {
@@ -41,15 +42,16 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
 
 fn entry(
     subject: &Subject,
-    vector: Option<&Configuration>,
+    vector: Option<&Slots>,
     similar: &[Scenario],
     decision: Option<&Value>,
 ) -> Json {
-    let slots = |slots| subject.input.configuration_to_json(slots);
+    let slots = |slots| subject.row_to_json(slots);
     let mut json = json!({
-        "vector": vector.map(|vector| slots(vector)),
+        "vector": vector.map(slots),
         "similar": similar.iter().map(|scenario| slots(&scenario.proposals)).collect::<Json>(),
     });
+    subject.add_stakes(&mut json);
     if similar.iter().any(|scenario| !scenario.pool.is_empty()) {
         json["pools"] = similar.iter().map(|scenario| pool(subject, scenario)).collect();
     }

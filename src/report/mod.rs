@@ -1,6 +1,7 @@
 //! Verdicts for people and for programs: text, diagnostics, JSON and a web page.
 
 mod all_sizes;
+mod assumptions;
 mod case;
 pub mod codes;
 mod comparison;
@@ -21,6 +22,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value as Json, json};
 
 pub use all_sizes::AllSizesReport;
+use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
 use subject::Subject;
 
@@ -31,9 +33,6 @@ use crate::ir::Spec;
 use crate::source::Source;
 use crate::value::{Size, Value};
 
-const ASSUMPTIONS: &str = "With extern types, this rests on Assumptions 1 and 2 of \"On the \
-                           Validity of Consensus\", appendix C.";
-
 /// A verdict at one size, explained.
 #[derive(Debug)]
 pub struct Report<'a> {
@@ -42,6 +41,7 @@ pub struct Report<'a> {
     pub verdict: Verdict,
     pub diagnostics: Vec<Diagnostic>,
     counterexample: Json,
+    assumptions: Assumptions,
     /// The fields of the JSON that only some reports have.
     advice: serde_json::Map<String, Json>,
     /// What ended the search for warnings early.
@@ -51,7 +51,7 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// It fails only at a size that `types::check_size` refuses.
     pub fn new(spec: &'a Spec, size: Size, verdict: Verdict) -> Result<Self, Stuck> {
-        let subject = Subject::new(spec, size)?;
+        let subject = Subject::of_verdict(spec, size, &verdict)?;
         let diagnostics = match &verdict {
             Verdict::IllFormed(flaw) => vec![ill_formed::diagnostic(&subject, flaw)],
             Verdict::Trivial { constant, .. } => trivial(&subject, constant),
@@ -69,6 +69,7 @@ impl<'a> Report<'a> {
             verdict,
             diagnostics,
             counterexample,
+            assumptions: Assumptions::new(spec, subject.lengths.least > size.quorum()),
             advice: Default::default(),
             cut_short: None,
         })
@@ -140,7 +141,7 @@ impl<'a> Report<'a> {
         }
         let missing = |reason| format!("Some warnings may be missing: {reason}.\n");
         text.extend(self.cut_short.as_ref().map(missing));
-        text + &caveat(self.spec)
+        text + &self.assumptions.text()
     }
 
     fn uses_decide(&self) -> bool {
@@ -171,7 +172,7 @@ impl<'a> Report<'a> {
             _ => {}
         }
         self.advice.iter().for_each(|(field, value)| json[field] = value.clone());
-        add_caveat(self.spec, &mut json);
+        self.assumptions.add_to(&mut json);
         json
     }
 }
@@ -189,20 +190,6 @@ pub fn name(verdict: &Verdict) -> &'static str {
 
 fn time_until(deadline: Instant) -> Duration {
     deadline.saturating_duration_since(Instant::now())
-}
-
-fn has_extern_types(spec: &Spec) -> bool {
-    spec.input.holds_extern() || spec.output.holds_extern()
-}
-
-fn caveat(spec: &Spec) -> String {
-    if has_extern_types(spec) { format!("{ASSUMPTIONS}\n") } else { String::new() }
-}
-
-fn add_caveat(spec: &Spec, json: &mut Json) {
-    if has_extern_types(spec) {
-        json["assumptions"] = json!(ASSUMPTIONS);
-    }
 }
 
 fn trivial(subject: &Subject, constant: &Value) -> Vec<Diagnostic> {

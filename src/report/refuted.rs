@@ -35,7 +35,7 @@ pub fn diagnostic(
 }
 
 fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
-    let Subject { spec, input, output, .. } = subject;
+    let Subject { spec, output, .. } = subject;
     let decide = spec.decide.as_ref().map_or(spec.name_span, |decide| decide.span);
     let (vector, size) = (Some(&refutation.vector), words::size(subject.size));
     let opening = "The processes may agree on this vector:";
@@ -45,7 +45,7 @@ fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
             Diagnostic::new(&codes::UNDEFINED_DECISION, *at, message, HELP)
                 .labelled(subject.why_undefined(spec.decide.iter(), *at))
                 .with_note(opening)
-                .with_note(table(input, vector, &[]))
+                .with_note(table(subject, vector, &[]))
         }
         Failure::OutsideOutput { decision } => {
             let decision = words::value(output, decision);
@@ -53,17 +53,17 @@ fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
             Diagnostic::new(&codes::DECISION_OUT_OF_TYPE, decide, message, HELP)
                 .labelled(format!("gives {decision}"))
                 .with_note(opening)
-                .with_note(table(input, vector, &[]))
+                .with_note(table(subject, vector, &[]))
         }
         Failure::Rejected { decision, scenario, rule } => {
             let (rule, spelled) = (&spec.rules[*rule], words::value(output, decision));
             let message = format!("`decide` can break the rule `{}` with {size}", rule.name);
-            let situation = Situation::with_pool(&scenario.proposals, &scenario.pool);
+            let situation = scenario.situation();
             Diagnostic::new(&codes::WRONG_DECISION, decide, message, HELP)
                 .labelled(format!("gives {spelled}"))
                 .with_label(rule.body.span, format!("rejects {spelled}"))
                 .with_note(format!("The processes may agree on this vector, and decide {spelled}:"))
-                .with_note(table(input, vector, &[Case::new(subject, vector, scenario)]))
+                .with_note(table(subject, vector, &[Case::new(subject, vector, scenario)]))
                 .with_note(format!(
                     "In that case `{}` is false, with\n{}",
                     rule.name,
@@ -116,6 +116,8 @@ fn is_telling(part: &Expr) -> bool {
         | Kind::Kth { .. }
         | Kind::Count { .. }
         | Kind::Collect { .. }
+        | Kind::Contents(_)
+        | Kind::Union(..)
         | Kind::Quantify { .. }
         | Kind::In { .. }
         | Kind::InPool(_)
@@ -127,13 +129,17 @@ fn is_telling(part: &Expr) -> bool {
 }
 
 fn spell(subject: &Subject, part: &Expr, datum: &Datum) -> Option<String> {
+    // The number of a unit of stake is not that of its member.
+    if subject.spec.is_by_stake && part.ty.mentions(&|ty| *ty == Type::Process) {
+        return None;
+    }
     let domain = eval::domain(subject.spec, &part.ty, subject.size).ok()?;
     Some(match datum {
         Datum::Value(value) => words::value(&domain, value),
         Datum::Bag(bag) => {
-            let items =
-                bag.groups().iter().flat_map(|(item, count)| std::iter::repeat_n(item, *count));
-            format!("[{}]", words::bag(&domain, items))
+            let counts = bag.groups().iter().map(|(item, count)| (item, *count)).collect();
+            format!("[{}]", words::counted_bag(&domain, counts))
         }
+        Datum::Vector => return None,
     })
 }

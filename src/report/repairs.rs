@@ -11,10 +11,14 @@ use crate::source::Source;
 /// The conflicting rules stand before the changes to the rules.
 pub fn help(source: &Source, spec: &Spec, repairs: &Repairs) -> Vec<String> {
     let mut lines: Vec<_> = repairs.found.iter().map(|it| advice(source, spec, it)).collect();
-    let is_of_size =
-        |it: &&Repair| matches!(it.change, Change::MoreProcesses | Change::FewerFaults);
+    let is_of_size = |it: &&Repair| {
+        matches!(it.change, Change::MoreProcesses | Change::FewerFaults | Change::Quorum { .. })
+    };
     if let Some(rules) = &repairs.conflicting_rules {
         lines.insert(repairs.found.iter().filter(is_of_size).count(), conflict(spec, rules));
+    }
+    if repairs.no_quorum_helps {
+        lines.insert(0, "no quorum works at this size, not even `quorum n`".into());
     }
     lines
 }
@@ -24,6 +28,7 @@ pub fn json(source: &Source, spec: &Spec, repairs: &Repairs) -> Json {
         let kind = match repair.change {
             Change::MoreProcesses => "more-processes",
             Change::FewerFaults => "fewer-faults",
+            Change::Quorum { .. } => "quorum",
             Change::Loosen { .. } => "loosen",
             Change::OptionalOutput { .. } => "optional-output",
             Change::Decide(_) => "decide",
@@ -53,6 +58,20 @@ fn conflict(spec: &Spec, rules: &[usize]) -> String {
 fn advice(source: &Source, spec: &Spec, repair: &Repair) -> String {
     let (n, t) = (repair.size.n(), repair.size.t());
     let change = match &repair.change {
+        Change::Quorum { written, entries } => {
+            let caveat =
+                ", but that is above n - t,\nwhich no partially synchronous protocol can promise";
+            let caveat = if *entries > repair.size.quorum() { caveat } else { "" };
+            format!("it works with `quorum {written}`: {entries} is the least that does{caveat}")
+        }
+        Change::MoreProcesses if spec.is_by_stake => {
+            format!("for t = {t}, the least total stake that works is n = {n} (`-n {n} -t {t}`)")
+        }
+        Change::FewerFaults if spec.is_by_stake => {
+            format!(
+                "for n = {n}, the most faulty stake that can be tolerated is t = {t} (`-n {n} -t {t}`)"
+            )
+        }
         Change::MoreProcesses => {
             format!("for t = {t}, the fewest processes that work are n = {n} (`-n {n} -t {t}`)")
         }

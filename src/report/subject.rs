@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
+use serde_json::Value as Json;
+
 use super::case::Case;
-use super::words;
-use crate::analysis;
+use super::{ill_formed, words};
+use crate::analysis::{self, Failure, Lineup, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::eval::{self, Interpreter, Stuck};
+use crate::eval::{self, Interpreter, Slots, Stuck};
 use crate::ir::{Expr, Kind, Span, Spec};
-use crate::value::{Domain, Size};
+use crate::value::{Domain, Lengths, Size};
 
 /// How long a report may spend working out details. Past it, they are told more vaguely.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -19,19 +21,57 @@ pub struct Subject<'a> {
     pub size: Size,
     pub input: Domain,
     pub output: Domain,
+    pub lengths: Lengths,
     pub interpreter: Interpreter<'a>,
+    /// Who takes part in the counterexample.
+    pub lineup: Lineup,
 }
 
 impl<'a> Subject<'a> {
     /// It fails only at a size that `types::check_size` refuses.
-    pub fn new(spec: &'a Spec, size: Size) -> Result<Self, Stuck> {
+    pub fn new(spec: &'a Spec, size: Size, lineup: Lineup) -> Result<Self, Stuck> {
         Ok(Self {
+            lineup,
+            lengths: eval::lengths(spec, size)?,
             spec,
             size,
             input: eval::domain(spec, &spec.input, size)?,
             output: eval::domain(spec, &spec.output, size)?,
             interpreter: analysis::interpreter(spec, size).with_deadline(Instant::now() + PATIENCE),
         })
+    }
+
+    pub fn of_verdict(spec: &'a Spec, size: Size, verdict: &Verdict) -> Result<Self, Stuck> {
+        let (vector, scenarios) = match verdict {
+            Verdict::IllFormed(flaw) => (None, vec![ill_formed::scenario(flaw)]),
+            Verdict::Unsolvable(it) => (it.vector.as_ref(), it.similar.iter().collect()),
+            Verdict::Refuted(it, _) => match &it.failure {
+                Failure::Rejected { scenario, .. } => (Some(&it.vector), vec![scenario]),
+                _ => (Some(&it.vector), Vec::new()),
+            },
+            _ => (None, Vec::new()),
+        };
+        // Only a refutation depends on how `decide` counts members.
+        let judged = matches!(verdict, Verdict::Refuted(..)).then_some(spec);
+        let free = spec.without_decide();
+        let configurations = scenarios.into_iter().map(|scenario| &scenario.proposals);
+        Self::new(spec, size, Lineup::new(judged.unwrap_or(&free), vector, configurations))
+    }
+
+    /// An array with a slot for each seat.
+    pub fn row_to_json(&self, slots: &Slots) -> Json {
+        self.input.configuration_to_json(&self.lineup.row(slots))
+    }
+
+    /// Adds the stake of each seat, and the number of its members if one has several.
+    pub fn add_stakes(&self, json: &mut Json) {
+        if self.lineup.is_by_stake {
+            json["stakes"] = self.lineup.stakes().into();
+        }
+        let members = self.lineup.seats.iter().map(|seat| seat.members.len());
+        if members.clone().any(|members| members > 1) {
+            json["members"] = members.collect();
+        }
     }
 
     /// A diagnostic that underlines each rule that excludes something in these cases.

@@ -5,7 +5,9 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use super::case::Case;
-use super::words;
+use super::{Subject, words};
+use crate::analysis::Seat;
+use crate::eval::Slots;
 use crate::value::{Configuration, Domain, Value};
 
 /// Up to this many processes get a column each.
@@ -18,22 +20,37 @@ pub const FAULTY: &str = "faulty";
 /// The cells of some configurations.
 #[derive(Debug)]
 pub struct Grid {
-    /// The processes of each column.
+    /// The seats of each column.
     pub columns: Vec<Range<usize>>,
+    pub headings: Vec<String>,
+    /// Each column's, where members hold stakes.
+    pub stakes: Option<Vec<String>>,
     /// The vector's row first, if there is one.
     pub rows: Vec<Vec<String>>,
 }
 
 impl Grid {
-    pub fn new(input: &Domain, vector: Option<&Configuration>, cases: &[Case]) -> Self {
-        let cases = cases.iter().map(|case| (&case.scenario.proposals, FAULTY));
-        let rows: Vec<_> = vector.map(|vector| (vector, ABSENT)).into_iter().chain(cases).collect();
+    pub fn new(subject: &Subject, vector: Option<&Slots>, cases: &[Case]) -> Self {
+        let Subject { input, lineup, .. } = subject;
+        let vector = vector.map(|vector| lineup.row(vector));
+        let cases = cases.iter().map(|case| (&case.row, FAULTY));
+        let rows: Vec<_> =
+            vector.as_ref().map(|vector| (vector, ABSENT)).into_iter().chain(cases).collect();
         let n = rows.first().map_or(0, |(slots, _)| slots.len());
         let lay_out = |columns: Vec<Range<usize>>| {
             let row = |(slots, missing): &(&Configuration, &str)| {
                 columns.iter().map(|run| cell(input, &slots[run.clone()], missing)).collect()
             };
-            Self { rows: rows.iter().map(row).collect(), columns }
+            let about = |tell: fn(&[Seat]) -> String| {
+                columns.iter().map(|run| tell(&lineup.seats[run.clone()])).collect()
+            };
+            let stakes = lineup.is_by_stake.then(|| about(|it| words::stake_of(it).to_string()));
+            Self {
+                rows: rows.iter().map(row).collect(),
+                headings: about(words::seats),
+                stakes,
+                columns,
+            }
         };
         let each = (n <= NAMED_PROCESSES).then(|| (0..n).map(|at| at..at + 1).collect());
         let grouped = runs(n, &rows.iter().map(|(slots, _)| *slots).collect::<Vec<_>>());
@@ -41,15 +58,15 @@ impl Grid {
         fitting.unwrap_or_else(|| lay_out(std::iter::once(0..n).collect()))
     }
 
-    pub fn headings(&self) -> Vec<String> {
-        self.columns.iter().map(|run| words::process_range(run.start, run.end - 1)).collect()
-    }
-
     fn widths(&self) -> Vec<usize> {
         let widest = |(column, heading): (usize, &String)| {
-            self.rows.iter().map(|row| row[column].width()).fold(heading.width(), usize::max)
+            self.rows
+                .iter()
+                .chain(&self.stakes)
+                .map(|row| row[column].width())
+                .fold(heading.width(), usize::max)
         };
-        self.headings().iter().enumerate().map(widest).collect()
+        self.headings.iter().enumerate().map(widest).collect()
     }
 
     fn fits(&self) -> bool {
@@ -93,8 +110,8 @@ fn cell(input: &Domain, slots: &[Option<Value>], missing: &str) -> String {
 }
 
 /// The table for a terminal. A case's words go beside its row if they fit, or else below it.
-pub fn table(input: &Domain, vector: Option<&Configuration>, cases: &[Case]) -> String {
-    let grid = Grid::new(input, vector, cases);
+pub fn table(subject: &Subject, vector: Option<&Slots>, cases: &[Case]) -> String {
+    let grid = Grid::new(subject, vector, cases);
     let widths = grid.widths();
     let line = |label: &str, cells: &[String]| {
         let padded = |(cell, width): (&String, &usize)| {
@@ -102,7 +119,8 @@ pub fn table(input: &Domain, vector: Option<&Configuration>, cases: &[Case]) -> 
         };
         format!("{label:<8}{}", cells.iter().zip(&widths).map(padded).collect::<String>())
     };
-    let mut lines = vec![line("", &grid.headings())];
+    let mut lines = vec![line("", &grid.headings)];
+    lines.extend(grid.stakes.as_ref().map(|stakes| line("stake", stakes)));
     let margin = lines[0].width();
     let remarks = cases.iter().flat_map(|case| [&case.story, &case.ruling]);
     let is_beside = remarks.map(|remark| remark.width()).all(|width| margin + width <= WIDTH);

@@ -11,7 +11,7 @@ use crate::value::Size;
 /// More cases than this would not fit on a screen.
 pub const SHOWN_CASES: usize = 8;
 
-pub fn cases<'a>(subject: &Subject, conflict: &'a Conflict) -> Vec<Case<'a>> {
+pub fn cases(subject: &Subject, conflict: &Conflict) -> Vec<Case> {
     let shown = conflict.similar.iter().take(SHOWN_CASES);
     shown.map(|scenario| Case::new(subject, conflict.vector.as_ref(), scenario)).collect()
 }
@@ -20,6 +20,11 @@ pub fn diagnostic(subject: &Subject, conflict: &Conflict) -> Diagnostic {
     let cases = cases(subject, conflict);
     let (name, size) = (&subject.spec.name, words::size(subject.size));
     let (code, message, help) = match conflict.vector {
+        Some(_) if subject.lengths.least < subject.size.quorum() => (
+            &codes::UNSOLVABLE,
+            format!("no Λ can solve `{name}` from as little as {}, with {size}", entries(subject)),
+            "raise the quorum, or loosen a rule",
+        ),
         Some(_) => (
             &codes::UNSOLVABLE,
             format!("no protocol can solve `{name}` with {size}"),
@@ -32,20 +37,36 @@ pub fn diagnostic(subject: &Subject, conflict: &Conflict) -> Diagnostic {
         ),
     };
     let mut diagnostic = subject.blame(code, &cases, message, help);
-    diagnostic = diagnostic.with_note(wrapped(&premise(subject.size, conflict)));
+    diagnostic = diagnostic.with_note(wrapped(&premise(subject, conflict)));
     if !cases.is_empty() {
-        diagnostic = diagnostic.with_note(table(&subject.input, conflict.vector.as_ref(), &cases));
+        diagnostic = diagnostic.with_note(table(subject, conflict.vector.as_ref(), &cases));
     }
-    diagnostic.with_note(wrapped(&conclusion(subject.size, conflict)))
+    diagnostic.with_note(wrapped(&conclusion(subject, conflict)))
+}
+
+/// The least that a vector holds: `3 entries`, or `a stake of 67`.
+fn entries(subject: &Subject) -> String {
+    match subject.lengths.least {
+        least if subject.spec.is_by_stake => format!("a stake of {least}"),
+        1 => "1 entry".into(),
+        least => format!("{least} entries"),
+    }
 }
 
 /// What the table shows.
-pub fn premise(size: Size, conflict: &Conflict) -> String {
+pub fn premise(subject: &Subject, conflict: &Conflict) -> String {
+    let limit = match (&subject.spec.quorum, subject.size.quorum()) {
+        (Some(_), _) => format!("The quorum is {}, so the processes", entries(subject)),
+        (None, stake) if subject.spec.is_by_stake => {
+            format!("The members can wait for only n - t = {stake} of the stake, so they")
+        }
+        (None, count) => {
+            format!("The processes can wait for only n - t = {count} proposals, so they")
+        }
+    };
     match (&conflict.vector, conflict.similar.is_empty()) {
         (Some(_), _) => format!(
-            "The processes can wait for only n - t = {} proposals, so they may agree on this \
-             vector. From inside, each case below looks exactly the same.",
-            size.quorum()
+            "{limit} may agree on this vector. From inside, each case below looks exactly the same."
         ),
         (None, false) => {
             "No fixed decision is always admissible, so the property is not trivial:".into()
@@ -57,7 +78,7 @@ pub fn premise(size: Size, conflict: &Conflict) -> String {
 }
 
 /// What follows from the table.
-pub fn conclusion(size: Size, conflict: &Conflict) -> String {
+pub fn conclusion(subject: &Subject, conflict: &Conflict) -> String {
     let mut text = match conflict.similar.len().saturating_sub(SHOWN_CASES) {
         0 => String::new(),
         more => format!("`--json` lists the other {more} cases. "),
@@ -70,7 +91,8 @@ pub fn conclusion(size: Size, conflict: &Conflict) -> String {
         Some(_) => "No decision is admissible in every case, so whatever the processes decide \
                     may break a rule."
             .into(),
-        None => partition(size),
+        None if subject.spec.is_by_stake => partition_of_stake(subject.size),
+        None => partition(subject.size),
     }
 }
 
@@ -91,5 +113,17 @@ fn partition(size: Size) -> String {
          {left} apart from {right}{between}. Each side hears from {quorum} of the {n} processes, \
          must assume that the rest crashed, and decides alone. The sides are sure to agree only \
          if they decide the same whatever was proposed."
+    )
+}
+
+fn partition_of_stake(size: Size) -> String {
+    format!(
+        "But with n <= 3t a decision cannot depend on the proposals. Let a slow network keep two \
+         sides apart, each with a stake of {}, while any other members are faulty and play along \
+         with both. Each side hears from {} of the stake, must assume that the rest crashed, and \
+         decides alone. The sides are sure to agree only if they decide the same whatever was \
+         proposed.",
+        size.t().min(size.quorum()),
+        size.quorum()
     )
 }

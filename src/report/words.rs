@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
+use crate::analysis::{Lineup, Seat};
+use crate::eval::Copies;
 use crate::value::{Domain, Size, Value};
 
 /// How many items of a list are written out.
@@ -41,8 +43,34 @@ pub fn process_range(first: usize, last: usize) -> String {
     }
 }
 
+/// `P1` or `P1–P4`, for neighbouring seats.
+pub fn seats(seats: &[Seat]) -> String {
+    let ends = seats.first().zip(seats.last());
+    ends.map(|(first, last)| process_range(first.members.start, last.members.end - 1))
+        .unwrap_or_default()
+}
+
+pub fn stake_of<'a>(seats: impl IntoIterator<Item = &'a Seat>) -> usize {
+    seats.into_iter().map(|seat| seat.processes.len()).sum()
+}
+
+/// Like `processes_are`, or by stake `P1 (stake 34) is`.
+pub fn seats_are(lineup: &Lineup, indices: &[usize]) -> String {
+    if !lineup.is_by_stake {
+        return processes_are(indices);
+    }
+    let runs = indices.chunk_by(|a, b| a + 1 == *b && indices.len() > LISTED);
+    let name = |run: &[usize]| {
+        let run = &lineup.seats[run[0]..=run[run.len() - 1]];
+        format!("{} (stake {})", seats(run), stake_of(run))
+    };
+    let members: usize = indices.iter().map(|seat| lineup.seats[*seat].members.len()).sum();
+    let names: Vec<_> = runs.map(name).collect();
+    format!("{} {}", list(&names, "and"), if members == 1 { "is" } else { "are" })
+}
+
 /// `P3 is`, `P1 and P2 are`, `P1–P333 are`; or `333 processes are`, where they are scattered.
-pub fn processes_are(indices: &[usize]) -> String {
+fn processes_are(indices: &[usize]) -> String {
     let mut names = Vec::new();
     for run in indices.chunk_by(|a, b| a + 1 == *b) {
         match run {
@@ -60,12 +88,16 @@ pub fn processes_are(indices: &[usize]) -> String {
 /// A bag: `Red`, `2 × Red, Green`, or `1, 2, …, 667`.
 pub fn bag<'a>(domain: &Domain, values: impl Iterator<Item = &'a Value>) -> String {
     let mut counts = BTreeMap::new();
-    values.for_each(|value| *counts.entry(value).or_insert(0_usize) += 1);
-    let counts: Vec<_> = counts.into_iter().collect();
-    let follows = |(a, m): &(&Value, usize), (b, n): &(&Value, usize)| {
+    values.for_each(|value| *counts.entry(value).or_default() += 1);
+    counted_bag(domain, counts.into_iter().collect())
+}
+
+/// Like `bag`, from the distinct values in order.
+pub fn counted_bag(domain: &Domain, counts: Vec<(&Value, Copies)>) -> String {
+    let follows = |(a, m): &(&Value, Copies), (b, n): &(&Value, Copies)| {
         (*m, *n) == (1, 1) && step(a, b) == Some(1.into())
     };
-    let counted = |&(item, count): &(&Value, usize)| match count {
+    let counted = |&(item, count): &(&Value, Copies)| match count {
         1 => value(domain, item),
         _ => format!("{count} × {}", value(domain, item)),
     };

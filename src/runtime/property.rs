@@ -1,12 +1,15 @@
 //! All that the runtime knows about a compiled spec.
 
-use crate::value::{Domain, Size, Value};
+use crate::value::{Committee, Domain, Size, Sizes, Value};
 
 /// What a consensus binary was built from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Identity {
     pub name: String,
-    pub size: Size,
+    /// The sizes that Λ is proved for.
+    pub sizes: Sizes,
+    /// Whether members may hold unequal stakes.
+    pub is_by_stake: bool,
     pub input: Domain,
     pub output: Domain,
     /// Λ, as an expression of the language.
@@ -19,14 +22,25 @@ pub struct Identity {
 pub trait Property: Send + Sync + 'static {
     fn identity(&self) -> &Identity;
 
-    /// The decision of a trivial property, which needs no message.
-    fn constant(&self) -> Option<Value>;
+    /// Whether the runtime may run Λ at this size.
+    fn serves(&self, size: Size) -> bool {
+        self.identity().sizes == Sizes::One(size)
+    }
+
+    /// The size of `n` processes, or units of stake, where no `t` is given.
+    fn default_size(&self, n: usize) -> Option<Size> {
+        self.identity().sizes.with_most_faults(n, |size| self.serves(size))
+    }
+
+    /// The decision where the property is trivial, which needs no message.
+    fn constant(&self, size: Size) -> Option<Value>;
 
     /// Whether a value may be proposed. One that may not counts as never sent.
     fn accepts(&self, proposal: &Value) -> bool {
         self.identity().input.contains(proposal)
     }
 
-    /// Λ. `None` unless `vector` has `n` slots, of which `n - t` hold an accepted value.
-    fn decide(&self, vector: &[Option<Value>]) -> Option<Value>;
+    /// Λ. `vector` has a slot for each member, and accepted values in `n - t` of them; by stake,
+    /// in those of at least `n - t` of the stake. Anything else may give `None`.
+    fn decide(&self, committee: &Committee, vector: &[Option<Value>]) -> Option<Value>;
 }

@@ -64,8 +64,10 @@ pub fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
         }
         Domain::Option(_) if rng.gen_ratio(1, 4) => Value::Option(None),
         Domain::Option(of) => Value::some(value(of, style, rng)),
-        Domain::Vector(of, size) => Value::Vector(
-            (0..size.n()).map(|at| (at < size.quorum()).then(|| value(of, style, rng))).collect(),
+        Domain::Vector(of, lengths) => Value::Vector(
+            (0..lengths.slots)
+                .map(|at| (at < lengths.least).then(|| value(of, style, rng)))
+                .collect(),
         ),
     }
 }

@@ -80,7 +80,7 @@ impl Simulator {
         let model = Arc::new(model);
         scenario::check(&model, &options)?;
         let mut simulator = Self { model, options, members: Vec::new(), archive: Vec::new() };
-        if simulator.model.constant().is_none() {
+        if simulator.model.constant(simulator.model.size()).is_none() {
             let delta = Duration::from_nanos(DELTA);
             simulator.members = keys::members(simulator.model.clone(), &simulator.options, delta)?;
             simulator.check_proposals()?;

@@ -1,10 +1,10 @@
 //! A spec and its Λ, run by the interpreter in place of generated code.
 
 use crate::analysis;
-use crate::eval::{self, Interpreter, Situation, Stuck};
+use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
 use crate::ir::{Expr, Spec};
 use crate::runtime::{Identity, Property};
-use crate::value::{Domain, Size, Value};
+use crate::value::{Committee, Domain, Size, Sizes, Value};
 
 use super::SimError;
 
@@ -23,7 +23,8 @@ impl Model {
     pub fn new(spec: Spec, size: Size, lambda: Expr) -> Result<Self, Stuck> {
         let identity = Identity {
             name: spec.name.clone(),
-            size,
+            sizes: Sizes::One(size),
+            is_by_stake: spec.is_by_stake,
             input: eval::domain(&spec, &spec.input, size)?,
             output: eval::domain(&spec, &spec.output, size)?,
             // A simulated cluster meets no other, so it need not describe its spec.
@@ -39,7 +40,7 @@ impl Model {
     }
 
     pub fn size(&self) -> Size {
-        self.identity.size
+        self.identity.sizes.smallest()
     }
 
     pub fn input(&self) -> &Domain {
@@ -61,7 +62,9 @@ impl Model {
         pool: &[Value],
         decision: &Value,
     ) -> Result<Option<&str>, SimError> {
-        let situation = Situation::with_pool(correct, pool);
+        // With stakes: `Slots::of_members(committee, correct)`.
+        let slots = Slots::from(correct);
+        let situation = Situation::with_pool(&slots, pool);
         let too_many_faulty = correct.iter().flatten().count() < self.size().quorum();
         for rule in &self.spec.rules {
             match self.interpreter().holds(&rule.body, &situation, decision) {
@@ -92,7 +95,7 @@ impl Property for Model {
         &self.identity
     }
 
-    fn constant(&self) -> Option<Value> {
+    fn constant(&self, _: Size) -> Option<Value> {
         self.constant.clone()
     }
 
@@ -100,8 +103,9 @@ impl Property for Model {
         self.input().contains(proposal) && !has_forged_part(self.input(), proposal)
     }
 
-    fn decide(&self, vector: &[Option<Value>]) -> Option<Value> {
-        let decision = self.interpreter().decide(&self.lambda, vector).ok()?;
+    fn decide(&self, committee: &Committee, vector: &[Option<Value>]) -> Option<Value> {
+        let vector = Slots::of_members(committee, vector);
+        let decision = self.interpreter().decide(&self.lambda, &vector).ok()?;
         self.output().contains(&decision).then_some(decision)
     }
 }

@@ -60,7 +60,7 @@ pub fn check(model: &Model, options: &Options) -> Result<(), SimError> {
     if faulty >= n {
         return Err(SimError::NobodyCorrect { faulty, n });
     }
-    if model.constant().is_some() {
+    if model.constant(model.size()).is_some() {
         return Ok(());
     }
     protocol.supports(size)?;
@@ -109,7 +109,7 @@ impl Scenario {
         let network = Network::draw(options.network(), size, &side, rng);
         let (outages, suspicions) = Default::default();
         let mut scenario = Self { roles, proposals, side, network, outages, suspicions };
-        if model.constant().is_some() {
+        if model.constant(model.size()).is_some() {
             return scenario;
         }
         if options.protocol == Protocol::Dbft

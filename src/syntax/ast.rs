@@ -38,6 +38,8 @@ pub struct Item {
 pub enum ItemKind {
     Validity(Name),
     System(Vec<(Name, Literal)>),
+    Quorum(Expr),
+    FaultsByStake,
     Input(Type),
     Output(Type),
     Rule { name: Name, body: Expr },
@@ -130,21 +132,29 @@ pub enum ExprKind {
     },
     Quantify {
         quantifier: Quantifier,
-        name: Name,
+        binder: Binder,
         range: Range,
         body: Expr,
     },
     Count {
-        name: Name,
+        binder: Binder,
         bag: Expr,
         test: Expr,
     },
     Collect {
         element: Expr,
-        name: Name,
+        binder: Binder,
         bag: Expr,
         filter: Option<Expr>,
     },
+}
+
+/// The variable of a loop: `x`, or `Some(x)`.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: Name,
+    /// Whether the loop takes only the elements that are `Some`, and binds what they hold.
+    pub opens_option: bool,
 }
 
 /// `name` or `Enum::name`.
@@ -235,6 +245,8 @@ impl Item {
         match &self.kind {
             ItemKind::Validity(_) => "validity",
             ItemKind::System(_) => "system",
+            ItemKind::Quorum(_) => "quorum",
+            ItemKind::FaultsByStake => "faults by stake",
             ItemKind::Input(_) => "input",
             ItemKind::Output(_) => "output",
             ItemKind::Rule { .. } => "rule",

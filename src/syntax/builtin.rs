@@ -36,7 +36,7 @@ pub const VALUES: [Builtin; 9] = [
         "The bag of what the correct processes proposed. In rules only.",
     ),
     entry("pool", "e in pool", "The inputs that the faulty processes know. In rules only."),
-    entry("vector", "vector", "The agreed vector of `n - t` proposals. In `decide` only."),
+    entry("vector", "vector", "The agreed vector of proposals. In `decide` only."),
     entry("None", "None", "The option that holds nothing."),
 ];
 
@@ -54,13 +54,23 @@ pub const FUNCTIONS: [Builtin; 11] = [
     entry("Some", "Some(e)", "The option that holds `e`."),
 ];
 
+/// A spec's own definition takes the place of one of these.
+pub const UNRESERVED_FUNCTIONS: [Builtin; 2] = [
+    entry("union", "union(A, B)", "The elements of both bags, with repeats."),
+    entry(
+        "unweighted",
+        "unweighted(vector)",
+        "The entries, once for each member whatever its stake. In `decide` only.",
+    ),
+];
+
 pub const TYPES: [Builtin; 8] = [
     entry("Bool", "Bool", "`false` or `true`."),
     entry("Int", "Int", "Any integer."),
     entry("Text", "Text", "A Unicode string. Rules may only test it for equality."),
     entry("Bytes", "Bytes", "A string of bytes. Rules may only test it for equality."),
     entry("Process", "Process", "One of `P1` to `Pn`."),
-    entry("Vector", "Vector", "The proposals of exactly `n - t` processes."),
+    entry("Vector", "Vector", "The proposals of `n - t` processes, or of at least the `quorum`."),
     entry("Option", "Option<T>", "`None`, or `Some(e)` with `e` of type `T`."),
     entry("Bag", "Bag<T>", "A bag of values of type `T`, as the parameter of a `def`."),
 ];
@@ -122,6 +132,14 @@ pub fn integer_bounds(name: &str) -> Option<(BigInt, BigInt)> {
     Some((low.clone(), low + values - 1))
 }
 
+pub fn functions() -> impl Iterator<Item = &'static Builtin> {
+    FUNCTIONS.iter().chain(&UNRESERVED_FUNCTIONS)
+}
+
+pub fn function(name: &str) -> Option<&'static Builtin> {
+    functions().find(|builtin| builtin.name == name)
+}
+
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
-    VALUES.iter().chain(&FUNCTIONS).chain(&TYPES)
+    VALUES.iter().chain(functions()).chain(&TYPES)
 }

@@ -52,7 +52,7 @@ pub fn mistyped_item_keyword(token: &Token) -> Option<&'static str> {
     if !token.starts_line || token.kind != TokenKind::Word || words::is_keyword(token.text) {
         return None;
     }
-    words::nearest(token.text, ITEM_KEYWORDS).or(match token.text {
+    words::nearest(token.text, words::item_openers()).or(match token.text {
         "struct" => Some("record"),
         "fn" | "fun" | "func" | "function" => Some("def"),
         "property" | "spec" => Some("validity"),
@@ -122,6 +122,8 @@ fn phrase(rule: Rule, after_operand: bool) -> Option<&'static str> {
         Rule::kw_for => "`for`",
         Rule::kw_if => "`if`",
         Rule::kw_type => "`type`",
+        Rule::kw_by => "`by`",
+        Rule::kw_stake => "`stake`",
         Rule::item_end => NEXT_ITEM,
         _ if after_operand => return None,
         Rule::kw_in => "`in`",
@@ -230,6 +232,8 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("for" | "[") => "write `[e for x in B]`, `[e for x in B if condition]` or `v[p]`",
         Some("validity") => "write `validity Name`, with the name in one word",
         Some("system") => "write `system n = 7, t = 2`",
+        Some("quorum") => "write `quorum` and the fewest entries, such as `quorum 2 * t + 1`",
+        Some("faults") => "write `faults by stake`; without this item, each process counts once",
         Some("input" | "output") => TYPES,
         Some("rule") => "write `rule name: condition`",
         Some("decide") => "write `decide` and one expression, such as `decide median(vector)`",
@@ -240,8 +244,8 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("record") => "write `record Name { x: Type, y: Type }`",
         Some("extern") => "write `extern type Name`",
         _ => {
-            "an item starts with `validity`, `system`, `input`, `output`, `rule`, `decide`, \
-             `const`, `def`, `type`, `enum`, `record` or `extern`"
+            "an item starts with `validity`, `system`, `quorum`, `faults`, `input`, `output`, \
+             `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
         }
     }
 }

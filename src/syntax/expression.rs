@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use pest::iterators::Pairs;
 
-use super::ast::{Expr, ExprKind, Literal, Path, Pattern, PatternKind, Precedence, Range};
+use super::ast::{Binder, Expr, ExprKind, Literal, Path, Pattern, PatternKind, Precedence, Range};
 use super::builder::{Builder, Built, Pair, Parts};
 use super::grammar::Rule;
 use super::slips;
@@ -141,12 +141,18 @@ impl Builder {
                     Rule::kw_forall => Quantifier::Forall,
                     _ => Quantifier::Exists,
                 },
-                name: self.name(&parts.required())?,
+                binder: self.binder(parts.required())?,
                 range: self.range(parts.required())?,
                 body,
             },
         };
         Ok(Expr::new(kind, span))
+    }
+
+    fn binder(&self, pair: Pair) -> Built<Binder> {
+        let opens_option = pair.as_rule() == Rule::content;
+        let name = Parts::of(pair.clone()).last().unwrap_or(pair);
+        Ok(Binder { name: self.name(&name)?, opens_option })
     }
 
     fn range(&mut self, pair: Pair) -> Built<Range> {
@@ -185,14 +191,14 @@ impl Builder {
                 // The word `count`.
                 parts.required();
                 ExprKind::Count {
-                    name: self.name(&parts.required())?,
+                    binder: self.binder(parts.required())?,
                     bag: self.expression(parts.required())?,
                     test: self.expression(parts.required())?,
                 }
             }
             Rule::collect => ExprKind::Collect {
                 element: self.expression(parts.required())?,
-                name: self.name(&parts.required())?,
+                binder: self.binder(parts.required())?,
                 bag: self.expression(parts.required())?,
                 filter: parts.next().map(|part| self.expression(part)).transpose()?,
             },

@@ -19,6 +19,8 @@ impl Builder {
             Rule::input => return Ok(ItemKind::Input(self.ty(parts.required())?)),
             Rule::output => return Ok(ItemKind::Output(self.ty(parts.required())?)),
             Rule::decide => return Ok(ItemKind::Decide(self.expression(parts.required())?)),
+            Rule::quorum => return Ok(ItemKind::Quorum(self.expression(parts.required())?)),
+            Rule::faults => return Ok(ItemKind::FaultsByStake),
             Rule::system => {
                 let settings = parts.map(Parts::of).map(|mut setting| {
                     Ok((self.name(&setting.required())?, self.literal(&setting.required())?))

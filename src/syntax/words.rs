@@ -7,6 +7,9 @@ pub const ITEM_KEYWORDS: [&str; 12] = [
     "record", "extern",
 ];
 
+/// Items whose first word is no keyword, since a spec may use it as a name.
+pub const SETTINGS: [&str; 2] = ["quorum", "faults by stake"];
+
 pub const EXPRESSION_KEYWORDS: [&str; 16] = [
     "forall", "exists", "let", "if", "then", "else", "match", "for", "in", "iff", "implies", "or",
     "and", "not", "true", "false",
@@ -14,6 +17,11 @@ pub const EXPRESSION_KEYWORDS: [&str; 16] = [
 
 pub fn is_keyword(word: &str) -> bool {
     ITEM_KEYWORDS.contains(&word) || EXPRESSION_KEYWORDS.contains(&word)
+}
+
+/// The first word of each item.
+pub fn item_openers<'a>() -> impl Iterator<Item = &'a str> {
+    ITEM_KEYWORDS.into_iter().chain(SETTINGS.into_iter().filter_map(|it| it.split(' ').next()))
 }
 
 pub fn operator(operator: BinaryOp) -> &'static str {

@@ -2,10 +2,10 @@
 
 use super::checker::{Checker, Local, Outcome, Place, node};
 use super::resolve::Usage;
-use super::unify::nothing;
+use super::unify::{describe, nothing};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{Expr, Kind, Quantifier, Range, Span, Type, Var};
-use crate::syntax::ast::{self, Name};
+use crate::syntax::ast::{self, Binder, Name};
 
 impl<'a> Checker<'a> {
     pub fn binding(
@@ -38,11 +38,12 @@ impl<'a> Checker<'a> {
     pub fn quantify(
         &mut self,
         quantifier: Quantifier,
-        name: &'a Name,
+        binder: &'a Binder,
         range: &'a ast::Range,
         body: &'a ast::Expr,
         span: Span,
     ) -> Outcome<Expr> {
+        let name = &binder.name;
         let over_type = match range {
             ast::Range::Type(ty) => Ok((self.ty(ty, Usage::Data), ty.span)),
             ast::Range::Expr(bag) => match bag.as_name() {
@@ -55,11 +56,12 @@ impl<'a> Checker<'a> {
         };
         let (range, var, local) = match over_type {
             Ok((ty, at)) => {
+                let ty = ty.and_then(|ty| self.bound_type(binder, ty, at));
                 let (var, local) = self.declare(name, ty.clone());
                 (self.require_rule(at).and(ty).map(Range::Type), var, local)
             }
             Err(bag) => {
-                let (bag, var, local) = self.over(name, bag);
+                let (bag, var, local) = self.over(binder, bag);
                 (bag.map(Range::Bag), var, local)
             }
         };
@@ -78,20 +80,20 @@ impl<'a> Checker<'a> {
 
     pub fn count(
         &mut self,
-        name: &'a Name,
+        binder: &'a Binder,
         bag: &'a ast::Expr,
         test: &'a ast::Expr,
         span: Span,
     ) -> Outcome<Expr> {
-        let (bag, var, local) = self.over(name, bag);
-        let test = self.with_local(name, local, |this| this.expect(test, &Type::Bool))?;
+        let (bag, var, local) = self.over(binder, bag);
+        let test = self.with_local(&binder.name, local, |this| this.expect(test, &Type::Bool))?;
         Ok(node(Kind::Count { var, bag: bag?, test }, Type::INT, span))
     }
 
     pub fn collect(
         &mut self,
         element: &'a ast::Expr,
-        (name, bag): (&'a Name, &'a ast::Expr),
+        (binder, bag): (&'a Binder, &'a ast::Expr),
         filter: Option<&'a ast::Expr>,
         span: Span,
         hint: Option<&Type>,
@@ -100,8 +102,8 @@ impl<'a> Checker<'a> {
             Some(Type::Bag(element)) => Some(&**element),
             _ => None,
         };
-        let (bag, var, local) = self.over(name, bag);
-        let (filter, element) = self.with_local(name, local, |this| {
+        let (bag, var, local) = self.over(binder, bag);
+        let (filter, element) = self.with_local(&binder.name, local, |this| {
             (filter.map(|filter| this.expect(filter, &Type::Bool)), this.expr(element, hint))
         });
         let element = element?;
@@ -110,10 +112,32 @@ impl<'a> Checker<'a> {
     }
 
     /// A bag, and a variable that runs through it.
-    fn over(&mut self, name: &Name, bag: &'a ast::Expr) -> (Outcome<Expr>, Var, Local<'a>) {
-        let bag = self.bag(bag, None);
-        let (var, local) = self.declare(name, bag.clone().map(|(_, element)| element));
-        (bag.map(|(bag, _)| bag), var, local)
+    fn over(&mut self, binder: &Binder, bag: &'a ast::Expr) -> (Outcome<Expr>, Var, Local<'a>) {
+        let bag = self.bag(bag, None).and_then(|(bag, element)| {
+            let span = bag.span;
+            self.bound_type(binder, element, span)?;
+            Ok(if binder.opens_option { Expr { span, ..bag.contents() } } else { bag })
+        });
+        let element = bag.clone().map(|bag| bag.inner_type().clone());
+        let (var, local) = self.declare(&binder.name, element);
+        (bag, var, local)
+    }
+
+    /// The type of the variable, in a loop over values of the type `element`.
+    fn bound_type(&mut self, binder: &Binder, element: Type, at: Span) -> Outcome<Type> {
+        match element {
+            _ if !binder.opens_option => Ok(element),
+            Type::Option(held) => Ok(Type::clone(&held)),
+            other => {
+                let name = &binder.name.text;
+                let message = format!(
+                    "`Some({name})` needs options, and each of these is {}",
+                    describe(&other)
+                );
+                let help = format!("write `{name}` in place of `Some({name})`");
+                Err(self.error(&codes::TYPE_MISMATCH, at, message, help))
+            }
+        }
     }
 }
 

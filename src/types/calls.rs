@@ -43,13 +43,36 @@ impl<'a> Checker<'a> {
                 allowed?;
                 Ok(node(Kind::Proposal(process), self.input_type(span)?, span))
             }
-            (name, _) => match self.declarations.definitions.get(name) {
-                Some(definition) if builtin::find(&builtin::FUNCTIONS, name).is_none() => {
-                    self.expand(definition, function, Some(arguments), span, hint)
+            (name, _) => match (self.declarations.definitions.get(name), name, arguments) {
+                (Some(own), ..) if is_called(own, arguments) => {
+                    self.expand(own, function, Some(arguments), span, hint)
                 }
+                (_, "union", [first, second]) => self.union([first, second], span, hint),
+                (_, "unweighted", [vector]) => self.unweighted(function, vector, span),
                 _ => Err(self.bad_call(function, arguments, span)),
             },
         }
+    }
+
+    fn union(
+        &mut self,
+        bags: [&'a ast::Expr; 2],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Outcome<Expr> {
+        let both = self.agree(&bags, hint, |this, at, hint| {
+            let element =
+                hint.map(|hint| if let Type::Bag(element) = hint { element } else { hint });
+            this.bag(bags[at], element).map(|(bag, _)| bag)
+        })?;
+        Ok(node(Kind::Union(both[0].clone(), both[1].clone()), both[0].ty.clone(), span))
+    }
+
+    fn unweighted(&mut self, function: &Name, vector: &'a ast::Expr, span: Span) -> Outcome<Expr> {
+        self.require_place(function, Place::Decide)?;
+        let vector = self.expect(vector, &Type::Vector)?;
+        let kind = if self.is_by_stake { Kind::Unweighted } else { Kind::Entries };
+        Ok(node(kind(vector), Type::bag(self.input_type(span)?), span))
     }
 
     fn some(&mut self, inner: &'a ast::Expr, span: Span, hint: Option<&Type>) -> Outcome<Expr> {
@@ -111,7 +134,7 @@ impl<'a> Checker<'a> {
 
     fn bad_call(&mut self, function: &Name, arguments: &'a [ast::Expr], span: Span) -> Reported {
         let name = &*function.text;
-        if let Some(known) = builtin::find(&builtin::FUNCTIONS, name) {
+        if let Some(known) = builtin::function(name) {
             let plural = if arguments.len() == 1 { "" } else { "s" };
             let message = match name {
                 "count" => "`count` needs a variable, a bag and a condition".to_owned(),
@@ -132,7 +155,7 @@ impl<'a> Checker<'a> {
             "maximum" => Some("max"),
             _ => None,
         };
-        let builtins = builtin::FUNCTIONS.iter().map(|builtin| builtin.name);
+        let builtins = builtin::functions().map(|builtin| builtin.name);
         let declared = self.declarations.definitions.keys().copied();
         let help = match words::nearest(name, declared.chain(builtins)).or(usual) {
             Some(near) => format!("did you mean `{near}`?"),
@@ -146,4 +169,12 @@ impl<'a> Checker<'a> {
         };
         self.unknown(function, "function", help)
     }
+}
+
+/// Whether a call of its name means the spec's own definition, and no built-in function.
+fn is_called(own: &ast::Definition, arguments: &[ast::Expr]) -> bool {
+    let name = &own.name.text;
+    let takes_them = own.parameters.is_some() || arguments.is_empty();
+    builtin::find(&builtin::FUNCTIONS, name).is_none()
+        && (takes_them || builtin::function(name).is_none())
 }

@@ -23,6 +23,7 @@ pub enum Place {
     Decide,
     /// An end of a range.
     Bound,
+    Quorum,
     /// Nowhere, so whatever some place allows is allowed.
     Unused,
 }
@@ -55,7 +56,12 @@ pub struct Scope<'a> {
 
 impl Scope<'_> {
     pub fn new(place: Place) -> Self {
-        Self { place, constant: place == Place::Bound, locals: Vec::new(), entry: None }
+        Self {
+            place,
+            constant: matches!(place, Place::Bound | Place::Quorum),
+            locals: Vec::new(),
+            entry: None,
+        }
     }
 }
 
@@ -66,6 +72,7 @@ pub struct Checker<'a> {
     /// `None` while the input type itself is being worked out.
     pub input: Option<Outcome<Type>>,
     pub output: Outcome<Type>,
+    pub is_by_stake: bool,
     pub scope: Scope<'a>,
     /// The declared types that have been looked at. `None` is one in progress.
     pub types: HashMap<&'a str, Option<Outcome<Type>>>,
@@ -101,6 +108,7 @@ impl<'a> Checker<'a> {
             diagnostics,
             input: None,
             output: Err(Reported),
+            is_by_stake: false,
             scope: Scope::new(Place::Unused),
             types: HashMap::new(),
             expanding: Vec::new(),

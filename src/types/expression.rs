@@ -37,12 +37,12 @@ impl<'a> Checker<'a> {
                 self.conditional(condition, [then, otherwise], span, hint)
             }
             ExprKind::Match { scrutinee, arms } => self.matching(scrutinee, arms, span, hint),
-            ExprKind::Quantify { quantifier, name, range, body } => {
-                self.quantify(*quantifier, name, range, body, span)
+            ExprKind::Quantify { quantifier, binder, range, body } => {
+                self.quantify(*quantifier, binder, range, body, span)
             }
-            ExprKind::Count { name, bag, test } => self.count(name, bag, test, span),
-            ExprKind::Collect { element, name, bag, filter } => {
-                self.collect(element, (name, bag), filter.as_ref(), span, hint)
+            ExprKind::Count { binder, bag, test } => self.count(binder, bag, test, span),
+            ExprKind::Collect { element, binder, bag, filter } => {
+                self.collect(element, (binder, bag), filter.as_ref(), span, hint)
             }
         }
     }

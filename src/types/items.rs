@@ -12,6 +12,7 @@ use crate::value::{Size, SizeError, Value};
 impl<'a> Checker<'a> {
     pub fn spec(&mut self, text: &str) -> Outcome<Spec> {
         let header = self.header();
+        self.is_by_stake = self.single("faults by stake").is_some();
         let system = match self.single("system") {
             Some(Item { kind: ItemKind::System(settings), span, .. }) => {
                 self.system(settings, *span).map(Some)
@@ -24,7 +25,9 @@ impl<'a> Checker<'a> {
         };
         self.input = Some(input.clone());
         self.output = match self.single("output") {
-            Some(Item { kind: ItemKind::Output(ty), .. }) => self.ty(ty, Usage::Output),
+            Some(Item { kind: ItemKind::Output(ty), .. }) => self
+                .ty(ty, Usage::Output)
+                .and_then(|output| self.refuse_vector_output(output, ty.span)),
             _ if self.may_be_unparsed("output") => Err(Reported),
             _ => input.clone(),
         };
@@ -40,6 +43,12 @@ impl<'a> Checker<'a> {
             }
             _ => Ok(None),
         };
+        let quorum = match self.single("quorum") {
+            Some(Item { kind: ItemKind::Quorum(least), .. }) => {
+                self.root(least, Place::Quorum, Ok(Type::INT)).map(Some)
+            }
+            _ => Ok(None),
+        };
         let definitions = std::mem::take(&mut self.definitions).into();
         self.unused();
         let (name, doc) = header?;
@@ -48,6 +57,8 @@ impl<'a> Checker<'a> {
             name_span: name.span,
             doc: doc.to_owned(),
             system: system?,
+            quorum: quorum?,
+            is_by_stake: self.is_by_stake,
             input: input?,
             output: self.output.clone()?,
             rules: rules?,
@@ -61,6 +72,7 @@ impl<'a> Checker<'a> {
     fn root(&mut self, body: &'a ast::Expr, place: Place, ty: Outcome<Type>) -> Outcome<Expr> {
         let body = self.within(Scope::new(place), |this| this.expect_if_known(body, &ty))?;
         self.measure(&body)?;
+        self.refuse_identities(&body)?;
         Ok(body)
     }
 
@@ -136,7 +148,8 @@ impl<'a> Checker<'a> {
         let Some(n) = n else {
             return Err(self.error(&codes::INVALID_SYSTEM, span, "the system has no `n`", FORM));
         };
-        Size::new(n, t.unwrap_or(n.saturating_sub(1) / 3)).map_err(|error| {
+        let size = if self.is_by_stake { Size::of_stake } else { Size::new };
+        size(n, t.unwrap_or(Size::most_faults(n))).map_err(|error| {
             let help = match error {
                 SizeError::TooLarge { .. } => "`valc check --all` covers every size at once",
                 _ => "`n` counts all processes and `t` the faulty ones, as in `n = 4, t = 1`",

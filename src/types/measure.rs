@@ -10,11 +10,13 @@ use crate::value::Value;
 
 /// Enough for `n`, `t`, a size or a count.
 const SIZE_BITS: u64 = 17;
+const MAX_UNITED: u64 = 256;
 
 impl Checker<'_> {
     /// Checks the depth of a whole expression, and that its numbers cannot explode.
     pub fn measure(&mut self, root: &Expr) -> Outcome<()> {
-        bits(root, 1, &mut HashMap::new()).map(drop).map_err(|error| self.report(*error))
+        let measured = bits(root, 1, &mut HashMap::new()).and_then(|_| limit_unions(root));
+        measured.map_err(|error| self.report(*error))
     }
 
     pub fn limit_type(&mut self, ty: &Type, span: Span) -> Outcome<()> {
@@ -57,6 +59,30 @@ fn bits(expr: &Expr, depth: usize, bound: &mut HashMap<u32, u64>) -> Result<u64,
         return Err(Diagnostic::new(&codes::LIMIT, expr.span, message, "multiply less").into());
     }
     Ok(width)
+}
+
+/// A `union` can double a bag, so many of them would overflow its size.
+fn limit_unions(root: &Expr) -> Result<(), Box<Diagnostic>> {
+    fn copies(expr: &Expr, bound: &mut HashMap<u32, u64>) -> Result<u64, Span> {
+        let mut each = Vec::new();
+        for child in expr.children() {
+            each.push(copies(child, bound)?);
+            if let (Kind::Let { var, .. }, [value]) = (&*expr.kind, &each[..]) {
+                bound.insert(var.id, *value);
+            }
+        }
+        let copies = match &*expr.kind {
+            _ if !matches!(expr.ty, Type::Bag(_)) => 1,
+            Kind::Union(..) => each.iter().sum(),
+            Kind::Var(var) => bound.get(&var.id).copied().unwrap_or(1),
+            _ => each.into_iter().max().unwrap_or(1),
+        };
+        if copies > MAX_UNITED { Err(expr.span) } else { Ok(copies) }
+    }
+    copies(root, &mut HashMap::new()).map(drop).map_err(|span| {
+        let message = format!("this is a union of over {MAX_UNITED} bags");
+        Diagnostic::new(&codes::LIMIT, span, message, "unite fewer").into()
+    })
 }
 
 /// The variables that the outermost form of `expr` binds.

@@ -16,6 +16,7 @@ mod records;
 mod resolve;
 mod size;
 mod slashes;
+mod stake;
 mod unify;
 
 pub use measure::bound_variables;
@@ -79,7 +80,8 @@ pub fn analyze(source: &Source) -> Analysis {
     analysis
 }
 
-fn analyze_as_written(source: &Source) -> Analysis {
+/// Like [`analyze`], without the search for a `//` that was meant as a division.
+pub fn analyze_as_written(source: &Source) -> Analysis {
     let (file, mut diagnostics) = syntax::parse(source);
     if file.items.is_empty() && !diagnostics.is_empty() {
         return Analysis { file, mentions: HashMap::new(), outcome: Err(diagnostics) };

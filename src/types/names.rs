@@ -164,6 +164,10 @@ impl<'a> Checker<'a> {
                 format!("a range cannot depend on `{word}`"),
                 "its ends are built from constants, `n` and `t`",
             ),
+            Place::Quorum => (
+                format!("a quorum cannot depend on `{word}`"),
+                "it is built from constants, `n` and `t`",
+            ),
             _ if self.scope.constant => {
                 (format!("a `const` cannot depend on `{word}`"), "write `def` in place of `const`")
             }
@@ -185,7 +189,7 @@ impl<'a> Checker<'a> {
             return Reported;
         }
         let text = &*name.text;
-        if let Some(function) = builtin::find(&builtin::FUNCTIONS, text) {
+        if let Some(function) = builtin::function(text) {
             let plural = if text == "proposal" { ", or `proposals` for all of them" } else { "" };
             let help = format!("write {}{plural}", function.quoted_usage());
             return self.error(

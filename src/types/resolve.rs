@@ -54,7 +54,7 @@ impl<'a> Checker<'a> {
     pub fn named_type(&mut self, name: &Name) -> Outcome<Type> {
         let text = &*name.text;
         if let Some(ty) = builtin::simple_type(text) {
-            Ok(ty)
+            self.refuse_process_type(ty, name.span)
         } else if self.declarations.types.contains_key(text) {
             self.declared_type(name)
         } else if self.is_type_name(text) {
@@ -142,7 +142,7 @@ impl<'a> Checker<'a> {
     fn range_type(&mut self, low: &'a ast::Expr, high: &'a ast::Expr, span: Span) -> Outcome<Type> {
         let [low, high] = [low, high].map(|bound| {
             let bound = self.within(Scope::new(Place::Bound), |it| it.expect(bound, &Type::INT))?;
-            self.measure(&bound).map(|()| bound)
+            self.measure(&bound).and(self.refuse_identities(&bound)).map(|()| bound)
         });
         let (low, high): (Expr, Expr) = (low?, high?);
         if let (Kind::Literal(Value::Int(low)), Kind::Literal(Value::Int(high))) =

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use crate::diagnostic::{Diagnostic, codes};
-use crate::eval::{Interpreter, Situation, Stuck};
+use crate::eval::{Interpreter, Stuck};
 use crate::ir::{Bounds, Expr, Kind, Pattern, Range, Span, Spec, Type};
 use crate::syntax::limits::MAX_ERRORS;
 use crate::value::{Size, Value};
@@ -13,15 +13,25 @@ use crate::value::{Size, Value};
 const TIME_FOR_BOUNDS: Duration = Duration::from_secs(10);
 
 /// What is wrong with `spec` at this size: a process beyond `Pn`, a `Vector[…]` of another length,
-/// or a range that is empty or undefined.
+/// a range that is empty or undefined, or a quorum outside `1..=n`.
 pub fn check_size(spec: &Spec, size: Size) -> Vec<Diagnostic> {
+    if let Err(error) = spec.size(size.n(), size.t()) {
+        let help = "only a spec with `faults by stake` has a larger `n`";
+        return vec![Diagnostic::new(
+            &codes::INVALID_SYSTEM,
+            spec.name_span,
+            error.to_string(),
+            help,
+        )];
+    }
     let interpreter = Interpreter::new(spec, size).with_deadline(Instant::now() + TIME_FOR_BOUNDS);
     let mut sizer = Sizer { size, interpreter, ranges: HashSet::new(), errors: Vec::new() };
     crate::stack::with_room(|| {
         sizer.ty(&spec.input);
         sizer.ty(&spec.output);
-        for root in spec.rules.iter().map(|rule| &rule.body).chain(&spec.decide) {
-            sizer.expr(root);
+        spec.roots().for_each(|root| sizer.expr(root));
+        if let Some(quorum) = spec.quorum.as_ref().filter(|_| size.is_resilient()) {
+            sizer.quorum(quorum);
         }
     });
     sizer.errors.sort_by_key(|error| error.span().start);
@@ -71,6 +81,18 @@ impl Sizer<'_> {
         }
     }
 
+    fn quorum(&mut self, quorum: &Expr) {
+        let (n, t) = (self.size.n(), self.size.t());
+        let problem = match self.interpreter.constant(quorum) {
+            Ok(Value::Int(least)) if least >= 1.into() && least <= n.into() => return,
+            Ok(Value::Int(least)) => format!("is {least}"),
+            _ => "has no value".into(),
+        };
+        let message = format!("the quorum {problem} when n = {n} and t = {t}");
+        let help = format!("a quorum is between 1 and n = {n}");
+        self.report(Diagnostic::new(&codes::INVALID_QUORUM, quorum.span, message, help));
+    }
+
     fn process(&mut self, value: &Value, span: Span) {
         let n = self.size.n();
         if let Value::Process(index) = value
@@ -103,7 +125,7 @@ impl Sizer<'_> {
             return;
         }
         let at_size = format!("when n = {} and t = {}", self.size.n(), self.size.t());
-        let evaluate = |end| self.interpreter.evaluate(end, &Situation::new(&[]), None);
+        let evaluate = |end| self.interpreter.constant(end);
         let error = match (evaluate(low), evaluate(high)) {
             (Ok(Value::Int(low)), Ok(Value::Int(high))) if low > high => Diagnostic::new(
                 &codes::EMPTY_TYPE,

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Size, Value};
+use super::{Lengths, Size, Value};
 
 /// The values that a proposal or a decision may take.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,8 +18,7 @@ pub enum Domain {
     Option(Box<Domain>),
     /// The processes of a system of this size.
     Process(Size),
-    /// `n` slots, of which exactly `n - t` hold an entry.
-    Vector(Box<Domain>, Size),
+    Vector(Box<Domain>, Lengths),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,9 +59,9 @@ impl Domain {
                 inner.as_deref().is_none_or(|inner| of.contains(inner))
             }
             (Self::Process(size), Value::Process(index)) => *index < size.n(),
-            (Self::Vector(of, size), Value::Vector(slots)) => {
-                slots.len() == size.n()
-                    && slots.iter().flatten().count() == size.quorum()
+            (Self::Vector(of, lengths), Value::Vector(slots)) => {
+                slots.len() == lengths.slots
+                    && lengths.allow(slots.iter().flatten().count())
                     && slots.iter().flatten().all(|entry| of.contains(entry))
             }
             _ => false,

@@ -39,8 +39,8 @@ impl Domain {
             Self::Record(declared) => (declared.fields.iter())
                 .try_fold(0_usize, |sum, (_, of)| sum.checked_add(of.max_encoded_bytes()?)),
             Self::Option(inner) => inner.max_encoded_bytes()?.checked_add(1),
-            Self::Vector(entry, size) => {
-                entry.max_encoded_bytes()?.checked_add(1)?.checked_mul(size.n())
+            Self::Vector(entry, lengths) => {
+                entry.max_encoded_bytes()?.checked_add(1)?.checked_mul(lengths.slots)
             }
         }
     }
@@ -106,9 +106,9 @@ impl<'a> Reader<'a> {
                 declared.fields.iter().map(|(_, of)| self.value(of)).collect::<Option<_>>()?,
             ),
             Domain::Option(inner) => Value::Option(self.optional(inner)?.map(Box::new)),
-            Domain::Vector(entry, size) => {
-                Value::Vector((0..size.n()).map(|_| self.optional(entry)).collect::<Option<_>>()?)
-            }
+            Domain::Vector(entry, lengths) => Value::Vector(
+                (0..lengths.slots).map(|_| self.optional(entry)).collect::<Option<_>>()?,
+            ),
         })
     }
 

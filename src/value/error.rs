@@ -2,7 +2,7 @@
 
 use super::term::{QUOTED_CHARACTERS, SyntaxError};
 use super::write::printable;
-use super::{Domain, Size};
+use super::{Domain, Lengths};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValueError {
@@ -33,10 +33,10 @@ pub enum Reason {
     UnknownField(String),
     #[error("the field `{0}` is given twice")]
     RepeatedField(String),
-    #[error("n = {n} needs {n} slots, but there are {found}", n = size.n())]
-    Slots { size: Size, found: usize },
-    #[error("a vector has exactly n - t = {} entries, but this has {found}", size.quorum())]
-    Entries { size: Size, found: usize },
+    #[error("n = {n} needs {n} slots, but there are {found}")]
+    Slots { n: usize, found: usize },
+    #[error("a vector has {lengths} entries, but this has {found}")]
+    Entries { lengths: Lengths, found: usize },
     #[error("{0}")]
     Inside(Box<ValueError>),
 }

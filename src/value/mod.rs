@@ -1,5 +1,6 @@
 //! Values and the sets that they range over, shared by the compiler and consensus binaries.
 
+mod committee;
 mod domain;
 mod encoding;
 mod error;
@@ -7,15 +8,18 @@ mod native;
 mod parts;
 mod read;
 mod size;
+mod sizes;
 mod term;
 mod write;
 
+pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
 pub use error::ValueError;
 pub use native::{Native, native_slots};
 pub use parts::require_few_parts;
 pub use read::split_proposals;
-pub use size::{Size, SizeError};
+pub use size::{Lengths, Size, SizeError};
+pub use sizes::{Condition, Edge, Sizes};
 pub use write::{json_line, printable, quote};
 
 use num_bigint::BigInt;

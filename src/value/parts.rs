@@ -22,7 +22,9 @@ fn most_parts(domain: &Domain) -> usize {
             declared.fields.iter().map(|(_, of)| wrapped(of)).fold(1, usize::saturating_add)
         }
         Domain::Option(inner) => wrapped(inner),
-        Domain::Vector(entry, size) => wrapped(entry).saturating_add(2).saturating_mul(size.n()),
+        Domain::Vector(entry, lengths) => {
+            wrapped(entry).saturating_add(2).saturating_mul(lengths.slots)
+        }
         _ => 0,
     }
 }

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use super::error::{Reason, ValueError, abridge};
 use super::parts::{require_few_parts, unquoted};
 use super::term::Term;
-use super::{Configuration, Domain, EnumDomain, IntDomain, RecordDomain, Size, Value};
+use super::{Configuration, Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Value};
 
 /// The longest text that is read as one value or one vector.
 const MAX_TEXT_BYTES: usize = 64 << 20;
@@ -42,18 +42,23 @@ impl Domain {
             .collect()
     }
 
-    /// Reads a vector of entries of this type: `n` slots, of which `n - t` are filled.
-    pub fn parse_vector(&self, text: &str, size: Size) -> Result<Configuration, ValueError> {
+    /// Reads the slots of a vector of entries of this type, however many there are.
+    pub fn parse_slots(&self, text: &str, most: usize) -> Result<Configuration, ValueError> {
         let text = trim(text);
         let fail = |reason| ValueError::list(text, self, reason);
-        let whole = Self::Vector(Box::new(self.clone()), size);
+        let whole = Self::Vector(Box::new(self.clone()), Lengths { slots: most, least: 0, most });
         within_limit(text).and_then(|()| require_few_parts(text, &[&whole])).map_err(fail)?;
-        let slots = if text.starts_with('[') || text.starts_with("Vector[") {
-            term(text, &whole).and_then(|term| self.slots(&term)).map_err(fail)?
+        if text.starts_with('[') || text.starts_with("Vector[") {
+            term(text, &whole).and_then(|term| self.slots(&term)).map_err(fail)
         } else {
-            self.parse_proposals(text)?
-        };
-        check_shape(&slots, size).map_err(fail)?;
+            self.parse_proposals(text)
+        }
+    }
+
+    /// Reads a vector of entries of this type.
+    pub fn parse_vector(&self, text: &str, lengths: Lengths) -> Result<Configuration, ValueError> {
+        let slots = self.parse_slots(text, lengths.slots)?;
+        check_shape(&slots, lengths).map_err(|why| ValueError::list(trim(text), self, why))?;
         Ok(slots)
     }
 
@@ -88,9 +93,9 @@ impl Domain {
                 .filter(|number| (1..=size.n()).contains(number))
                 .map(|number| Value::Process(number - 1))
                 .ok_or_else(|| expected(format!("a process from `P1` to `P{}`", size.n()))),
-            Self::Vector(entry, size) => {
+            Self::Vector(entry, lengths) => {
                 let slots = entry.slots(term)?;
-                check_shape(&slots, *size)?;
+                check_shape(&slots, *lengths)?;
                 Ok(Value::Vector(slots))
             }
         }
@@ -171,12 +176,12 @@ fn expected(what: impl Into<String>) -> Reason {
     Reason::Expected(what.into())
 }
 
-fn check_shape(slots: &Configuration, size: Size) -> Result<(), Reason> {
+fn check_shape(slots: &Configuration, lengths: Lengths) -> Result<(), Reason> {
     let entries = slots.iter().flatten().count();
-    if slots.len() != size.n() {
-        Err(Reason::Slots { size, found: slots.len() })
-    } else if entries != size.quorum() {
-        Err(Reason::Entries { size, found: entries })
+    if slots.len() != lengths.slots {
+        Err(Reason::Slots { n: lengths.slots, found: slots.len() })
+    } else if !lengths.allow(entries) {
+        Err(Reason::Entries { lengths, found: entries })
     } else {
         Ok(())
     }

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use rand::Rng;
 use rand::seq::SliceRandom;
-use valc::value::{Configuration, Domain, Size, Value};
+use valc::value::{Configuration, Domain, Lengths, Value};
 
 pub fn value(domain: &Domain, rng: &mut impl Rng) -> Value {
     match domain {
@@ -36,15 +36,16 @@ pub fn value(domain: &Domain, rng: &mut impl Rng) -> Value {
             Value::Option(rng.gen_bool(0.7).then(|| Box::new(value(inner, rng))))
         }
         Domain::Process(size) => Value::Process(rng.gen_range(0..size.n())),
-        Domain::Vector(entry, size) => Value::Vector(vector(entry, *size, rng)),
+        Domain::Vector(entry, lengths) => Value::Vector(vector(entry, *lengths, rng)),
     }
 }
 
-pub fn vector(entry: &Domain, size: Size, rng: &mut impl Rng) -> Configuration {
-    let distinct = rng.gen_range(1..=2 * size.n());
+pub fn vector(entry: &Domain, lengths: Lengths, rng: &mut impl Rng) -> Configuration {
+    let distinct = rng.gen_range(1..=2 * lengths.slots);
     let choices: Vec<_> = (0..distinct).map(|_| value(entry, rng)).collect();
-    let mut slots: Vec<_> = (0..size.quorum()).map(|_| choices.choose(rng).cloned()).collect();
-    slots.resize(size.n(), None);
+    let entries = rng.gen_range(lengths.least..=lengths.most);
+    let mut slots: Vec<_> = (0..entries).map(|_| choices.choose(rng).cloned()).collect();
+    slots.resize(lengths.slots, None);
     slots.shuffle(rng);
     slots
 }

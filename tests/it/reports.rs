@@ -42,13 +42,13 @@ impl Fixture {
     }
 
     fn scenario(&self, text: &str) -> Scenario {
-        Scenario { proposals: self.slots(text), pool: Vec::new() }
+        Scenario { proposals: self.slots(text)[..].into(), pool: Vec::new() }
     }
 
     fn unsolvable(&self, vector: Option<&str>, similar: &[&str], partial: bool) -> String {
         let similar = similar.iter().map(|text| self.scenario(text)).collect();
         self.show(Verdict::Unsolvable(Conflict {
-            vector: vector.map(|text| self.slots(text)),
+            vector: vector.map(|text| self.slots(text)[..].into()),
             similar,
             partial,
         }))
@@ -119,7 +119,7 @@ fn a_wrong_decision() {
     let fixture = Fixture::new("decide_mean", 4, 1);
     let (decision, scenario) = (valc::value::Value::int(3), fixture.scenario("0 1 _ 0"));
     let failure = Failure::Rejected { decision, scenario, rule: 0 };
-    let refutation = Refutation { vector: fixture.slots("0 1 9 _"), failure };
+    let refutation = Refutation { vector: fixture.slots("0 1 9 _")[..].into(), failure };
     insta::assert_snapshot!(fixture.show(Verdict::Refuted(refutation, Solvability::Trivial)));
 }
 

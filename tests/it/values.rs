@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use valc::value::{Domain, EnumDomain, IntDomain, RecordDomain, Size, Value, json_line};
+use valc::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value, json_line};
 
 use crate::random;
 
@@ -33,7 +33,7 @@ fn size() -> Size {
 }
 
 fn every_kind() -> [Domain; 10] {
-    let vector = Domain::Vector(Box::new(option(colour())), size());
+    let vector = Domain::Vector(Box::new(option(colour())), Lengths::exact(size()));
     let (process, nested) = (Domain::Process(size()), option(option(Domain::Bytes)));
     [
         Domain::Bool,
@@ -66,13 +66,17 @@ fn every_form_round_trips() {
             if matches!(domain, Domain::Vector(..)) {
                 continue;
             }
-            let slots = random::vector(&domain, size(), &mut rng);
+            let slots = random::vector(&domain, Lengths::exact(size()), &mut rng);
             for text in [
                 domain.spell_configuration(&slots),
                 json_line(&domain.configuration_to_json(&slots)),
             ] {
                 assert_eq!(domain.parse_proposals(&text).unwrap(), slots, "{text}");
-                assert_eq!(domain.parse_vector(&text, size()).unwrap(), slots, "{text}");
+                assert_eq!(
+                    domain.parse_vector(&text, Lengths::exact(size())).unwrap(),
+                    slots,
+                    "{text}"
+                );
             }
         }
     }
@@ -124,7 +128,7 @@ fn errors_name_the_value_and_the_type() {
         ("1, x, 3, _", "P2: `x` is not a value of type `u8`"),
         ("1,,3,_", "P2: `` is not"),
     ] {
-        let error = byte().parse_vector(typed, size()).unwrap_err().to_string();
+        let error = byte().parse_vector(typed, Lengths::exact(size())).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
 }
@@ -183,7 +187,7 @@ fn refusing_a_long_line_takes_little_more_memory_than_the_line() {
             let mut lines = valc::runtime::text::Lines::new(&line[..]).unwrap();
             if let Ok(text) = lines.next().unwrap().unwrap().text {
                 assert!(domain.parse(&text).is_err());
-                assert!(domain.parse_vector(&text, Size::new(4, 1).unwrap()).is_err());
+                assert!(domain.parse_vector(&text, Lengths::exact(size())).is_err());
             }
         });
         // The line's buffer counts twice while it grows.

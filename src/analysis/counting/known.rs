@@ -7,8 +7,8 @@ use crate::analysis::setting::Scenario;
 use crate::eval::Situation;
 
 pub fn world_of(context: Context<'_>, situation: &Situation<'_>) -> Result<World, GaveUp> {
-    let everyone = || (0..situation.slots.len()).collect();
-    World::of(&context, situation, &context.survey.names.clone().unwrap_or_else(everyone))
+    let names = context.survey.names.clone().map_or_else(|| context.everyone(), Ok)?;
+    World::of(&context, situation, &names)
 }
 
 /// The decisions that a known scenario admits, as a formula over `decision`.

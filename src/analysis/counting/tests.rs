@@ -9,9 +9,10 @@ use super::Lowering;
 use crate::analysis::encode::{Frame, Method, Scene, Style, Survey, interpreter};
 use crate::analysis::logic::{Budget, GaveUp, Solver, Work};
 use crate::analysis::setting::Sizes;
+use crate::eval::Slots;
 use crate::ir::Spec;
 use crate::source::Source;
-use crate::value::{Configuration, Size, Value};
+use crate::value::{Size, Value};
 
 const DEFINITIONS: &str = "validity Edge
     input -2..=5
@@ -44,10 +45,10 @@ fn deciding(term: &str) -> Spec {
     crate::types::check(&Source::new("edge.val", &text)).ok().unwrap().spec
 }
 
-fn vectors() -> impl Iterator<Item = Configuration> {
+fn vectors() -> impl Iterator<Item = Slots> {
     let digits = |code: i32| [0, 1, 2, 3, 4].map(|place| (code >> (3 * place) & 7) - 2);
     let bags = (0..1 << 15).map(digits).filter(|bag| bag.is_sorted());
-    bags.map(|bag| bag.map(|x| Some(Value::int(x))).into_iter().chain([None, None]).collect())
+    bags.map(|bag| [&bag.map(|x| Some(Value::int(x)))[..], &[None, None]].concat()[..].into())
 }
 
 fn greatest(spec: &Spec) -> BigInt {

@@ -57,6 +57,24 @@ impl Bag {
         Self { portions, size: None, surely_inhabited: false }
     }
 
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            size: self.size.zip(other.size).map(|(own, more)| own + more),
+            surely_inhabited: self.surely_inhabited || other.surely_inhabited,
+            portions: [self.portions, other.portions].concat(),
+        }
+    }
+
+    /// What the `Some`s hold, of a bag of options.
+    pub fn contents(self) -> Self {
+        let held = self.portions.into_iter().map(|portion| Portion {
+            filter: portion.filter & portion.element[0].above(0),
+            element: portion.element[1..].to_vec(),
+            ..portion
+        });
+        Self::listing(held.filter(|portion| portion.filter.as_truth() != Some(false)).collect())
+    }
+
     /// The bag `self` where `condition` holds, and `otherwise` elsewhere.
     pub fn or(self, condition: Term, otherwise: Self) -> Self {
         let guard = |condition| {
@@ -105,6 +123,14 @@ impl Encoder<'_> {
             size: Some(self.world.size),
             surely_inhabited: true,
         }
+    }
+
+    pub(super) fn unweighted(&self) -> Result<Bag, GaveUp> {
+        let unseen = || GaveUp::because("`unweighted` is proved only for a small type or stake");
+        let members = self.world.members.as_ref().ok_or_else(unseen)?;
+        let portions = members.iter().map(|source| self.portion_of(source)).collect();
+        let size = Some(Term::sum(members.iter().map(Source::size)));
+        Ok(Bag { portions, size, surely_inhabited: true })
     }
 
     pub(super) fn pool(&self) -> Bag {

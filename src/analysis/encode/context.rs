@@ -1,7 +1,7 @@
 //! What every encoding of one spec shares.
 
-use super::Survey;
 use super::wide::settle_wide_quantifier;
+use super::{Encoder, Survey, World};
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::setting::{Sizes, System};
 use crate::eval::{self, Interpreter};
@@ -56,7 +56,34 @@ impl<'a> Context<'a> {
     }
 
     pub fn system(&self) -> Result<System, GaveUp> {
-        let input = self.domain(&self.spec.input)?;
-        Ok(System { setting: self.survey.setting, size: self.size()?, input })
+        let (size, input) = (self.size()?, self.domain(&self.spec.input)?);
+        let lengths = eval::lengths(self.spec, size)?;
+        Ok(System { setting: self.survey.setting, size, lengths, input })
+    }
+
+    /// The fewest and the most entries of a vector. Of many sizes, it speaks only of those at
+    /// which the processes can agree.
+    pub fn lengths(&self) -> Result<[Term; 2], GaveUp> {
+        if let Some(size) = self.sizes.only {
+            let lengths = eval::lengths(self.spec, size)?;
+            return Ok([lengths.least.into(), lengths.most.into()]);
+        }
+        let world = World::empty();
+        let [least, most] = self
+            .spec
+            .vector_lengths()
+            .map(|length| Encoder::new(*self, &world, &[]).integer(&length));
+        Ok([least?, most?])
+    }
+
+    pub fn is_length(&self, entries: Term) -> Result<Term, GaveUp> {
+        let [least, most] = self.lengths()?;
+        Ok(if least == most { entries.equals(least) } else { entries.between(least, most) })
+    }
+
+    /// Every process, for an encoding that names them all.
+    pub fn everyone(&self) -> Result<Vec<usize>, GaveUp> {
+        let n = Some(self.size()?.n()).filter(|n| *n <= Size::MAX_PROCESSES);
+        n.map(|n| (0..n).collect()).ok_or_else(|| GaveUp::because("the stake is too large to list"))
     }
 }

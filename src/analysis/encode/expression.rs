@@ -172,6 +172,9 @@ impl<'a> Encoder<'a> {
                     )
                 }
             },
+            Kind::Unweighted(vector) => self.symbolic(vector).and_then(|_| self.unweighted())?,
+            Kind::Contents(options) => self.bag(options)?.contents(),
+            Kind::Union(first, second) => self.bag(first)?.union(self.bag(second)?),
             Kind::Collect { var, bag, filter, element } => {
                 self.collect(var, bag, filter.as_ref(), element)?
             }

@@ -1,15 +1,16 @@
 //! The ways to lay out processes: counted, in groups, or one by one.
 
 use super::{Context, Method};
-use crate::analysis::logic::GaveUp;
-use crate::eval::Bag;
-use crate::value::{Configuration, Value};
+use crate::analysis::logic::{GaveUp, Term};
+use crate::eval::{self, Bag, Slots};
+use crate::value::{Size, Value};
 
 /// Up to this many values, one count a value beats reasoning about sets.
 const FEW_VALUES: usize = 8;
 const MOST_LISTED_VALUES: usize = 300;
 /// Beyond this many processes, listing them only burns the work that is left.
 const MOST_SORTED: usize = 40;
+const MOST_MEMBERS: usize = 8;
 
 /// The vectors that a question is about.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +18,7 @@ pub enum Frame<'a> {
     /// None: it is about any configuration.
     Alone,
     AnyVector,
-    Vector(&'a Configuration),
+    Vector(&'a Slots),
 }
 
 /// How anonymous processes are laid out.
@@ -30,6 +31,8 @@ pub enum Style {
     Few(Vec<Option<Value>>),
     /// One unknown value a process, in order.
     Sorted,
+    /// Like `Few`, with as many values as there are units of stake, so that it misses none.
+    Members,
     /// No process is anonymous.
     Direct,
 }
@@ -38,7 +41,7 @@ pub enum Style {
 pub enum Copies {
     Any,
     AtMostOne,
-    Exactly(usize),
+    Exactly(eval::Copies),
 }
 
 /// Anonymous processes that share one value, which may be known.
@@ -61,7 +64,9 @@ pub enum Entries {
 pub struct VectorLayout<'a> {
     pub anonymous: Entries,
     /// A vector that fixes the named processes and the seats of the others.
-    pub pattern: Option<&'a Configuration>,
+    pub pattern: Option<&'a Slots>,
+    /// The number of entries, where that is narrower than the setting says.
+    pub length: Option<Term>,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +85,7 @@ pub struct Layout<'a> {
 
 /// The layouts that cover every scene, cheapest first.
 pub fn complete_styles(context: Context<'_>) -> Vec<Style> {
+    let up_to = |most, style| context.sizes.only.filter(|size| size.n() <= most).map(|_| style);
     let mut styles = Vec::new();
     if context.survey.names.is_some() {
         let values = context.values_of(&context.spec.input, MOST_LISTED_VALUES);
@@ -89,21 +95,18 @@ pub fn complete_styles(context: Context<'_>) -> Vec<Style> {
             styles.push(Style::Counted);
         }
         styles.extend(values.map(Style::Listed));
-        styles.extend(
-            context.sizes.only.filter(|size| size.n() <= MOST_SORTED).map(|_| Style::Sorted),
-        );
+        styles.extend(match context.spec.counts_members() {
+            true => up_to(MOST_MEMBERS, Style::Members),
+            false => up_to(MOST_SORTED, Style::Sorted),
+        });
     }
-    styles.extend(context.sizes.only.map(|_| Style::Direct));
+    styles.extend(up_to(Size::MAX_PROCESSES, Style::Direct));
     styles
 }
 
 /// The anonymous entries of a vector, each value with its number of copies.
-pub fn anonymous_entries(context: Context<'_>, vector: &Configuration) -> Bag {
-    let mut others = vector.clone();
-    for process in context.survey.names.iter().flatten() {
-        others.get_mut(*process).map(Option::take);
-    }
-    Bag::of_slots(&others)
+pub fn anonymous_entries(context: Context<'_>, vector: &Slots) -> Bag {
+    vector.without(context.survey.names.as_deref().unwrap_or_default()).bag()
 }
 
 fn groups(values: impl IntoIterator<Item = Option<Value>>, copies: Copies) -> Vec<Group> {
@@ -122,17 +125,20 @@ impl<'a> Layout<'a> {
             Style::Few(values) => {
                 both(Entries::Grouped(groups(values.iter().cloned(), Copies::Any)))
             }
+            Style::Members => {
+                both(Entries::Grouped(groups(vec![None; context.size()?.n()], Copies::Any)))
+            }
             Style::Sorted => {
                 let system = context.system()?;
                 let size = system.size;
                 let fewest = match frame {
                     Frame::Alone => system.fewest_correct(),
-                    _ => system.vector_length(),
+                    _ => system.lengths.least,
                 };
                 let certain = fewest.saturating_sub(names.len());
                 let listed = |most: usize| {
                     let optional = groups(
-                        vec![None; most.min(size.n() - names.len()) - certain],
+                        vec![None; most.min(size.n() - names.len()).saturating_sub(certain)],
                         Copies::AtMostOne,
                     );
                     Entries::Grouped(
@@ -142,28 +148,31 @@ impl<'a> Layout<'a> {
                 let added = match frame {
                     Frame::Alone => listed(size.n()),
                     _ => Entries::Grouped(groups(
-                        vec![None; size.n() - system.vector_length()],
+                        vec![None; size.n() - system.lengths.least],
                         Copies::AtMostOne,
                     )),
                 };
-                (listed(system.vector_length()), added)
+                (listed(system.lengths.most), added)
             }
             Style::Direct => {
-                names = (0..context.size()?.n()).collect();
+                names = context.everyone()?;
                 both(Entries::Grouped(Vec::new()))
             }
         };
         let vector = match frame {
             Frame::Alone => None,
-            Frame::AnyVector => Some(VectorLayout { anonymous: entries, pattern: None }),
+            Frame::AnyVector => {
+                Some(VectorLayout { anonymous: entries, pattern: None, length: None })
+            }
             Frame::Vector(vector) => {
-                let group = |(value, copies): &(Value, usize)| Group {
+                let group = |(value, copies): &(Value, eval::Copies)| Group {
                     value: Some(value.clone()),
                     copies: Copies::Exactly(*copies),
                 };
                 let groups =
                     anonymous_entries(context, vector).groups().iter().map(group).collect();
-                Some(VectorLayout { anonymous: Entries::Grouped(groups), pattern: Some(vector) })
+                let anonymous = Entries::Grouped(groups);
+                Some(VectorLayout { anonymous, pattern: Some(vector), length: None })
             }
         };
         let pool =

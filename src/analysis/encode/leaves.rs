@@ -173,8 +173,7 @@ impl Context<'_> {
                     (leaves.chunks(self.slot_width()), Type::option(self.spec.input.clone()));
                 let entries = Term::sum(slots.clone().map(|leaves| leaves[0]));
                 let members = slots.map(|leaves| self.member(leaves, &slot));
-                Term::all(members.collect::<Result<Vec<_>, _>>()?)
-                    & entries.equals(self.survey.setting.vector_length(self.sizes))
+                Term::all(members.collect::<Result<Vec<_>, _>>()?) & self.is_length(entries)?
             }
             _ => {
                 let (low, high) = self.bounds(ty)?;

@@ -65,7 +65,8 @@ pub fn nth_value(context: Context<'_>, domain: &Domain, index: usize) -> Value {
         }
         Domain::Bool => Value::Bool(index > 0),
         Domain::Enum(declared) => Value::Variant(index.min(declared.variants.len() - 1)),
-        Domain::Process(size) | Domain::Vector(_, size) => Value::Process(index.min(size.n() - 1)),
+        Domain::Process(size) => Value::Process(index.min(size.n() - 1)),
+        Domain::Vector(_, lengths) => Value::Process(index.min(lengths.slots - 1)),
     }
 }
 

@@ -1,32 +1,14 @@
 //! An unknown vector and an unknown configuration similar to it, laid out in one of several ways.
 
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
-
-use num_bigint::BigInt;
-
-use super::layout::{Copies, Entries, Frame, Group, Layout, Style};
+use super::layout::{Copies, Entries, Frame, Group, Layout, Style, VectorLayout};
 use super::leaves::at_most;
 use super::world::{Named, Source};
 use super::{Context, Encoder, World, equal};
 use crate::analysis::logic::GaveUp;
-use crate::analysis::logic::{Crowd, Model, Part, Term};
-use crate::analysis::setting::Scenario;
+use crate::analysis::logic::{Crowd, Part, Term};
+use crate::eval::Slots;
 use crate::ir::{Expr, Type};
-use crate::value::{Configuration, Size, Value};
-
-/// The members of each part of a crowd, as leaves with a number of copies.
-pub type Census = FxHashMap<Part, Vec<(Vec<BigInt>, usize)>>;
-
-/// One answer to a question about a scene.
-#[derive(Clone, Debug)]
-pub struct Instance {
-    pub size: Size,
-    /// Empty where the scene has no vector.
-    pub vector: Configuration,
-    pub scenario: Scenario,
-    pub decision: Value,
-}
+use crate::value::Value;
 
 #[derive(Clone)]
 pub struct Scene<'a> {
@@ -41,13 +23,23 @@ pub struct Scene<'a> {
     pub vector_facts: Vec<Term>,
     /// What makes the configuration a configuration, and similar to the vector.
     pub facts: Vec<Term>,
-    listed: Vec<(Part, Term, Vec<Term>)>,
-    pattern: Option<&'a Configuration>,
-    has_vector: bool,
+    pub(super) listed: Vec<Listed>,
+    pub(super) pattern: Option<&'a Slots>,
+    pub(super) has_vector: bool,
+}
+
+/// Anonymous processes of one part that share a value.
+#[derive(Clone)]
+pub(super) struct Listed {
+    pub part: Part,
+    pub value: Vec<Term>,
+    pub copies: Term,
+    /// How many members hold that stake.
+    pub members: Term,
 }
 
 impl<'a> Scene<'a> {
-    /// With a vector, the processes must be able to agree: that is why the two share a process.
+    /// With a vector, the processes must be able to agree.
     pub fn new(context: Context<'a>, layout: &Layout<'a>) -> Result<Self, GaveUp> {
         let mut scene = Self {
             context,
@@ -71,14 +63,7 @@ impl<'a> Scene<'a> {
         }
         let anonymous = vacant.as_number() != Some(0.into());
         if let Some(vector) = &layout.vector {
-            scene.vector.size = setting.vector_length(sizes);
-            let entries = scene.vector.size - scene.vector.named_present();
-            if anonymous {
-                scene.add_vector(&vector.anonymous, entries)?;
-            }
-            let listed = Term::sum(scene.vector.anonymous.iter().map(Source::size));
-            scene.vector_facts.push(listed.equals(entries) & entries.between(0, vacant));
-            vacant = vacant - entries;
+            vacant = vacant - scene.add_entries(vector, vacant)?;
         }
         if anonymous {
             let added = scene.sources(&layout.added, Part::Added)?;
@@ -103,6 +88,13 @@ impl<'a> Scene<'a> {
         Ok(scene)
     }
 
+    /// Ever weaker bounds on the number of members, which keep a counterexample short.
+    pub fn wishes(&self) -> Vec<Term> {
+        let total = |members: &Vec<Source>| Term::sum(members.iter().map(Source::size));
+        let members = self.vector.members.iter().map(total);
+        members.flat_map(|members| [2, 3, 5, 8, 200].map(|most| members.at_most(most))).collect()
+    }
+
     pub fn laid_out(context: Context<'a>, frame: Frame<'a>, style: &Style) -> Result<Self, GaveUp> {
         Self::new(context, &Layout::new(context, frame, style)?)
     }
@@ -124,7 +116,7 @@ impl<'a> Scene<'a> {
     }
 
     fn add_named(&mut self, process: usize, keeps_apart: bool) -> Result<(), GaveUp> {
-        let slot = self.pattern.map(|pattern| pattern.get(process).and_then(Option::as_ref));
+        let slot = self.pattern.map(|pattern| pattern.get(process));
         // One value serves both: where both have the process they agree on it.
         let (value, member) = self.input(slot.flatten())?;
         let correct = Term::flag();
@@ -184,10 +176,58 @@ impl<'a> Scene<'a> {
         self.facts.push(facts);
         for source in &sources {
             if let Source::Copies { copies, value } = source {
-                self.listed.push((part, *copies, value.clone()));
+                self.listed.push(Listed {
+                    part,
+                    value: value.clone(),
+                    copies: *copies,
+                    members: *copies,
+                });
             }
         }
         Ok(sources)
+    }
+
+    /// Lays out the anonymous entries of the vector, among `seats` processes. Returns their number.
+    fn add_entries(&mut self, layout: &VectorLayout<'_>, seats: Term) -> Result<Term, GaveUp> {
+        let [least, most] = self.context.lengths()?;
+        let (fixed, named) =
+            (layout.length.or((least == most).then_some(least)), self.vector.named_present());
+        if seats.as_number() != Some(0.into()) {
+            self.add_vector(&layout.anonymous, fixed.map_or_else(Term::var, |it| it - named))?;
+        }
+        // A length that varies is no unknown of its own, so the groups alone describe a vector.
+        let listed = Term::sum(self.vector.anonymous.iter().map(Source::size));
+        self.vector.size = fixed.unwrap_or(named + listed);
+        let entries = self.vector.size - named;
+        self.vector_facts.push(listed.equals(entries) & entries.between(0, seats));
+        self.vector_facts.push(self.context.is_length(self.vector.size)?);
+        if fixed.is_none() {
+            self.vector_facts.push(self.fills_from_the_front(&layout.anonymous));
+        }
+        Ok(entries)
+    }
+
+    /// Of sorted entries that may be absent, the absent ones come last. A place is then a rank.
+    fn fills_from_the_front(&self, entries: &Entries) -> Term {
+        let Entries::Grouped(groups) = entries else { return true.into() };
+        let optional = groups.iter().zip(&self.vector.anonymous);
+        let copies: Vec<_> = optional
+            .filter_map(|(group, source)| {
+                (group.copies == Copies::AtMostOne).then(|| source.size())
+            })
+            .collect();
+        Term::all(copies.windows(2).map(|pair| pair[0].at_least(pair[1])))
+    }
+
+    /// Notes some of the vector's entries, and returns how many members hold their stake.
+    fn list_entries(&mut self, part: Part, value: &[Term], copies: Term) -> Term {
+        let mut members = copies;
+        if self.context.spec.counts_members() {
+            members = Term::var();
+            self.facts.push(members.between(0, copies) & members.above(0).iff(copies.above(0)));
+        }
+        self.listed.push(Listed { part, value: value.to_vec(), copies, members });
+        members
     }
 
     fn add_vector(&mut self, entries: &Entries, size: Term) -> Result<(), GaveUp> {
@@ -202,6 +242,7 @@ impl<'a> Scene<'a> {
         };
         let (sources, facts) = self.groups(groups)?;
         self.vector_facts.push(facts);
+        let mut members = Vec::new();
         for (source, group) in sources.iter().zip(groups) {
             let Source::Copies { copies, value } = source else { continue };
             let kept = if group.copies == Copies::Exactly(1) {
@@ -216,11 +257,12 @@ impl<'a> Scene<'a> {
             self.configuration
                 .pool
                 .push(Source::Copies { copies: *copies - kept, value: value.clone() });
-            self.listed.extend([
-                (Part::Kept, kept, value.clone()),
-                (Part::Dropped, *copies - kept, value.clone()),
-            ]);
+            let copies = self.list_entries(Part::Kept, value, kept)
+                + self.list_entries(Part::Dropped, value, *copies - kept);
+            members.push(Source::Copies { copies, value: value.clone() });
         }
+        let is_divided = self.context.spec.counts_members() && self.vector.named.is_empty();
+        self.vector.members = is_divided.then_some(members);
         self.vector.anonymous = sources;
         Ok(())
     }
@@ -301,69 +343,5 @@ impl<'a> Scene<'a> {
 
     pub fn decision_is_an_output(&self) -> Result<Term, GaveUp> {
         self.context.member(&self.decision, &self.context.spec.output)
-    }
-
-    /// The vector and the configuration of a model, with the census for what was only counted.
-    pub fn read(&self, model: &Model, census: &Census) -> Result<Instance, GaveUp> {
-        let (context, size) = (&self.context, self.context.sizes.read(model)?);
-        let input = &context.spec.input;
-        let bag = |parts: &[Part]| {
-            let mut bag: BTreeMap<Value, usize> = BTreeMap::new();
-            for (_, copies, value) in self.listed.iter().filter(|(part, ..)| parts.contains(part)) {
-                *bag.entry(context.read(value, input, model)).or_default() +=
-                    model.count(*copies).unwrap_or(1);
-            }
-            for (value, copies) in parts.iter().filter_map(|part| census.get(part)).flatten() {
-                *bag.entry(context.decode(&mut value.iter().cloned(), input)).or_default() +=
-                    copies;
-            }
-            bag.retain(|_, copies| *copies > 0);
-            bag
-        };
-        let with_named = |world: &World| {
-            let mut slots: Configuration = vec![None; size.n()];
-            for named in world.named.iter().filter(|named| model.holds(named.present)) {
-                slots[named.process] = Some(context.read(&named.value, input, model));
-            }
-            slots
-        };
-        let one_by_one = |bag: BTreeMap<_, _>| {
-            bag.into_iter().flat_map(|(value, copies)| std::iter::repeat_n(value, copies))
-        };
-        let seats: Vec<_> =
-            (0..size.n()).filter(|process| self.configuration.named(*process).is_none()).collect();
-
-        let mut vector = self.pattern.cloned().unwrap_or_else(|| with_named(&self.vector));
-        if self.pattern.is_none() {
-            for (seat, value) in seats.iter().zip(one_by_one(bag(&[Part::Kept, Part::Dropped]))) {
-                vector[*seat] = Some(value);
-            }
-        }
-        let (mut kept, mut added) = (bag(&[Part::Kept]), one_by_one(bag(&[Part::Added])));
-        let mut proposals = with_named(&self.configuration);
-        for seat in seats {
-            proposals[seat] = match &vector[seat] {
-                None => added.next(),
-                Some(entry) => kept.get_mut(entry).filter(|left| **left > 0).map(|left| {
-                    *left -= 1;
-                    entry.clone()
-                }),
-            };
-        }
-        let mut pool = bag(&[Part::Known]);
-        if !self.configuration.pool.is_empty() {
-            let dropped = vector.iter().zip(&proposals).filter(|(_, proposal)| proposal.is_none());
-            pool.extend(dropped.filter_map(|(entry, _)| Some((entry.clone()?, 1))));
-        }
-        if !self.has_vector {
-            vector.clear();
-        }
-        let scenario = Scenario { proposals, pool: pool.into_keys().collect() };
-        Ok(Instance {
-            size,
-            vector,
-            scenario,
-            decision: context.read(&self.decision, &context.spec.output, model),
-        })
     }
 }

@@ -52,7 +52,12 @@ pub fn meaningful_sizes(context: Context<'_>) -> Result<Term, GaveUp> {
     let (spec, n) = (context.spec, context.sizes.n);
     let mut conditions = vec![is_inhabited(context, &spec.input)?];
     conditions.push(is_inhabited(context, &spec.output)?);
-    for root in spec.rules.iter().map(|rule| &rule.body).chain(&spec.decide) {
+    if let Some(quorum) = &spec.quorum {
+        let (least, defined) =
+            Encoder::new(context, &World::empty(), &[]).apart(|encoder| encoder.integer(quorum))?;
+        conditions.push(context.can_agree().implies(defined & least.between(1, n)));
+    }
+    for root in spec.roots() {
         conditions.push(names_only_processes(root, n));
         for expr in root.descendants() {
             conditions.push(match &*expr.kind {

@@ -130,7 +130,10 @@ fn conjuncts(mut body: &Expr) -> Vec<&Expr> {
 /// Only a filter makes a bag empty.
 fn is_always_defined(expr: &Expr) -> bool {
     match &*expr.kind {
-        Kind::Proposal(_) | Kind::Collect { filter: Some(_), .. } | Kind::Entries(_) => false,
+        Kind::Proposal(_)
+        | Kind::Collect { filter: Some(_), .. }
+        | Kind::Contents(_)
+        | Kind::Entries(_) => false,
         Kind::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
             divisor.as_literal().is_some_and(|divisor| *divisor > Value::int(0))
         }

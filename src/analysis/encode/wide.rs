@@ -72,12 +72,7 @@ impl Encoder<'_> {
 impl Context<'_> {
     /// Every value of the type, if there are at most `most`, the same at all the sizes in question.
     pub fn values_of(&self, ty: &Type, most: usize) -> Option<Vec<Value>> {
-        let depends_on_size = |ty: &Type| match ty {
-            Type::Int(Some(bounds)) => (bounds.low.descendants().chain(bounds.high.descendants()))
-                .any(|expr| matches!(*expr.kind, Kind::N | Kind::T | Kind::Processes)),
-            other => matches!(other, Type::Process | Type::Vector),
-        };
-        let any_size = || Size::new(4, 1).ok().filter(|_| !ty.mentions(&depends_on_size));
+        let any_size = || Size::new(4, 1).ok().filter(|_| !ty.depends_on_size());
         let domain = eval::domain(self.spec, ty, self.sizes.only.or_else(any_size)?).ok()?;
         eval::values_of(&domain, most)
     }
@@ -185,8 +180,9 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
     let bound = bindings.iter().flat_map(|(_, datum)| match datum {
         Datum::Value(value) => vec![value],
         Datum::Bag(bag) => bag.groups().iter().map(|(value, _)| value).collect(),
+        Datum::Vector => Vec::new(),
     });
-    let seen = situation.slots.iter().flatten().chain(situation.pool).chain(decision);
+    let seen = situation.slots.values().chain(situation.pool).chain(decision);
     let survey = Survey::of_values(seen.chain(bound).chain(Opaque::literals(expr)));
     let context = survey.context(spec, Sizes::just(size), Budget::of(Work::UNLIMITED));
     let settle = |names: &[usize]| {
@@ -208,8 +204,13 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
     let sees_processes = expr
         .descendants()
         .any(|part| part.ty.mentions(&|ty| matches!(ty, Type::Process | Type::Vector)));
-    let names: Vec<_> = (0..size.n()).filter(|_| sees_processes).collect();
-    match settle(&names) {
+    let names = match (sees_processes, spec.is_by_stake) {
+        (false, _) => Ok(Vec::new()),
+        // A variable holds only the first unit of a run.
+        (true, true) => Ok(situation.slots.runs().iter().map(|run| run.processes.start).collect()),
+        (true, false) => context.everyone(),
+    };
+    match names.and_then(|names| settle(&names)) {
         Ok((holds, true)) => Ok(holds),
         Ok((_, false)) => Err(Stuck::Undefined(expr.span)),
         Err(_) => Err(Stuck::TooWide(expr.span)),
@@ -219,7 +220,7 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
 fn known(context: &Context<'_>, datum: &Datum, ty: &Type) -> Result<Symbolic, GaveUp> {
     Ok(match (datum, ty) {
         (Datum::Bag(bag), Type::Bag(element)) => {
-            let portion = |(value, copies): &(Value, usize)| {
+            let portion = |(value, copies): &(Value, eval::Copies)| {
                 let one = Portion::one(true.into(), context.encode(value, element)?);
                 Ok(Portion { origin: Origin::Copies((*copies).into()), ..one })
             };

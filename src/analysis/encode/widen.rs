@@ -3,8 +3,9 @@
 use super::{Context, Slice, nth_value};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
+use crate::eval::Slots;
 use crate::ir::{Narrowing, Type};
-use crate::value::{Configuration, Value};
+use crate::value::Value;
 
 pub struct Widening {
     narrowing: Narrowing,
@@ -25,10 +26,10 @@ impl Widening {
         self.narrowing.value(decision, ty, filler)
     }
 
-    pub fn slots(&self, slots: &Configuration) -> Configuration {
+    pub fn slots(&self, slots: &Slots) -> Slots {
         let (ty, filler) = &self.sides[0];
         let convert = |value: &Value| self.narrowing.value(value, ty, filler);
-        slots.iter().map(|slot| slot.as_ref().map(convert)).collect()
+        slots.map(convert)
     }
 
     /// A spec with a pool is never sliced.

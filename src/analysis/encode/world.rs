@@ -3,7 +3,7 @@
 use super::Context;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Term};
-use crate::eval::{Bag, Situation};
+use crate::eval::{Copies, Situation};
 use crate::value::Value;
 
 /// A process that keeps its identity.
@@ -30,6 +30,8 @@ pub struct World {
     /// How many processes are present, named ones included.
     pub size: Term,
     pub pool: Vec<Source>,
+    /// A copy for each member that is present, where the layout says how the stake is divided.
+    pub members: Option<Vec<Source>>,
 }
 
 /// The refusal of an encoding that forgot who is who.
@@ -49,7 +51,8 @@ impl Source {
 impl World {
     /// For expressions that read only `n` and `t`.
     pub fn empty() -> Self {
-        Self { named: Vec::new(), anonymous: Vec::new(), size: 0.into(), pool: Vec::new() }
+        let (named, anonymous, pool) = Default::default();
+        Self { named, anonymous, size: 0.into(), pool, members: None }
     }
 
     /// A known configuration, in which the processes in `names` keep their identity.
@@ -59,22 +62,22 @@ impl World {
         names: &[usize],
     ) -> Result<Self, GaveUp> {
         let input = &context.spec.input;
-        let (mut others, mut named) = (situation.slots.to_vec(), Vec::new());
+        let mut named = Vec::new();
         for &process in names {
-            let slot = others.get_mut(process).and_then(Option::take);
-            let value = slot.as_ref().map(|value| context.encode(value, input)).transpose()?;
+            let slot = situation.slots.get(process);
+            let value = slot.map(|value| context.encode(value, input)).transpose()?;
             let value = value.unwrap_or_else(|| context.zeros(input));
             named.push(Named { process, present: slot.is_some().into(), value });
         }
-        let source = |value: &Value, copies: usize| {
+        let source = |value: &Value, copies: Copies| {
             Ok(Source::Copies { copies: copies.into(), value: context.encode(value, input)? })
         };
-        let anonymous = (Bag::of_slots(&others).groups().iter())
+        let anonymous = (situation.slots.without(names).bag().groups().iter())
             .map(|(value, copies)| source(value, *copies))
             .collect::<Result<_, GaveUp>>()?;
         let pool =
             situation.pool.iter().map(|value| source(value, 1)).collect::<Result<_, GaveUp>>()?;
-        Ok(Self { named, anonymous, size: situation.entries().size().into(), pool })
+        Ok(Self { named, anonymous, size: situation.entries().size().into(), pool, members: None })
     }
 
     pub fn named(&self, process: usize) -> Option<&Named> {

@@ -28,8 +28,10 @@ pub fn refutation(
     };
     let (ends, enough) = ([least.clone(), greatest.clone()], context.budget.at_most(WORK));
     let mixtures = [&values[..], &ends].into_iter().chain(values.chunks(1)).chain(values.chunks(3));
-    for mixture in mixtures {
-        let vector = system.balanced(mixture);
+    let lengths = system.telling_lengths();
+    for (mixture, length) in mixtures.flat_map(|it| lengths.iter().map(move |length| (it, *length)))
+    {
+        let vector = system.balanced(mixture, length);
         let mut scenarios = system.far_from(&vector, &ends);
         scenarios.truncate(SCENARIOS_A_VECTOR);
         // The first vector is always finished, however long that takes.

@@ -34,7 +34,7 @@ pub(super) fn record_breach(
         return Ok(());
     }
     let (output, rule) = (&whole.spec.output, &whole.spec.rules[rule].body);
-    let seen = scenario.proposals.iter().flatten().chain(&scenario.pool).chain([decision]);
+    let seen = scenario.proposals.values().chain(&scenario.pool).chain([decision]);
     let opaque = Opaque::new(seen.chain(Opaque::literals(rule)));
     let survey = Survey { opaque, ..Survey::new(whole.spec, &[], sitting.options.method) };
     let context = Context { survey: &survey, ..whole };

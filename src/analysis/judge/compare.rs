@@ -84,7 +84,8 @@ fn compare(
     let bare = Survey::of_values([]);
     let [first, second] = specs.each_ref().map(|spec| bare.context(spec, sizes, budget));
     if !(same_values(&first, &specs[0].input, &specs[1].input)?
-        && same_values(&first, &specs[0].output, &specs[1].output)?)
+        && same_values(&first, &specs[0].output, &specs[1].output)?
+        && (specs[0].output != Type::Vector || first.lengths()? == second.lengths()?))
     {
         return Err(CompareError::Types);
     }

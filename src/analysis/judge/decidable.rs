@@ -8,9 +8,9 @@ use crate::analysis::encode::{
 };
 use crate::analysis::logic::{GaveUp, Solver, Term};
 use crate::analysis::setting::Scenario;
-use crate::eval::Stuck;
+use crate::eval::{Slots, Stuck};
 use crate::ir::{Expr, Type};
-use crate::value::{Configuration, Value};
+use crate::value::Value;
 
 const MOST_TRIED: usize = 1024;
 const MOST_REGIONS: usize = 5000;
@@ -51,7 +51,7 @@ pub fn some_decision(
 pub fn serves(
     context: Context<'_>,
     witness: &Expr,
-    slots: &Configuration,
+    slots: &Slots,
     scenario: &Scenario,
 ) -> Result<bool, GaveUp> {
     let decision = match context.interpreter()?.decide(witness, slots) {
@@ -70,6 +70,10 @@ pub fn unserved(
 ) -> Result<Option<Scenario>, GaveUp> {
     let output = &context.spec.output;
     let reads_part = *output == Type::Vector;
+    if reads_part && context.system().map(|it| it.lengths.least > it.fewest_correct())? {
+        // Then some configurations hold no vector, and the query would pass them over.
+        return Err(out_of_reach());
+    }
     let goal = |scene: &Scene<'_>| {
         let world = if reads_part { &scene.vector } else { &scene.configuration };
         let mut facts = vec![!holds_a_new_string(scene, witnesses)?];

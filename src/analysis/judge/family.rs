@@ -10,8 +10,9 @@ use crate::analysis::encode::{
 };
 use crate::analysis::logic::{Budget, GaveUp, Model, Solver, Term, eliminate};
 use crate::analysis::setting::Sizes;
+use crate::eval::{self, Slots};
 use crate::ir::Type;
-use crate::value::{Configuration, Size, Value};
+use crate::value::{Size, Value};
 
 const MOST_GROUPS: usize = 12;
 const MOST_REGIONS: usize = 60;
@@ -106,8 +107,8 @@ fn added_styles(context: Context<'_>, size: Size) -> Vec<Style> {
 fn families<'a>(
     context: Context<'a>,
     size: Size,
-    vector: Option<&'a Configuration>,
-    widest: Option<&Configuration>,
+    vector: Option<&'a Slots>,
+    widest: Option<&Slots>,
     values: Values,
 ) -> impl Iterator<Item = Family> + use<'a> {
     let along_a_run = widest.and_then(|vector| run_family(context, size, vector).ok().flatten());
@@ -120,7 +121,7 @@ fn families<'a>(
 fn grouped_family(
     context: Context<'_>,
     size: Size,
-    vector: Option<&Configuration>,
+    vector: Option<&Slots>,
     values: Values,
     style: &Style,
 ) -> Result<Option<Family>, GaveUp> {
@@ -155,14 +156,10 @@ fn grouped_family(
 }
 
 /// For a vector whose anonymous entries are consecutive: such vectors of any length.
-fn run_family(
-    context: Context<'_>,
-    size: Size,
-    vector: &Configuration,
-) -> Result<Option<Family>, GaveUp> {
+fn run_family(context: Context<'_>, size: Size, vector: &Slots) -> Result<Option<Family>, GaveUp> {
     let spec = context.spec;
     let entries = anonymous_entries(context, vector);
-    let leaves = |(value, _): &(Value, usize)| context.encode(value, &spec.input);
+    let leaves = |(value, _): &(Value, eval::Copies)| context.encode(value, &spec.input);
     let rows = entries.groups().iter().map(leaves).collect::<Result<Vec<_>, _>>()?;
     let [first, second, ..] = rows.as_slice() else { return Ok(None) };
     let tags = context.leaf_types(&spec.input).into_iter().map(|ty| ty == Type::Bool);
@@ -172,11 +169,17 @@ fn run_family(
         (0..row.len()).all(|leaf| row[leaf] == first[leaf] + if moves[leaf] { step } else { 0 })
     };
     let needs_listing = spec.output.holds_extern() || context.survey.names.is_none();
-    if needs_listing || entries.size() != rows.len() || !rows.iter().enumerate().all(on_line) {
+    if needs_listing
+        || entries.groups().iter().any(|(_, copies)| *copies > 1)
+        || !rows.iter().enumerate().all(on_line)
+    {
         return Ok(None);
     }
     let mut layout = Layout::new(context, Frame::Vector(vector), &Style::Counted)?;
-    layout.vector.iter_mut().for_each(|vector| vector.anonymous = Entries::Counted);
+    let Some(length) = length_like(context, size, vector)? else { return Ok(None) };
+    if let Some(vector) = &mut layout.vector {
+        (vector.anonymous, vector.length) = (Entries::Counted, Some(length));
+    }
     let scene = Scene::new(context, &layout)?;
     let length = scene.vector.size - scene.vector.named_present();
     let (lowering, fits) = Lowering::new(context, &scene.crowds)?
@@ -186,6 +189,17 @@ fn run_family(
         return Ok(None);
     }
     family(&scene, lowering, fits, size_shape(context, size))
+}
+
+/// A length that follows from the size alone, and is that of the example.
+fn length_like(context: Context<'_>, size: Size, vector: &Slots) -> Result<Option<Term>, GaveUp> {
+    let ([least, most], example) = (context.lengths()?, eval::lengths(context.spec, size)?);
+    let lengths = [
+        (least, example.least),
+        (context.sizes.n - context.sizes.t, size.quorum()),
+        (most, example.most),
+    ];
+    Ok(lengths.into_iter().find(|(_, length)| *length == vector.filled()).map(|(length, _)| length))
 }
 
 /// The sizes around an instance at which `goal` also has one.
@@ -199,9 +213,8 @@ pub fn sizes_like(
 ) -> Result<Term, GaveUp> {
     let Instance { size, vector, scenario, .. } = instance;
     let mut seen: Vec<_> = vector
-        .iter()
-        .chain(&scenario.proposals)
-        .flatten()
+        .values()
+        .chain(scenario.proposals.values())
         .chain(&scenario.pool)
         .cloned()
         .map(Some)
@@ -230,7 +243,7 @@ pub fn sizes_like(
 pub fn hopeless_like(
     context: Context<'_>,
     size: Size,
-    [vector, widest]: [Option<&Configuration>; 2],
+    [vector, widest]: [Option<&Slots>; 2],
     values: Values,
     proof: &mut Proof,
 ) -> Result<Term, GaveUp> {
@@ -250,7 +263,7 @@ pub fn hopeless_like(
 pub struct Pattern(Vec<Family>);
 
 impl Pattern {
-    pub fn new(context: Context<'_>, vector: Option<&Configuration>) -> Self {
+    pub fn new(context: Context<'_>, vector: Option<&Slots>) -> Self {
         let around = |size| families(context, size, vector, vector, Values::Same);
         Self(context.sizes.only.into_iter().flat_map(around).collect())
     }

@@ -17,8 +17,9 @@ use super::{
 use crate::analysis::encode::{Context, Frame, Opaque, Slice, Survey, Widening};
 use crate::analysis::logic::{Budget, GaveUp};
 use crate::analysis::setting::{Scenario, Sizes};
+use crate::eval::Slots;
 use crate::ir::Spec;
-use crate::value::{Configuration, Size, Value};
+use crate::value::{Size, Value};
 
 pub struct Hearing<'a> {
     judge: &'a Judge,
@@ -106,7 +107,7 @@ impl<'a> Hearing<'a> {
     /// That the file's own `decide` fails on this vector, in one of these scenarios.
     pub fn claim_decide_fails(
         &mut self,
-        vector: Configuration,
+        vector: Slots,
         scenarios: Vec<Scenario>,
         budget: Budget,
     ) -> Result<(), GaveUp> {
@@ -125,7 +126,7 @@ impl<'a> Hearing<'a> {
         self.constant = Some(self.check(budget, move |sitting, matter, whole| {
             let proved = prove(sitting, matter, Some(&draft), Frame::Alone)?;
             let proved = proved.map_err(|_| refusal("a configuration rejects the constant"))?;
-            Ok((whole.interpreter()?.decide(proved.expr(), &[])?, proved))
+            Ok((whole.interpreter()?.constant(proved.expr())?, proved))
         })?);
         Ok(())
     }

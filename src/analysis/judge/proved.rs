@@ -68,7 +68,8 @@ impl Reading {
             }
             None => spec.text.to_string(),
         };
-        let types::Analysis { mut file, outcome, .. } = types::analyze(&Source::new("", &text));
+        let types::Analysis { mut file, outcome, .. } =
+            types::analyze_as_written(&Source::new("", &text));
         let unreadable = || refusal("its Λ is not an expression of the output type");
         // A draft must end the file, or it could bring items of its own.
         if draft.is_some() {

@@ -7,6 +7,7 @@ use super::{Answer, Proof};
 use crate::analysis::counting::{Lowering, Realization};
 use crate::analysis::encode::{Context, Frame, Instance, Palette, Scene, Style, complete_styles};
 use crate::analysis::logic::{GaveUp, Solver, Term, Work};
+use crate::value::Size;
 
 /// Up to this many processes, listing them soon beats nonlinear arithmetic.
 const FEW_PROCESSES: usize = 12;
@@ -30,7 +31,7 @@ enum Outcome {
 
 fn styles(context: Context<'_>) -> Vec<Style> {
     let mut styles = complete_styles(context);
-    let many = context.sizes.only.is_none_or(|size| size.n() > 7);
+    let many = context.sizes.only.is_none_or(|size| size.n() > 7) || context.spec.counts_members();
     let few = match styles.as_slice() {
         [Style::Counted, Style::Listed(_), ..] => Vec::new(),
         [Style::Counted, ..] => vec![Style::Few(vec![None; 2]), Style::Few(vec![None; 4])],
@@ -124,6 +125,9 @@ fn by_number_of_correct(
     let Ok(system) = scene.context.system() else { return Ok(None) };
     let (fewest, most, mut formulas) = (system.fewest_correct(), system.size.n(), Vec::new());
     let needs_sums = Cell::new(false);
+    if most > Size::MAX_PROCESSES {
+        return Ok(None);
+    }
     for correct in std::iter::once(most).chain(fewest..most) {
         let scene = scene.with_correct(correct);
         let formula = goal(&scene)?;
@@ -173,8 +177,10 @@ fn solve(
             return Ok(Outcome::Found(Box::new(instance)));
         }
         solver.assert(lowering.take_lemmas())?;
-        let small = sizes.only.map(|size| solver.all_within((size.n() + SMALL_VALUE).into()));
-        let wishes: Vec<_> = sizes.wishes().into_iter().chain(small).collect();
+        let small = sizes.only.map(|size| solver.all_within(Term::from(size.n()) + SMALL_VALUE));
+        let few_members =
+            small.iter().flat_map(|small| scene.wishes().into_iter().map(|few| few & *small));
+        let wishes: Vec<_> = few_members.chain(sizes.wishes()).chain(small).collect();
         let model = match scene.configuration.named.len() > FEW_PROCESSES {
             // Left to itself, Z3 would try the ways to choose `t` processes before the one at fault.
             true => solver.model_of_any(&goal.alternatives(DEEPEST_SPLIT), &wishes)?,

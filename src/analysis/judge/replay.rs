@@ -4,9 +4,9 @@ use super::Failure;
 use crate::analysis::encode::Context;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
-use crate::eval::Stuck;
+use crate::eval::{Slots, Stuck};
 use crate::ir::{Expr, Span};
-use crate::value::{Configuration, Value};
+use crate::value::Value;
 
 pub fn disagreement() -> GaveUp {
     GaveUp::because("the solver and the interpreter disagree")
@@ -40,14 +40,14 @@ pub fn undefined_at(
 pub fn failure(
     context: Context<'_>,
     lambda: &Expr,
-    vector: Option<&Configuration>,
+    vector: Option<&Slots>,
     scenarios: &[Scenario],
 ) -> Result<Option<Failure>, GaveUp> {
     let (interpreter, system) = (context.interpreter()?, context.system()?);
     if !vector.is_none_or(|vector| system.is_vector(vector)) {
         return Ok(None);
     }
-    let decision = match interpreter.decide(lambda, vector.map_or(&[], Vec::as_slice)) {
+    let decision = match interpreter.decide(lambda, vector.unwrap_or(Slots::NONE)) {
         Err(Stuck::Undefined(at)) => return Ok(Some(Failure::Undefined { at })),
         other => other?,
     };

@@ -15,8 +15,9 @@ use crate::analysis::encode::{
 };
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::setting::Sizes;
+use crate::eval::Slots;
 use crate::ir::{Expr, Spec};
-use crate::value::{Configuration, Size};
+use crate::value::Size;
 use crate::{print, types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,12 @@ pub struct AllSizes {
     pub lambda: Option<Proved>,
     /// The first size, by `n` and then `t`, at which the condition holds.
     pub smallest: Option<Size>,
+    /// The sizes at which Λ is a constant that needs no vector, and that constant.
+    pub constant: Option<(Expr, Proved)>,
+    /// Whether the quorum is above `n - t` at a size where the condition holds.
+    pub has_long_quorum: bool,
+    /// Like `smallest`, among the sizes at which it is not.
+    pub smallest_runnable: Option<Size>,
     pub obligations: Vec<Obligation>,
 }
 
@@ -76,8 +83,8 @@ pub enum Obstacle {
     /// `widest` is another vector to try.
     Conflict {
         size: Size,
-        vector: Option<Configuration>,
-        widest: Option<Configuration>,
+        vector: Option<Slots>,
+        widest: Option<Slots>,
     },
 }
 
@@ -142,9 +149,10 @@ impl<'a> SizesHearing<'a> {
                     return Err(refusal("a rule is undefined at a size that is said to work"));
                 }
             }
-            let lambda = prove_lambda(sitting, working, &claim)?;
+            let (lambda, constant) = prove_lambda(sitting, working, &claim)?;
+            let constant = claim.constant.map(|(sizes, _)| sizes).zip(constant);
             let found = worded(&mut sitting.proof, whole, works, claim.wording)?;
-            Ok(AllSizes { lambda, ..found })
+            Ok(AllSizes { lambda, constant, ..found })
         })?;
         Ok(AllSizes { obligations, ..found })
     }
@@ -220,12 +228,13 @@ fn region_of(
     })
 }
 
-/// Proves the constant at its sizes and Λ at all the others, and joins the two.
+/// Proves the constant at its sizes and Λ at all the others, and joins the two. Returns that, and
+/// the constant alone.
 fn prove_lambda(
     sitting: &mut Sitting,
     working: Context<'_>,
     claim: &SizesClaim,
-) -> Result<Option<Proved>, GaveUp> {
+) -> Result<(Option<Proved>, Option<Proved>), GaveUp> {
     let (spec, budget) = (working.spec, sitting.budget);
     let draft = |text: &String| Draft { text: text.clone(), tree: None };
     let mut prove = |draft: Option<Draft>, at: Term, frame| {
@@ -243,7 +252,7 @@ fn prove_lambda(
     };
     let own_or_found = claim.lambda.as_ref().filter(|_| spec.decide.is_none()).map(draft);
     let Some((sizes, constant)) = &claim.constant else {
-        return prove(own_or_found, true.into(), Frame::AnyVector);
+        return Ok((prove(own_or_found, true.into(), Frame::AnyVector)?, None));
     };
     let is_constant = sizes_where(working, sizes)?;
     let hides_decide = is_constant & working.can_agree() & spec.decide.is_some().into();
@@ -251,14 +260,15 @@ fn prove_lambda(
         return Err(refusal("a constant stands in for `decide`"));
     }
     let constant = prove(Some(draft(constant)), is_constant, Frame::Alone)?;
-    match (constant, prove(own_or_found, !is_constant, Frame::AnyVector)?) {
+    let whole = match (constant.clone(), prove(own_or_found, !is_constant, Frame::AnyVector)?) {
         (Some(constant), Some(lambda)) => {
             let (sizes, constant) = (print::expression(spec, sizes), constant.text());
             let both = format!("if {sizes} then {constant} else {}", lambda.text());
-            Ok(Some(Reading::new(spec, Some(&draft(&both)))?.into_proved()))
+            Some(Reading::new(spec, Some(&draft(&both)))?.into_proved())
         }
-        (constant, lambda) => Ok(constant.or(lambda)),
-    }
+        (constant, lambda) => constant.or(lambda),
+    };
+    Ok((whole, constant))
 }
 
 /// Checks that the wording says exactly `works`.
@@ -281,11 +291,20 @@ fn worded(
         require("decide is used exactly where that is printed", used, works & can_agree)?;
         require("decide is ignored exactly where that is printed", ignored, works & !can_agree)?;
     }
+    let is_long = can_agree & whole.lengths()?[0].above(sizes.n - sizes.t);
+    let smallest = sizes.smallest(works, budget)?;
+    let has_long_quorum =
+        whole.spec.quorum.is_some() && sizes.smallest(works & is_long, budget)?.is_some();
+    let smallest_runnable =
+        if has_long_quorum { sizes.smallest(works & !is_long, budget)? } else { smallest };
     Ok(AllSizes {
+        constant: None,
+        has_long_quorum,
+        smallest_runnable,
         wording,
         proof: Coverage::AllSizes,
         lambda: None,
-        smallest: sizes.smallest(works, budget)?,
+        smallest,
         obligations: Vec::new(),
     })
 }

@@ -6,6 +6,7 @@ use super::*;
 use crate::analysis::encode::Frame;
 use crate::analysis::logic::Work;
 use crate::analysis::setting::Scenario;
+use crate::eval::Slots;
 use crate::ir::{BinaryOp, Comparison as Compare, Expr};
 use crate::source::Source;
 use crate::value::{Size, Value};
@@ -40,8 +41,8 @@ fn draft(text: &str) -> Draft {
     Draft { text: text.into(), tree: None }
 }
 
-fn slots(values: [i32; 4]) -> Vec<Option<Value>> {
-    values.map(|value| (value >= 0).then(|| Value::int(value))).into()
+fn slots(values: [i32; 4]) -> Slots {
+    values.map(|value| (value >= 0).then(|| Value::int(value)))[..].into()
 }
 
 fn conflict(vector: Option<[i32; 4]>, rows: &[[i32; 4]], partial: bool) -> Conflict {

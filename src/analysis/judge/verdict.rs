@@ -3,8 +3,9 @@
 use super::Proved;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
+use crate::eval::Slots;
 use crate::ir::Span;
-use crate::value::{Configuration, Value};
+use crate::value::Value;
 
 /// The answer at one size. Every Λ in it is proved, and every counterexample replayed.
 #[derive(Clone, Debug)]
@@ -61,7 +62,7 @@ pub enum Flaw {
 #[derive(Clone, Debug)]
 pub struct Conflict {
     /// The vector that they are all similar to; `None` when `n <= 3t`.
-    pub vector: Option<Configuration>,
+    pub vector: Option<Slots>,
     pub similar: Vec<Scenario>,
     /// No short list rules out every decision, and `similar` only shows the pattern.
     pub partial: bool,
@@ -69,7 +70,7 @@ pub struct Conflict {
 
 #[derive(Clone, Debug)]
 pub struct Refutation {
-    pub vector: Configuration,
+    pub vector: Slots,
     pub failure: Failure,
 }
 

@@ -22,6 +22,12 @@ impl From<i32> for Term {
     }
 }
 
+impl From<u128> for Term {
+    fn from(number: u128) -> Self {
+        BigInt::from(number).into()
+    }
+}
+
 impl From<usize> for Term {
     fn from(number: usize) -> Self {
         BigInt::from(number).into()

@@ -8,7 +8,6 @@ use crate::analysis::judge::{AllSizes, Flaw, Judge, Options, SizesHearing, Solva
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::search::{budgets, by_regions, settle, wording};
 use crate::analysis::setting::Sizes;
-use crate::eval::Situation;
 use crate::ir::Spec;
 use crate::types::check_size;
 use crate::value::{Size, Value};
@@ -128,11 +127,8 @@ fn bounded(judge: &Judge, whole: Context<'_>, effort: u64) -> Result<SizesAnswer
 
 /// Tries a few large systems: with one fault, and on both sides of where the condition turns.
 fn exception(judge: &Judge, spec: &Spec, found: &AllSizes) -> Option<(Size, Verdict)> {
-    let holds = |size: &Size| {
-        let value =
-            interpreter(spec, *size).evaluate(found.condition(), &Situation::new(&[]), None);
-        value == Ok(Value::Bool(true))
-    };
+    let holds =
+        |size: &Size| interpreter(spec, *size).constant(found.condition()) == Ok(Value::Bool(true));
     let setting = Survey::for_replay(spec).setting;
     let around_the_edge = |n| {
         let sizes: Vec<_> = Sizes::with(n).filter(|size| setting.can_agree_at(*size)).collect();

@@ -78,6 +78,6 @@ fn work_for(spec: &Spec, work: Work) -> Work {
 /// The spec that the edited text is, if it has no error at this size.
 fn edited(spec: &Spec, edit: Edit, size: Size) -> Option<Spec> {
     let source = Source::new("", &replace(&spec.text, edit));
-    let spec = types::check(&source).ok()?.spec;
+    let spec = types::analyze_as_written(&source).outcome.ok()?.spec;
     types::check_size(&spec, size).is_empty().then_some(spec)
 }

@@ -9,9 +9,9 @@ use crate::analysis::judge::{
 };
 use crate::analysis::logic::{GaveUp, Solver, Term};
 use crate::analysis::setting::Scenario;
-use crate::eval::Situation;
+use crate::eval::{Situation, Slots};
 use crate::ir::Type;
-use crate::value::{Configuration, Value};
+use crate::value::Value;
 
 /// A longer list of configurations explains nothing; past it, decisions fall region by region.
 const LONGEST_LIST: usize = 16;
@@ -34,7 +34,7 @@ pub enum Adversary {
 /// The configurations in question.
 struct Class<'a> {
     context: Context<'a>,
-    vector: Option<&'a Configuration>,
+    vector: Option<&'a Slots>,
     probes: Probes<'a>,
     plain: Vec<Scenario>,
     adversary: Adversary,
@@ -74,7 +74,7 @@ impl Class<'_> {
 /// configuration admits. The rules must be defined.
 pub fn common_decision(
     context: Context<'_>,
-    vector: Option<&Configuration>,
+    vector: Option<&Slots>,
     adversary: Adversary,
     prefers_none: bool,
 ) -> Result<Common, GaveUp> {

@@ -8,8 +8,9 @@ use crate::analysis::encode::{Context, Palette, loop_depth, nth_value};
 use crate::analysis::judge::{self, failure};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::{Scenario, System};
+use crate::eval::Slots;
 use crate::ir::{Rule, Type};
-use crate::value::{Configuration, Domain, Value};
+use crate::value::{Domain, Size, Value};
 
 const MOST_TURNS: usize = 8;
 const MOST_STEPS: usize = 2000;
@@ -28,23 +29,29 @@ impl<'a> Probes<'a> {
 
     /// Vectors with ever more distinct values: those that the interpreter judges quickly, and the
     /// rest.
-    pub fn vectors(&self) -> (Vec<Configuration>, Vec<Configuration>) {
-        let (quorum, t) = (self.system.vector_length(), self.system.size.t());
-        let mut vectors: Vec<_> = (1..=self.palette.plain.len().min(quorum))
-            .map(|count| self.system.balanced(&self.palette.plain[..count]))
-            .collect();
-        if let [first, second, ..] = self.palette.plain.as_slice() {
-            vectors.push(self.system.balanced(std::slice::from_ref(second)));
-            vectors.push(self.system.first_slots(quorum, |seat| {
-                if seat < t { &self.palette.ends[0] } else { second }.clone()
-            }));
-            vectors.push(self.system.first_slots(quorum, |seat| {
-                if seat + t < quorum { first } else { &self.palette.ends[1] }.clone()
-            }));
+    pub fn vectors(&self) -> (Vec<Slots>, Vec<Slots>) {
+        let lengths = self.system.telling_lengths().into_iter();
+        let mut cheap: Vec<_> = lengths.flat_map(|length| self.plain_vectors(length)).collect();
+        // The shortest vectors are the hardest.
+        let (scattered, costly) = self.scattered_vectors(self.system.lengths.least);
+        cheap.extend(scattered);
+        (without_repeats(cheap), without_repeats(costly))
+    }
+
+    fn plain_vectors(&self, length: usize) -> Vec<Slots> {
+        let balanced = |values: &[Value]| self.system.balanced(values, length);
+        let Palette { plain, ends: [least, greatest] } = &self.palette;
+        let mut vectors: Vec<_> =
+            (1..=plain.len().min(length)).map(|count| balanced(&plain[..count])).collect();
+        if let [first, second, ..] = plain.as_slice() {
+            let lies = self.system.size.t().min(length);
+            vectors.push(balanced(std::slice::from_ref(second)));
+            vectors.push(self.system.first_slots([(least, lies), (second, length - lies)]));
+            vectors.push(self.system.first_slots([(first, length - lies), (greatest, lies)]));
         }
         if self.context.spec.output.holds_extern() {
             // It holds no extern value that it can do without.
-            vectors.push(self.system.balanced(&self.palette.ends[..1]));
+            vectors.push(balanced(std::slice::from_ref(least)));
         }
         if let Domain::Record(record) = &self.system.input {
             // Fields that rise and fall against each other, so that no one order suits them all.
@@ -55,9 +62,15 @@ impl<'a> Probes<'a> {
                     };
                     Value::Record(record.fields.iter().enumerate().map(value).collect())
                 };
-                vectors.push(self.system.balanced(&[0, 1, 2].map(crossed)));
+                vectors.push(balanced(&[0, 1, 2].map(crossed)));
             }
         }
+        vectors
+    }
+
+    /// One vector in which no value has more than `t` copies, and one in which none has two: those
+    /// that the interpreter judges quickly, and the rest.
+    fn scattered_vectors(&self, length: usize) -> (Vec<Slots>, Vec<Slots>) {
         let spec = self.context.spec;
         let depth = spec
             .rules
@@ -66,14 +79,19 @@ impl<'a> Probes<'a> {
             .chain(&spec.decide)
             .map(|expr| loop_depth(expr, &|_| true))
             .max();
-        let mut costly = Vec::new();
-        // First no value has more than `t` copies, and then none has two.
-        for count in without_repeats(vec![quorum.div_ceil(t), quorum]) {
-            let values = Palette::consecutive(self.context, &self.system.input, count);
-            let cheap = values.len().saturating_pow(depth.unwrap_or(0).max(1)) <= MOST_STEPS;
-            if cheap { &mut vectors } else { &mut costly }.push(self.system.balanced(&values));
+        let mut counts = without_repeats(vec![length.div_ceil(self.system.size.t()), length]);
+        if spec.is_by_stake {
+            counts.truncate(if length > FEW_PROCESSES { 1 } else { 2 });
+            counts.retain(|count| *count <= Size::MAX_PROCESSES);
         }
-        (without_repeats(vectors), without_repeats(costly))
+        let (mut cheap, mut costly) = (Vec::new(), Vec::new());
+        for count in counts {
+            let values = Palette::consecutive(self.context, &self.system.input, count);
+            let is_cheap = values.len().saturating_pow(depth.unwrap_or(0).max(1)) <= MOST_STEPS;
+            if is_cheap { &mut cheap } else { &mut costly }
+                .push(self.system.balanced(&values, length));
+        }
+        (cheap, costly)
     }
 
     /// Unanimous configurations, with and without faults. Where it matters who is faulty, the
@@ -83,38 +101,42 @@ impl<'a> Probes<'a> {
         let values = without_repeats(plain.iter().take(3).chain(ends).collect());
         let (n, t, fewest) =
             (self.system.size.n(), self.system.size.t(), self.system.fewest_correct());
-        let all = |count, value: &Value| self.system.first_slots(count, |_| value.clone());
+        let all = |count, value: &Value| self.system.first_slots([(value, count)]);
         let unanimous =
             [n, fewest].into_iter().flat_map(|count| values.iter().map(move |it| all(count, it)));
         let turns =
             (t..n).step_by(t).take(MOST_TURNS).filter(|_| self.context.survey.names.is_none());
         let rotated = turns.map(|turn| {
-            let mut proposals = all(fewest, values[0]);
-            proposals.rotate_left(turn);
+            let (first, mut proposals) = (all(fewest, values[0]), Slots::default());
+            proposals.push_part(&first, turn..n);
+            proposals.push_part(&first, 0..turn);
             proposals
         });
         unanimous.chain(rotated).map(Scenario::without_pool).collect()
     }
 
-    pub fn similar(&self, vector: &Configuration) -> Vec<Scenario> {
+    pub fn similar(&self, vector: &Slots) -> Vec<Scenario> {
         self.system.far_from(vector, &self.palette.ends)
     }
 
     /// A similar configuration in which the entries that equal the decision came from faulty
     /// processes.
-    pub fn against(&self, vector: &Configuration, decision: &Value) -> Option<Scenario> {
-        let backs = |seat: &usize| vector[*seat].as_ref() == Some(decision);
-        let faulty: Vec<_> = (0..vector.len()).filter(backs).take(self.system.size.t()).collect();
-        let other = vector.iter().flatten().find(|entry| *entry != decision)?;
-        (!faulty.is_empty()).then(|| self.system.blaming(vector, &faulty, Some(other)))
+    pub fn against(&self, vector: &Slots, decision: &Value) -> Option<Scenario> {
+        let copies = |test: fn(&Value, &Value) -> bool| -> usize {
+            let runs = vector.entries().filter(|(entry, _)| test(entry, decision));
+            runs.map(|(_, run)| run.processes.len()).sum()
+        };
+        let (below, faulty) = (copies(Value::lt), copies(Value::eq).min(self.system.size.t()));
+        let other = vector.values().find(|entry| *entry != decision).filter(|_| faulty > 0)?;
+        self.system.blaming(vector, below..below + faulty, Some(other))
     }
 
     /// A vector on which the spec's `decide` fails, in one of the scenarios.
-    pub fn against_decide(
-        &self,
-        costly: bool,
-    ) -> Result<Option<(Configuration, Vec<Scenario>)>, GaveUp> {
-        let Some(decide) = &self.context.spec.decide else { return Ok(None) };
+    pub fn against_decide(&self, costly: bool) -> Result<Option<(Slots, Vec<Scenario>)>, GaveUp> {
+        // A probe has a member for each unit of stake, which is no example to show.
+        let decide =
+            self.context.spec.decide.as_ref().filter(|_| !self.context.spec.counts_members());
+        let Some(decide) = decide else { return Ok(None) };
         let vectors = self.vectors();
         for vector in if costly { vectors.1 } else { vectors.0 } {
             let scenarios = self.similar(&vector);

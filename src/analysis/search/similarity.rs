@@ -11,8 +11,8 @@ use super::synthesis::{Found, Synthesizer, none_found};
 use crate::analysis::encode::{Context, Frame, Slice, anonymous_entries};
 use crate::analysis::judge::{Conflict, Proof, fault_of};
 use crate::analysis::logic::{Budget, GaveUp};
+use crate::eval::Slots;
 use crate::ir::Expr;
-use crate::value::Configuration;
 
 const MOST_PROPOSALS: usize = 300;
 const MOST_ABANDONED: usize = 4;
@@ -26,9 +26,9 @@ pub struct Search<'a> {
     context: Context<'a>,
     synthesizer: Synthesizer<'a>,
     /// Vectors that may yet turn out to have no decision.
-    suspects: Vec<Configuration>,
+    suspects: Vec<Slots>,
     /// Suspects that are worth their cost only once synthesis is stuck.
-    costly: Vec<Configuration>,
+    costly: Vec<Slots>,
 }
 
 impl<'a> Search<'a> {
@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
     /// The vector's conflict. If it has a decision instead, the synthesizer learns of that.
     fn examine(
         &mut self,
-        vector: &Configuration,
+        vector: &Slots,
         adversary: Adversary,
     ) -> Result<Option<Conflict>, GaveUp> {
         let hasty = self.context.sharing(budgets::SUSPECT_VECTOR);

@@ -26,7 +26,9 @@ fn no_witnesses() -> GaveUp {
 
 /// `known` are some configurations to try first.
 pub fn decidability(context: Context<'_>, known: &[Scenario]) -> Result<Decidability, GaveUp> {
-    let mixed = Probes::new(context)?.vectors().0.into_iter().take(3).map(Scenario::without_pool);
+    let probes = Probes::new(context)?;
+    let mixed = probes.vectors().0.into_iter().map(Scenario::without_pool);
+    let mixed = mixed.filter(|it| probes.system.is_possible(None, it)).take(3);
     let seen: Vec<_> = known.iter().take(4).cloned().chain(mixed).collect();
     for scenario in &seen {
         if some_decision(context, scenario, &mut Proof::default())?.is_none() {

@@ -1,61 +1,94 @@
 //! Some vectors and configurations of a system, made from given values.
 
+use std::ops::Range;
+
 use super::{Scenario, System};
-use crate::value::{Configuration, Value};
+use crate::eval::Slots;
+use crate::value::Value;
 
 impl System {
-    /// The first `count` slots hold `value(slot)`.
-    pub fn first_slots(&self, count: usize, value: impl Fn(usize) -> Value) -> Configuration {
-        (0..self.size.n()).map(|seat| (seat < count).then(|| value(seat))).collect()
+    /// The lengths at which a Λ is likeliest to go wrong: both ends, and `n - t`.
+    pub fn telling_lengths(&self) -> Vec<usize> {
+        let mut lengths = vec![self.lengths.least, self.fewest_correct(), self.lengths.most];
+        lengths.retain(|length| self.lengths.allow(*length));
+        lengths.dedup();
+        lengths
+    }
+
+    /// Each value so many times, and then empty slots.
+    pub fn first_slots<'a>(&self, runs: impl IntoIterator<Item = (&'a Value, usize)>) -> Slots {
+        let mut slots: Slots =
+            runs.into_iter().map(|(value, count)| (Some(value), count)).collect();
+        slots.push(None, self.size.n() - slots.len());
+        slots
     }
 
     /// A vector of `values` in equal shares.
-    pub fn balanced(&self, values: &[Value]) -> Configuration {
-        let length = self.vector_length();
-        self.first_slots(length, |seat| values[seat * values.len() / length].clone())
+    pub fn balanced(&self, values: &[Value], length: usize) -> Slots {
+        let start = |index: usize| {
+            let (each, rest) = (length / values.len(), length % values.len());
+            index * each + (index * rest).div_ceil(values.len())
+        };
+        let shares = values.iter().enumerate();
+        self.first_slots(shares.map(|(index, value)| (value, start(index + 1) - start(index))))
     }
 
     /// Configurations similar to the vector, the furthest from it first: its lowest, highest or
     /// middle `t` entries came from faulty processes, and the slow ones all proposed one value,
     /// perhaps one of `ends`.
-    pub fn far_from(&self, vector: &Configuration, ends: &[Value; 2]) -> Vec<Scenario> {
-        let mut seats: Vec<_> = (0..vector.len()).filter(|seat| vector[*seat].is_some()).collect();
-        seats.sort_by_key(|seat| &vector[*seat]);
-        let (t, last) = (self.size.t(), seats.len().saturating_sub(1));
-        let [low, high] =
-            [0, last].map(|rank| seats.get(rank).and_then(|seat| vector[*seat].as_ref()));
+    pub fn far_from(&self, vector: &Slots, ends: &[Value; 2]) -> Vec<Scenario> {
+        let (low, high) = (vector.values().min(), vector.values().max());
         let [below, above] = ends.each_ref().map(Some);
-        let window = |start: usize| seats.get(start..start + t).unwrap_or_default();
-        let spare = seats.len().saturating_sub(t);
-        let (lowest, middle, highest) = (window(0), window(spare / 2), window(spare));
-        let moves: [(&[usize], _); 10] = [
-            (highest, low),
-            (lowest, high),
+        let (t, spare) = (self.size.t(), vector.filled().saturating_sub(self.size.t()));
+        let [lowest, middle, highest] = [0, spare / 2, spare].map(|start| start..start + t);
+        let moves = [
+            (highest.clone(), low),
+            (lowest.clone(), high),
             (middle, low),
-            (&[], None),
-            (&[], low),
-            (&[], high),
+            (0..0, None),
+            (0..0, low),
+            (0..0, high),
             (highest, below),
             (lowest, above),
-            (&[], below),
-            (&[], above),
+            (0..0, below),
+            (0..0, above),
         ];
-        let distinct = (0..moves.len()).filter(|index| !moves[..*index].contains(&moves[*index]));
-        distinct.map(|index| self.blaming(vector, moves[index].0, moves[index].1)).collect()
+        let mut scenarios = Vec::new();
+        for scenario in
+            moves.into_iter().filter_map(|(ranks, slow)| self.blaming(vector, ranks, slow))
+        {
+            if !scenarios.contains(&scenario) {
+                scenarios.push(scenario);
+            }
+        }
+        scenarios
     }
 
-    /// The processes in `faulty` are; those that the vector lacks proposed `slow`, or are faulty too.
+    /// The entries of these ranks, from 0, came from faulty processes. Those that the vector lacks
+    /// proposed `slow`, or are faulty too. `None` if that makes too many faulty.
     pub fn blaming(
         &self,
-        vector: &Configuration,
-        faulty: &[usize],
+        vector: &Slots,
+        ranks: Range<usize>,
         slow: Option<&Value>,
-    ) -> Scenario {
-        let mut proposals: Configuration =
-            vector.iter().map(|entry| entry.as_ref().or(slow).cloned()).collect();
-        let mut pool: Vec<_> = faulty.iter().filter_map(|seat| proposals[*seat].take()).collect();
+    ) -> Option<Scenario> {
+        let mut runs: Vec<_> = vector.runs().iter().enumerate().collect();
+        runs.retain(|(_, run)| run.slot.is_some());
+        runs.sort_by_key(|(_, run)| &run.slot);
+        // For each run, which of its processes are faulty.
+        let (mut faulty, mut pool, mut rank) = (vec![0..0; vector.runs().len()], Vec::new(), 0);
+        for (index, run) in runs {
+            let within = |end: usize| end.saturating_sub(rank).min(run.processes.len());
+            faulty[index] = within(ranks.start)..within(ranks.end);
+            pool.extend(run.slot.clone().filter(|_| !faulty[index].is_empty()));
+            rank += run.processes.len();
+        }
+        let split = vector.runs().iter().zip(faulty).flat_map(|(run, faulty)| {
+            let value = run.slot.as_ref().or(slow);
+            [(value, faulty.start), (None, faulty.len()), (value, run.processes.len() - faulty.end)]
+        });
         pool.dedup();
         pool.retain(|_| self.setting.has_pool);
-        Scenario { proposals, pool }
+        Some(Scenario { proposals: split.collect(), pool }).filter(|it| self.is_configuration(it))
     }
 }

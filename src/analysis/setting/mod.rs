@@ -1,13 +1,16 @@
 //! Which vectors exist, and which configurations go with one. No other part says so.
 //!
 //! [`Setting`] states it of counts, for the encoding. [`System`] states it of real slots, for
-//! replaying what the solver finds.
+//! replaying what the solver finds. How long a vector is comes from the spec's `vector_lengths`.
+//! A unit of stake is a process like any other, and only [`Lineup`] gathers them into members.
 
 mod examples;
+mod lineup;
 mod sizes;
 mod system;
 
-pub use sizes::Sizes;
+pub use lineup::{Lineup, Seat};
+pub use sizes::{Sizes, enormous};
 pub use system::{Scenario, System};
 
 use super::logic::Term;
@@ -34,10 +37,6 @@ impl Setting {
 
     pub fn can_agree_at(self, size: Size) -> bool {
         self.can_agree(Sizes::just(size)).as_truth() == Some(true)
-    }
-
-    pub fn vector_length(self, sizes: Sizes) -> Term {
-        sizes.n - sizes.t
     }
 
     pub fn is_configuration(self, sizes: Sizes, correct: Term) -> Term {

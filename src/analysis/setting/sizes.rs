@@ -46,8 +46,7 @@ impl Sizes {
 
     pub fn read(self, model: &Model) -> Result<Size, GaveUp> {
         let size = model.count(self.n).zip(model.count(self.t));
-        size.and_then(|(n, t)| Size::new(n, t).ok())
-            .ok_or_else(|| GaveUp::because("only an enormous system shows the difference"))
+        size.and_then(|(n, t)| Size::of_stake(n, t).ok()).ok_or_else(enormous)
     }
 
     /// The first of these sizes in the region, by `n` and then `t`.
@@ -70,4 +69,8 @@ impl Sizes {
         }
         self.read(&model).map(Some)
     }
+}
+
+pub fn enormous() -> GaveUp {
+    GaveUp::because("only an enormous system shows the difference")
 }

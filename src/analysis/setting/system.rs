@@ -1,19 +1,19 @@
 //! The definitions at one size, on real slots.
 
 use super::Setting;
-use crate::eval::Situation;
-use crate::value::{Configuration, Domain, Size, Value};
+use crate::eval::{Run, Situation, Slots};
+use crate::value::{Domain, Lengths, Size, Value};
 
 /// What the correct processes proposed, and what the faulty ones know.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Scenario {
-    pub proposals: Configuration,
+    pub proposals: Slots,
     /// Empty unless a rule uses `pool`.
     pub pool: Vec<Value>,
 }
 
 impl Scenario {
-    pub fn without_pool(proposals: Configuration) -> Self {
+    pub fn without_pool(proposals: Slots) -> Self {
         Self { proposals, pool: Vec::new() }
     }
 
@@ -26,49 +26,51 @@ impl Scenario {
 pub struct System {
     pub setting: Setting,
     pub size: Size,
+    pub lengths: Lengths,
     pub input: Domain,
 }
 
 impl System {
-    pub fn vector_length(&self) -> usize {
-        self.size.quorum()
-    }
-
     pub fn fewest_correct(&self) -> usize {
         self.size.quorum()
     }
 
     /// How many slots are filled; `None` unless there is one a process, and each holds an input.
-    fn filled(&self, slots: &Configuration) -> Option<usize> {
-        let values = || slots.iter().flatten();
-        (slots.len() == self.size.n() && values().all(|value| self.input.contains(value)))
-            .then(|| values().count())
+    fn filled(&self, slots: &Slots) -> Option<usize> {
+        (slots.len() == self.size.n() && slots.values().all(|value| self.input.contains(value)))
+            .then(|| slots.filled())
     }
 
-    pub fn is_vector(&self, slots: &Configuration) -> bool {
-        self.filled(slots) == Some(self.vector_length())
+    pub fn is_vector(&self, slots: &Slots) -> bool {
+        self.filled(slots).is_some_and(|entries| self.lengths.allow(entries))
     }
 
     /// Whether the scenario is a configuration, and similar to the vector if there is one.
-    pub fn is_possible(&self, vector: Option<&Configuration>, scenario: &Scenario) -> bool {
+    pub fn is_possible(&self, vector: Option<&Slots>, scenario: &Scenario) -> bool {
         self.is_configuration(scenario)
             && vector
                 .is_none_or(|vector| self.is_vector(vector) && self.is_similar(vector, scenario))
     }
 
-    fn is_configuration(&self, Scenario { proposals, pool }: &Scenario) -> bool {
+    pub(super) fn is_configuration(&self, Scenario { proposals, pool }: &Scenario) -> bool {
         self.filled(proposals).is_some_and(|correct| {
             correct >= self.fewest_correct() && (correct < self.size.n() || pool.is_empty())
         }) && pool.iter().all(|known| self.input.contains(known))
     }
 
-    fn is_similar(&self, vector: &Configuration, Scenario { proposals, pool }: &Scenario) -> bool {
-        let pairs = || vector.iter().zip(proposals);
-        let fits = |pair: (&Option<Value>, &Option<Value>)| match pair {
+    fn is_similar(&self, vector: &Slots, Scenario { proposals, pool }: &Scenario) -> bool {
+        let stretches = Slots::stretches([vector, proposals]);
+        let fits = |process: usize| match (vector.get(process), proposals.get(process)) {
             (Some(entry), Some(proposal)) => entry == proposal,
             (Some(entry), None) => !self.setting.has_pool || pool.contains(entry),
             (None, _) => true,
         };
-        pairs().all(fits) && pairs().any(|(entry, proposal)| entry.is_some() && proposal.is_some())
+        let shares_one_fate = |run: &Run| {
+            let mut part = Slots::default();
+            part.push_part(proposals, run.processes.clone());
+            [0, part.len()].contains(&part.filled())
+        };
+        stretches.iter().all(|stretch| fits(stretch.start))
+            && vector.runs().iter().all(|run| run.is_divisible() || shares_one_fate(run))
     }
 }

@@ -1,4 +1,5 @@
-//! Bags. Each is a `Vec` in ascending order, so that a rank is an index.
+//! What is computed from bags. Each is a `Vec` in ascending order, so that a rank is an index. By
+//! stake it is the `Bag` of `weighted_bag.rs.in`, which also reads as a slice of its values.
 
 use super::code::{Access, Code, Precedence, Rust};
 use super::render::Typing;
@@ -14,20 +15,6 @@ impl Generator<'_> {
     pub(super) fn bag(&mut self, expr: &Expr) -> Result<Code> {
         let bag = self.expression(expr)?;
         Ok(self.named("bag", bag))
-    }
-
-    pub(super) fn processes(&mut self) -> Code {
-        let shape = Shape::Bag(Box::new(Shape::Process), Interval::exactly(self.program.size.n()));
-        let all = Rust::call("(0..N).map(Process).collect::<Vec<_>>()".into());
-        self.named("processes", Code::new(shape, all))
-    }
-
-    pub(super) fn entries(&mut self, vector: &Code) -> Code {
-        let entry = vector.shape.inner();
-        let take = if entry.is_copy() { "copied" } else { "cloned" };
-        let text = format!("sorted({}.iter().flatten().{take}())", self.rust(vector).receiver());
-        let shape = Shape::Bag(Box::new(entry.clone()), vector.shape.number().values);
-        self.named("entries", Code::new(shape, Rust::call(text)))
     }
 
     /// An iterator over the elements if they are `Copy`, and over references otherwise.
@@ -49,13 +36,15 @@ impl Generator<'_> {
         filter: Option<&Expr>,
         element: &Expr,
     ) -> Result<Code> {
+        if self.types.is_by_stake {
+            return self.collect_by_stake(var, bag, filter, element);
+        }
         let (mut items, mut length) = (self.items(bag), bag.shape.number().values);
         if let Some(filter) = filter {
             items = filtered(&items, self.for_each(var, bag, filter)?);
             length = length.hull(&Interval::exactly(0));
         }
-        let (hint, element, text) = if matches!(&*element.kind, Kind::Var(same) if same.id == var.id)
-        {
+        let (hint, element, text) = if is_variable(element, var) {
             if filter.is_none() {
                 return Ok(bag.clone());
             }
@@ -76,13 +65,66 @@ impl Generator<'_> {
         Ok(self.named(&hint, Code::new(Shape::Bag(Box::new(element), length), Rust::call(text))))
     }
 
+    fn collect_by_stake(
+        &mut self,
+        var: &Var,
+        bag: &Code,
+        filter: Option<&Expr>,
+        element: &Expr,
+    ) -> Result<Code> {
+        let mut bag = bag.clone();
+        if let Some(filter) = filter {
+            let tests = mapped(&self.items(&bag), self.for_each(var, &bag, filter)?);
+            let text = format!("{}.keeping({tests})", self.rust(&bag).receiver());
+            let size = bag.shape.number().values.hull(&Interval::exactly(0));
+            let shape = Shape::Bag(Box::new(bag.shape.inner().clone()), size);
+            bag = self.named("chosen", Code::new(shape, Rust::call(text)));
+        }
+        if is_variable(element, var) {
+            return Ok(bag);
+        }
+        let closure = self.for_each(var, &bag, element)?;
+        let shape = Shape::Bag(Box::new(closure.result.clone()), bag.shape.number().values);
+        let text = format!(
+            "{}.replaced({})",
+            self.rust(&bag).receiver(),
+            mapped(&self.items(&bag), closure)
+        );
+        Ok(self.named(&plural(element), Code::new(shape, Rust::call(text))))
+    }
+
+    /// The Rust type of the size of a bag.
+    fn count_type(&self) -> IntType {
+        if self.types.is_by_stake { IntType::Unsigned(128) } else { IntType::Count }
+    }
+
+    /// Code that counts some of a bag's elements.
+    pub(super) fn part_of(&self, bag: &Code, text: String) -> Code {
+        let values = bag.shape.number().values.hull(&Interval::exactly(0));
+        Code::new(Shape::int(values, self.count_type()), Rust::call(text))
+    }
+
+    /// A call of `kth`, `median` or `mode`, which by stake is a method.
+    fn pick(&self, function: &str, bag: &Code, rank: Option<String>) -> String {
+        let (bag, mut arguments) = (self.rust(bag), Vec::from_iter(rank));
+        if self.types.is_by_stake {
+            return format!("{}.{function}({})", bag.receiver(), arguments.concat());
+        }
+        arguments.insert(0, bag.borrowed().text);
+        format!("{function}({})", arguments.join(", "))
+    }
+
     pub(super) fn count(&mut self, var: &Var, bag: &Expr, test: &Expr) -> Result<Code> {
         let bag = self.bag(bag)?;
         if let Some(count) = self.count_by_search(var, &bag, test)? {
             return Ok(count);
         }
-        let items = filtered(&self.items(&bag), self.for_each(var, &bag, test)?);
-        Ok(self.hoisted("count", part_of(&bag, format!("{items}.count()"))))
+        let (items, test) = (self.items(&bag), self.for_each(var, &bag, test)?);
+        let text = match self.types.is_by_stake {
+            true => format!("{}.stake_where({})", self.rust(&bag).receiver(), mapped(&items, test)),
+            false => format!("{}.count()", filtered(&items, test)),
+        };
+        Ok(self.hoisted("count", self.part_of(&bag, text)))
     }
 
     pub(super) fn quantify(
@@ -121,8 +163,9 @@ impl Generator<'_> {
     }
 
     pub(super) fn length(&self, bag: &Code) -> Code {
-        let text = format!("{}.len()", self.rust(bag).receiver());
-        Code::new(Shape::Int(bag.shape.number()), Rust::call(text))
+        let method = if self.types.is_by_stake { "size" } else { "len" };
+        let text = format!("{}.{method}()", self.rust(bag).receiver());
+        Code::new(Shape::int(bag.shape.number().values, self.count_type()), Rust::call(text))
     }
 
     pub(super) fn aggregate(&mut self, aggregate: Aggregate, bag: &Expr) -> Result<Code> {
@@ -138,25 +181,25 @@ impl Generator<'_> {
             Aggregate::Sum => return self.sum(&bag),
             Aggregate::Min => ("least", format!("{}.first()", rust.receiver())),
             Aggregate::Max => ("greatest", format!("{}.last()", rust.receiver())),
-            Aggregate::Median => ("middle", format!("median({})", rust.borrowed().text)),
-            Aggregate::Mode => ("commonest", format!("mode({})", rust.borrowed().text)),
+            Aggregate::Median => ("middle", self.pick("median", &bag, None)),
+            Aggregate::Mode => ("commonest", self.pick("mode", &bag, None)),
         };
         Ok(self.element(hint, &bag, &lookup))
     }
 
     pub(super) fn kth(&mut self, bag: &Expr, rank: &Expr) -> Result<Code> {
         let (bag, mut rank) = (self.bag(bag)?, self.expression(rank)?);
-        let fits = |rank: &Code| IntType::Count.values().includes(&rank.shape.number().values);
-        // No bag is longer than n, so this clamp changes nothing that `kth` would not.
+        let index = Shape::int(self.count_type().values(), self.count_type());
+        // These clamps change nothing that `kth` would not.
         if !rank.shape.number().values.is_at_least(0) {
             rank = self.extreme(BinaryOp::Max, &rank, &Code::number(1));
         }
-        if !fits(&rank) {
-            rank = self.extreme(BinaryOp::Min, &rank, &Code::number(self.program.size.n()));
+        if let Some((_, longest)) = bag.shape.number().values.bounds()
+            && !index.number().values.includes(&rank.shape.number().values)
+        {
+            rank = self.extreme(BinaryOp::Min, &rank, &Code::number(longest.clone()));
         }
-        let index = Shape::int(IntType::Count.values(), IntType::Count);
-        let rank = self.owned(&rank, &index, Typing::Known).text;
-        let lookup = format!("kth({}, {rank})", self.rust(&bag).borrowed().text);
+        let lookup = self.pick("kth", &bag, Some(self.owned(&rank, &index, Typing::Known).text));
         Ok(self.element("ranked", &bag, &lookup))
     }
 
@@ -174,7 +217,10 @@ impl Generator<'_> {
     fn sum(&mut self, bag: &Code) -> Result<Code> {
         let (element, length) = (bag.shape.inner().number(), bag.shape.number().values);
         let values = length.combine(&element.values, |length, element| length * element);
-        let running = values.hull(&element.values).hull(&Interval::exactly(0));
+        let mut running = values.hull(&element.values).hull(&Interval::exactly(0));
+        if self.types.is_by_stake {
+            running = running.hull(&length);
+        }
         let ty = IntType::working(&running, &[Some(element.ty())]);
         let mut terms = self.items(bag);
         if ty != element.ty() {
@@ -184,15 +230,24 @@ impl Generator<'_> {
             })?;
             terms = mapped(&terms, widen);
         }
+        if self.types.is_by_stake {
+            let stake = if ty == IntType::Big {
+                "BigInt::from(inner.1)".into()
+            } else {
+                format!("inner.1 as {ty}")
+            };
+            terms += &format!(
+                ".zip({}.stakes()).map(|inner| inner.0 * {stake})",
+                self.rust(bag).receiver()
+            );
+        }
         let total = Rust::call(format!("{terms}.sum::<{ty}>()"));
         Ok(self.hoisted("total", Code::new(Shape::int(values, ty), total)))
     }
 }
 
-/// Code that counts some of a bag's elements.
-pub(super) fn part_of(bag: &Code, text: String) -> Code {
-    let values = bag.shape.number().values.hull(&Interval::exactly(0));
-    Code::new(Shape::int(values, IntType::Count), Rust::call(text))
+fn is_variable(element: &Expr, var: &Var) -> bool {
+    matches!(&*element.kind, Kind::Var(same) if same.id == var.id)
 }
 
 /// A name for a bag of these: `bids` for `q.bid`.

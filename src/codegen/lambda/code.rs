@@ -92,9 +92,7 @@ impl Rust {
     pub fn owned(self, shape: &Shape) -> Self {
         match shape {
             _ if self.access == Access::Value || shape.is_copy() => self.place(),
-            Shape::Vector(..) | Shape::Bag(..) => {
-                Self::call(format!("{}.to_vec()", self.receiver()))
-            }
+            Shape::Vector(..) => Self::call(format!("{}.to_vec()", self.receiver())),
             _ => Self::call(format!("{}.clone()", self.receiver())),
         }
     }

@@ -10,20 +10,24 @@ mod operators;
 mod render;
 mod scope;
 mod search;
+mod sources;
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use code::{Access, Code, Node, Rust};
+use render::Body;
 pub use render::{Typing, literal};
 use scope::{Runs, Scopes};
 
 use super::integer::{IntType, Interval};
 use super::shape::Shape;
+use super::text::can_fail;
 use super::types::{Named, Types};
 use super::{CodegenError, Program};
 use crate::eval;
-use crate::ir::{Expr, Kind, Type};
-use crate::value::{Domain, Value, quote};
+use crate::ir::{Expr, Kind, Spec, Type};
+use crate::value::{Domain, Size, Value, quote};
 
 type Result<T> = std::result::Result<T, CodegenError>;
 
@@ -31,31 +35,67 @@ struct Generator<'a> {
     program: &'a Program,
     types: &'a Types,
     scopes: Scopes,
+    /// Whether the function is `decide`, and not one of the size alone.
+    has_vector: bool,
 }
 
-/// The statements and the result of `decide`, which has checked the shape of `vector` by then.
-pub fn body(program: &Program, types: &Types) -> Result<String> {
-    let mut generator = Generator { program, types, scopes: Scopes::default() };
-    let block = generator.block(Runs::AtMostOnce, |this| this.expression(&program.lambda))?;
-    let output = Shape::declared(&program.output);
-    Ok(generator.body(&block, &output, Typing::Known).fallible().lines())
+/// The Rust type of `n` and `t`.
+pub fn size_type(spec: &Spec) -> IntType {
+    if spec.is_by_stake { IntType::Unsigned(64) } else { IntType::Count }
+}
+
+/// The statements and the result of a function that returns an option of `result`. It has checked
+/// the size, and the shape of any `vector`, by then.
+pub fn body(program: &Program, types: &Types, expr: &Expr, result: &Shape) -> Result<String> {
+    Ok(generate(program, types, expr, result)?.fallible().lines())
+}
+
+/// Like `body`, for a condition that is false where it is undefined.
+pub fn test(program: &Program, types: &Types, condition: &Expr) -> Result<String> {
+    let body = generate(program, types, condition, &Shape::Bool)?;
+    Ok(match can_fail(&body.lines()) {
+        true => {
+            format!("let holds = || {{\n{}\n}};\nholds() == Some(true)", body.fallible().lines())
+        }
+        false => body.lines(),
+    })
+}
+
+fn generate(program: &Program, types: &Types, expr: &Expr, result: &Shape) -> Result<Body> {
+    let has_vector = std::ptr::eq(expr, &program.lambda);
+    let mut generator = Generator { program, types, scopes: Scopes::default(), has_vector };
+    let block = generator.block(Runs::AtMostOnce, |this| this.expression(expr))?;
+    Ok(generator.body(&block, result, Typing::Known))
 }
 
 impl Generator<'_> {
+    /// The values of a number that is `fixed` at one size, and else at least 1 and at most `n`.
+    fn sized(&self, fixed: RangeInclusive<usize>) -> Interval {
+        match (&self.program.any_size, self.types.is_by_stake) {
+            (None, _) => Interval::new(*fixed.start(), *fixed.end()),
+            (Some(_), true) => Interval::new(1, u64::MAX),
+            (Some(_), false) => Interval::new(1, Size::MAX_PROCESSES),
+        }
+    }
+
+    /// `n` or `t`, which at one size is a constant in capitals.
+    fn size(&self, name: &str, value: usize) -> Code {
+        let name = if self.program.any_size.is_some() { name.into() } else { name.to_uppercase() };
+        let shape = Shape::int(self.sized(value..=value), size_type(&self.program.spec));
+        Code::new(shape, Rust::atom(name, Access::Place))
+    }
+
     fn expression(&mut self, expr: &Expr) -> Result<Code> {
-        let size = self.program.size;
-        let constant = |name, value| {
-            let shape = Shape::int(Interval::exactly(value), IntType::Count);
-            Code::new(shape, Rust::atom(name, Access::Place))
-        };
+        let Program { size, lengths, input, .. } = self.program;
         Ok(match &*expr.kind {
             Kind::Literal(value) => self.literal(value, &self.domain(&expr.ty)?)?,
             Kind::Var(var) => self.scopes.variable(var).ok_or(CodegenError::NotALambda)?,
-            Kind::N => constant("N", size.n()),
-            Kind::T => constant("T", size.t()),
+            Kind::N => self.size("n", size.n()),
+            Kind::T => self.size("t", size.t()),
             Kind::Processes => self.processes(),
             Kind::Vector => {
-                let shape = Shape::declared(&self.domain(&Type::Vector)?);
+                let entries = self.sized(lengths.least..=lengths.most);
+                let shape = Shape::Vector(Box::new(Shape::declared(input)), entries);
                 Code::new(shape, Rust::atom("vector", Access::Reference))
             }
             Kind::VectorOf(slots) => {
@@ -70,6 +110,12 @@ impl Generator<'_> {
                 let vector = self.expression(vector)?;
                 self.entries(&vector)
             }
+            Kind::Unweighted(vector) => {
+                let vector = self.expression(vector)?;
+                self.unweighted(&vector)
+            }
+            Kind::Contents(options) => self.contents(options)?,
+            Kind::Union(first, second) => self.union(first, second)?,
             Kind::Some(inner) => Code::some(self.expression(inner)?),
             Kind::Record(fields) => record(self.domain(&expr.ty)?, self.expressions(fields)?)?,
             Kind::Field(record, index) => {

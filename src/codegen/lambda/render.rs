@@ -160,6 +160,11 @@ impl Generator<'_> {
                 };
                 self.structure(to, &named.members.iter().zip(shapes).map(field).collect::<Vec<_>>())
             }
+            Shape::Bag(..) if self.types.is_by_stake => {
+                // A bag is only ever widened, so no value is lost.
+                let inner = inner(Access::Reference, from.inner(), to.inner());
+                Rust::call(format!("{}.converted(|inner| Some({inner}))", rust.receiver()))
+            }
             // Only bags and vectors are left. Conversion keeps a bag in order.
             _ => {
                 let item = |shape: &Shape| match shape {

@@ -3,7 +3,6 @@
 //! `count(y in B: low <= key(y) and key(y) < high)` is the distance between two places in the
 //! sorted keys, which are computed once, outside the loop.
 
-use super::bags::part_of;
 use super::code::Code;
 use super::{Generator, Result};
 use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, UnaryOp, Var};
@@ -93,7 +92,7 @@ impl Generator<'_> {
             Some(start) => format!("{end}.saturating_sub({start})"),
             None => end,
         };
-        Ok(part_of(keys, text))
+        Ok(self.part_of(keys, text))
     }
 
     /// How many keys satisfy `key op bound`, where `op` is `<` or `<=`.
@@ -107,7 +106,9 @@ impl Generator<'_> {
         let key = keys.shape.inner();
         let below = self.closure((hint, key), |this, key| Ok(this.compare(&key, op, bound)))?;
         let pattern = if key.is_copy() { "&" } else { "" };
-        Ok(format!("{}.partition_point({})", self.rust(keys).receiver(), below.text(pattern)))
+        let keys = self.rust(keys).receiver();
+        let place = format!("{keys}.partition_point({})", below.text(pattern));
+        Ok(if self.types.is_by_stake { format!("{keys}.stake_before({place})") } else { place })
     }
 }
 

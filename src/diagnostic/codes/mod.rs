@@ -26,6 +26,8 @@ pub static ALL: &[&Code] = &[
     &UNUSED,
     &INVALID_SYSTEM,
     &SIZE_MISMATCH,
+    &INVALID_QUORUM,
+    &NO_IDENTITY,
     &TYPE_MISMATCH,
     &NOT_A_VALUE,
     &ARGUMENTS,

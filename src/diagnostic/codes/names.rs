@@ -214,3 +214,50 @@ input Bool
 rule heard: P4 in correct implies decision in proposals
 ",
 };
+
+pub static INVALID_QUORUM: Code = Code {
+    name: "invalid-quorum",
+    severity: Severity::Error,
+    explanation: "\
+The quorum is below 1 or above n at this size.
+
+`quorum` gives the fewest entries that a vector has. The same spec may be right at another size. Where
+n <= 3t no vector is agreed on, and the quorum is ignored.",
+    example: "\
+validity Example
+system n = 4, t = 1
+quorum 4 * t + 1
+input u64
+rule in_range: min(proposals) <= decision <= max(proposals)
+",
+    mended: "\
+validity Example
+system n = 4, t = 1
+quorum 2 * t + 1
+input u64
+rule in_range: min(proposals) <= decision <= max(proposals)
+",
+};
+
+pub static NO_IDENTITY: Code = Code {
+    name: "no-identity",
+    severity: Severity::Error,
+    explanation: "\
+A spec with `faults by stake` tells processes apart.
+
+There a process is one unit of stake, and a verdict covers every way of dividing the stake among
+members. So the spec cannot name a process, compare two, use the type `Process`, or decide a `Vector`.
+It may still loop over `correct` and `processes`, and read `proposal(p)` and `vector[p]`.",
+    example: "\
+validity Example
+faults by stake
+input u64
+rule leader: P1 in correct implies decision <= max(proposals)
+",
+    mended: "\
+validity Example
+faults by stake
+input u64
+rule capped: min(proposals) <= decision <= max(proposals)
+",
+};

@@ -4,20 +4,21 @@ use std::fmt;
 
 use super::{Escaped, prose};
 use crate::analysis::{Failure, Verdict};
+use crate::eval::Slots;
 use crate::report::case::{Case, Role};
 use crate::report::table::Grid;
 use crate::report::{Report, Subject, ill_formed, unsolvable, words};
-use crate::value::Configuration;
 
 pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
     // The report was made from the same subject, so this cannot fail.
-    let subject = &Subject::new(report.spec, report.size).map_err(|_| fmt::Error)?;
+    let subject =
+        &Subject::of_verdict(report.spec, report.size, &report.verdict).map_err(|_| fmt::Error)?;
     let (before, vector, cases, after) = match &report.verdict {
         Verdict::Unsolvable(conflict) => (
-            unsolvable::premise(report.size, conflict),
+            unsolvable::premise(subject, conflict),
             conflict.vector.as_ref(),
             unsolvable::cases(subject, conflict),
-            unsolvable::conclusion(report.size, conflict),
+            unsolvable::conclusion(subject, conflict),
         ),
         Verdict::Refuted(refutation, _) => {
             let vector = Some(&refutation.vector);
@@ -53,12 +54,16 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
 fn draw(
     f: &mut fmt::Formatter<'_>,
     subject: &Subject,
-    vector: Option<&Configuration>,
+    vector: Option<&Slots>,
     cases: &[Case],
 ) -> fmt::Result {
-    let grid = Grid::new(&subject.input, vector, cases);
-    let headings: String = grid.headings().iter().map(|name| format!("<th>{name}</th>")).collect();
+    let grid = Grid::new(subject, vector, cases);
+    let headings: String = grid.headings.iter().map(|name| format!("<th>{name}</th>")).collect();
     writeln!(f, "<div class=\"wide\"><table id=\"counterexample\">\n<tr><td></td>{headings}</tr>")?;
+    if let Some(stakes) = &grid.stakes {
+        let cells: String = stakes.iter().map(|stake| format!("<td>{stake}</td>")).collect();
+        writeln!(f, "<tr><th>stake</th>{cells}</tr>")?;
+    }
     let processes = |row: &[String], class: &dyn Fn(usize) -> &'static str| {
         let process = |(cell, run): (&String, &std::ops::Range<usize>)| {
             let is_uniform = run.clone().all(|process| class(process) == class(run.start));
@@ -68,7 +73,9 @@ fn draw(
         row.iter().zip(&grid.columns).map(process).collect::<String>()
     };
     let mut rows = grid.rows.iter();
-    if let Some((vector, row)) = vector.and_then(|vector| Some((vector, rows.next()?))) {
+    if let Some((vector, row)) =
+        vector.and_then(|vector| Some((subject.lineup.row(vector), rows.next()?)))
+    {
         let cells = processes(row, &|at| if vector[at].is_some() { "entry" } else { "absent" });
         writeln!(f, "<tr><th>vector</th>{cells}</tr>")?;
     }

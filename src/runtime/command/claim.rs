@@ -42,11 +42,12 @@ pub fn read_vector(entry: &Domain, slots: &[Json]) -> Result<Configuration, Valu
 
 /// The decision of a valid line, as the language spells it.
 pub fn check(
-    Identity { input, output, size, .. }: &Identity,
+    Identity { input, output, .. }: &Identity,
     cluster: &Cluster,
     text: &str,
 ) -> Result<String, Problem> {
-    let vector_type = Domain::Vector(Box::new(input.clone()), *size);
+    let vector_type =
+        Domain::Vector(Box::new(input.clone()), crate::value::Lengths::exact(cluster.size()));
     require_few_parts(text, &[output, &vector_type])?;
     let Claim { instance, decision, vector, time, certificate } = parse(text)?;
     let certificate = certificate.ok_or("it has no certificate; run `node --certificates`")?;

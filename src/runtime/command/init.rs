@@ -36,7 +36,7 @@ pub struct Arguments {
 
 pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     let Arguments { directory, hosts, base_port, keys, after, first_instance, tuning } = arguments;
-    let n = binary.identity().size.n();
+    let n = binary.identity().sizes.smallest().n();
     for (flag, given) in [("--hosts", hosts.len()), ("--keys", keys.len())] {
         if given != 0 && given != n {
             return Err(CommandError::Usage(format!("`{flag}` lists {given} nodes, but n = {n}")));
@@ -92,7 +92,7 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
 
 /// Fresh secrets for all nodes.
 pub fn make_keys(binary: &Binary) -> Result<(Vec<NodeFile>, Option<GroupKeys>), CommandError> {
-    let size = binary.identity().size;
+    let size = binary.identity().sizes.smallest();
     if !binary.is_trivial() {
         binary.protocol.supports(size)?;
     }

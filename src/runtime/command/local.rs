@@ -77,7 +77,7 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
 }
 
 fn check_count(binary: &Binary, proposals: &Configuration) -> Result<(), CommandError> {
-    let size = binary.identity().size;
+    let size = binary.identity().sizes.smallest();
     let (n, t, given) = (size.n(), size.t(), proposals.len());
     let absent = proposals.iter().filter(|proposal| proposal.is_none()).count();
     Err(CommandError::Usage(if given != n {

@@ -70,7 +70,7 @@ impl Binary {
     }
 
     fn is_trivial(&self) -> bool {
-        self.property.constant().is_some()
+        self.property.constant(self.identity().sizes.smallest()).is_some()
     }
 }
 

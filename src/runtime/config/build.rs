@@ -53,7 +53,7 @@ pub struct Mismatch {
 
 impl Build {
     pub fn new(identity: &Identity, protocol: Protocol) -> Self {
-        let (n, t) = (identity.size.n(), identity.size.t());
+        let (n, t) = (identity.sizes.smallest().n(), identity.sizes.smallest().t());
         Self { property: identity.name.clone(), spec: Digest(identity.digest), n, t, protocol }
     }
 

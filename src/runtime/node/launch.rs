@@ -85,9 +85,9 @@ impl Setup {
             services: Mutex::new(Services::default()),
         };
         let thread = std::thread::Builder::new().name("consensus".into());
-        match self.property.constant() {
+        match self.property.constant(self.property.identity().sizes.smallest()) {
             Some(constant) => {
-                let size = self.property.identity().size;
+                let size = self.property.identity().sizes.smallest();
                 thread.spawn(move || trivial::run(&constant, size, first, &ports))
             }
             None => {
@@ -163,7 +163,11 @@ impl Setup {
 /// Refuses what a cluster file may ask for only if its nodes have to agree.
 pub fn require_fit(property: &dyn Property, cluster: &ClusterFile) -> Result<(), Failure> {
     let needs_consensus = cluster.tuning.period_ms.is_some() || cluster.predecessor.is_some();
-    if needs_consensus && property.constant().is_some() { Err(Failure::Trivial) } else { Ok(()) }
+    if needs_consensus && property.constant(property.identity().sizes.smallest()).is_some() {
+        Err(Failure::Trivial)
+    } else {
+        Ok(())
+    }
 }
 
 fn require_within(asked: u64, first: u64, last: u64) -> Result<(), Failure> {

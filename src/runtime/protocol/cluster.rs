@@ -123,7 +123,7 @@ impl Cluster {
         verifier: Arc<dyn Verifier>,
         mut settings: Settings,
     ) -> Result<Self, SetupError> {
-        let (size, spec) = (property.identity().size, property.identity().digest);
+        let (size, spec) = (property.identity().sizes.smallest(), property.identity().digest);
         protocol.supports(size)?;
         if settings.delta.is_zero() {
             return Err(SetupError::ZeroDelta);

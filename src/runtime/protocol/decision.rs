@@ -64,7 +64,9 @@ impl Cluster {
         for (proposer, proposal) in decision.vector.entries() {
             vector[proposer.index()] = Some(self.open(proposal).ok_or_else(|| self.bad_vector())?);
         }
-        let value = self.property().decide(&vector).ok_or(DecisionError::Undefined)?;
+        let committee = crate::value::Committee::equal(self.size());
+        let committee = committee.map_err(|_| DecisionError::Undefined)?;
+        let value = self.property().decide(&committee, &vector).ok_or(DecisionError::Undefined)?;
         Ok(Outcome { vector, value })
     }
 

@@ -245,7 +245,9 @@ impl<'a> World<'a> {
             Some(any) => {
                 invariants::check_decisions(model, any.cluster(), scenario, &self.decisions)
             }
-            None => Ok(model.constant().map(|value| Outcome { vector: Vec::new(), value })),
+            None => {
+                Ok(model.constant(model.size()).map(|value| Outcome { vector: Vec::new(), value }))
+            }
         };
         let (outcome, broken) = match judged {
             Ok(Some(outcome)) => {

@@ -1,14 +1,14 @@
 //! Checks the evidence of a verdict, with nothing but the interpreter.
 
 use valc::analysis::{
-    Conflict, Failure, Flaw, Proved, Refutation, Scenario, Solvability, Verdict, check,
+    Conflict, Failure, Flaw, Lineup, Proved, Refutation, Scenario, Solvability, Verdict, check,
     interpreter, repairs,
 };
-use valc::eval::{Stuck, domain, values_of};
+use valc::eval::{Slots, Stuck, domain, values_of};
 use valc::ir::Spec;
-use valc::value::{Size, Value};
+use valc::value::{Committee, Size, Value};
 
-use super::enumerate::{is_vector, similar};
+use super::enumerate::{Members, similar};
 use super::{PATIENCE, load, name_of};
 
 /// The spec with `lambda` pasted after `decide`.
@@ -31,20 +31,32 @@ pub fn repairs_work(spec: &Spec, size: Size, verdict: &Verdict) -> usize {
     found.len()
 }
 
+/// The vector of the members that a report shows, once the scenarios are seen to go with it.
+fn as_shown(spec: &Spec, size: Size, vector: &Slots, scenarios: &[Scenario]) -> Slots {
+    let lineup = Lineup::new(spec, Some(vector), scenarios.iter().map(|it| &it.proposals));
+    let stakes: Vec<_> = lineup.stakes().into_iter().map(|stake| stake as u64).collect();
+    let members = Members { spec, committee: Committee::by_stake(&stakes, size.t()).unwrap() };
+    let vector = lineup.row(vector);
+    assert!(members.committee.size() == size && members.is_vector(&vector));
+    for row in scenarios.iter().map(|scenario| lineup.row(&scenario.proposals)) {
+        assert!(members.is_configuration(&row) && similar(&vector, &row));
+    }
+    members.slots(&vector)
+}
+
 pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
     let interpreter = interpreter(spec, size);
     let [input, output] = [&spec.input, &spec.output].map(|ty| domain(spec, ty, size).unwrap());
     let rejects = |scenario: &Scenario, decision: &Value| {
-        let correct = scenario.proposals.iter().flatten();
-        assert!(scenario.proposals.len() == size.n() && correct.clone().count() >= size.quorum());
-        assert!(correct.clone().all(|proposal| input.contains(proposal)));
+        let correct = &scenario.proposals;
+        assert!(correct.len() == size.n() && correct.filled() >= size.quorum());
+        assert!(correct.values().all(|proposal| input.contains(proposal)));
         interpreter.rejecting_rule(&scenario.situation(), decision).unwrap().is_some()
     };
     // Where the outputs cannot be listed, the proposals are the likeliest decisions.
     let listed = values_of(&output, 64);
     let decisions = |scenarios: &[Scenario]| {
-        let proposals =
-            scenarios.iter().flat_map(|scenario| scenario.proposals.iter().flatten().take(9));
+        let proposals = scenarios.iter().flat_map(|scenario| scenario.proposals.values().take(9));
         listed
             .clone()
             .unwrap_or_else(|| proposals.filter(|value| output.contains(value)).cloned().collect())
@@ -64,8 +76,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
         }
         Verdict::Unsolvable(Conflict { vector, similar: rows, partial }) => {
             assert_eq!(vector.is_some(), size.is_resilient());
-            assert!(vector.iter().all(|vector| is_vector(vector, size)
-                && rows.iter().all(|row| similar(vector, &row.proposals))));
+            vector.iter().for_each(|it| drop(as_shown(&spec.without_decide(), size, it, rows)));
             let objectors = |decision: &Value| -> Vec<_> {
                 (0..rows.len()).filter(|row| rejects(&rows[*row], decision)).collect()
             };
@@ -80,8 +91,12 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
             );
         }
         Verdict::Refuted(Refutation { vector, failure }, _) => {
-            assert!(is_vector(vector, size));
-            let given = interpreter.decide(spec.decide.as_ref().unwrap(), vector);
+            let rows = match failure {
+                Failure::Rejected { scenario, .. } => std::slice::from_ref(scenario),
+                _ => &[],
+            };
+            let given = interpreter
+                .decide(spec.decide.as_ref().unwrap(), &as_shown(spec, size, vector, rows));
             match failure {
                 Failure::Undefined { .. } => assert!(given.is_err()),
                 Failure::OutsideOutput { decision } => {
@@ -89,7 +104,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 }
                 Failure::Rejected { decision, scenario, .. } => {
                     assert_eq!(given.as_ref(), Ok(decision));
-                    assert!(similar(vector, &scenario.proposals) && rejects(scenario, decision));
+                    assert!(rejects(scenario, decision));
                 }
             }
         }

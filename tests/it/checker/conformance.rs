@@ -1,6 +1,7 @@
 //! The corpus of specs with known verdicts.
 
 use valc::analysis::{Coverage, Verdict, check, check_all};
+use valc::value::Size;
 
 use super::{PATIENCE, audit, corpus, load, name_of, size};
 
@@ -10,7 +11,7 @@ fn rows(table: &str) -> Vec<Vec<String>> {
 
 fn check_rows(wanted: impl Fn(usize) -> bool) {
     for row in rows("expected.tsv") {
-        let size = size(row[1].parse().unwrap(), row[2].parse().unwrap());
+        let size = Size::of_stake(row[1].parse().unwrap(), row[2].parse().unwrap()).unwrap();
         if !wanted(size.n()) {
             continue;
         }

@@ -62,10 +62,31 @@ struct Generator<'a> {
     output: Sort,
     in_rule: bool,
     names_processes: bool,
+    setting: Setting,
     variables: Vec<(String, Sort)>,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Setting {
+    quorum: Option<&'static str>,
+    is_by_stake: bool,
+    /// Whether to use `union` and the pattern `Some(x)`.
+    has_more_bags: bool,
+}
+
 pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
+    spec_in(rng, types, Setting::default())
+}
+
+/// With a quorum, stakes or both.
+pub fn spec_with_setting(rng: &mut ChaCha8Rng, types: Types) -> String {
+    let quorums = ["1", "t + 1", "2 * t + 1", "2 * t + 1", "n - t", "n - t", "n / 2 + 1", "n"];
+    let is_by_stake = rng.gen_bool(0.6);
+    let quorum = quorums.choose(rng).copied().filter(|_| !is_by_stake || rng.r#gen());
+    spec_in(rng, types, Setting { quorum, is_by_stake, has_more_bags: true })
+}
+
+fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let choices: &[Declared] = match types {
         Types::Small => &SMALL,
         Types::Large => &LARGE,
@@ -74,25 +95,29 @@ pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
     let input = *choices.choose(rng).unwrap();
     let output = match rng.gen_range(0..20) {
         0..=12 => input,
+        13 | 14 if setting.is_by_stake => input,
         13 if input.1 == Sort::Bool => ("Vector", Sort::Vector),
         14 if types == Types::Small => ("Process", Sort::Process),
         15..=17 => *SMALL.choose(rng).unwrap(),
         _ => *choices.choose(rng).unwrap(),
     };
-    let names_processes = rng.gen_bool(0.2);
+    let names_processes = rng.gen_bool(0.2) && !setting.is_by_stake;
     let mut generator = Generator {
         rng,
         input: input.1,
         output: output.1,
         in_rule: true,
         names_processes,
+        setting,
         variables: Vec::new(),
     };
     let mut text = format!("{DECLARATIONS}input {}\noutput {}\n", input.0, output.0);
+    text.extend(setting.quorum.map(|quorum| format!("quorum {quorum}\n")));
+    text.extend(setting.is_by_stake.then_some("faults by stake\n"));
     for index in 0..generator.rng.gen_range(2..=4) / 2 {
         text += &format!("rule r{index}: {}\n", generator.rule());
     }
-    if generator.rng.gen_bool(0.25) {
+    if generator.rng.gen_bool(if setting.is_by_stake { 0.5 } else { 0.25 }) {
         generator.in_rule = false;
         text += &format!("decide {}\n", generator.value(output.1, 2));
     }
@@ -203,7 +228,19 @@ impl Generator<'_> {
     }
 
     fn bag(&mut self, sort: Sort, depth: u32) -> String {
-        let entries = if self.in_rule { "proposals" } else { "vector" };
+        let entries = match self.in_rule {
+            true => "proposals",
+            false if self.setting.is_by_stake && self.rng.r#gen() => "unweighted(vector)",
+            false => "vector",
+        };
+        if self.setting.has_more_bags && sort != Sort::Process {
+            if depth > 0 && self.rng.gen_bool(0.15) {
+                return format!("union({}, {})", self.bag(sort, 0), self.bag(sort, depth - 1));
+            }
+            if self.input == Sort::Maybe && sort == Sort::Int && self.rng.r#gen() {
+                return format!("[held for Some(held) in {entries}]");
+            }
+        }
         let plain = depth == 0 || self.rng.gen_bool(0.75);
         if sort == Sort::Process {
             return if self.in_rule {
@@ -360,8 +397,12 @@ impl Generator<'_> {
                 })
             }
             6 if self.in_rule => {
-                let relation =
-                    self.one_of(&["p != q and", "p == q or", "p != q implies", "p < q implies"]);
+                let relation = match self.setting.is_by_stake {
+                    true => String::new(),
+                    false => {
+                        self.one_of(&["p != q and", "p == q or", "p != q implies", "p < q implies"])
+                    }
+                };
                 let (inner, test) =
                     (self.one_of(&["forall", "exists"]), self.one_of(&["==", "!="]));
                 format!(

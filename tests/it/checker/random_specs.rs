@@ -16,7 +16,7 @@ use valc::eval::{Situation, domain};
 use valc::ir::{Expr, Spec, Type};
 use valc::value::{Size, Value};
 
-use super::enumerate::{Table, configurations, is_vector, similar};
+use super::enumerate::{Members, Table, similar};
 use super::generate::{self, Types};
 use super::{PATIENCE, audit, load, name_of, size};
 
@@ -43,14 +43,25 @@ fn is_open_refutation(verdict: &Verdict, table: &Table, spec: &Spec) -> bool {
 
 #[test]
 fn small_types_agree_with_enumeration() {
+    agree_with_enumeration(generate::spec);
+}
+
+#[test]
+fn quorums_and_stakes_agree_with_an_enumeration_of_members() {
+    agree_with_enumeration(generate::spec_with_setting);
+}
+
+fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
     let mut seen = BTreeMap::<_, usize>::new();
     for seed in seeds(0..120) {
-        let text = generate::spec(&mut ChaCha8Rng::seed_from_u64(seed), Types::Small);
+        let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), Types::Small);
         let (spec, size) = (load(&text), size_for(seed));
         let Some(table) = Table::new(&spec, size) else { continue };
         let expected = table.verdict();
         *seen.entry(expected).or_default() += 1;
-        for method in [Method::Best, Method::Counting, Method::Direct] {
+        // The direct encoding has units of stake, and no members.
+        let methods = if spec.is_by_stake { 2 } else { 3 };
+        for method in [Method::Best, Method::Counting, Method::Direct].into_iter().take(methods) {
             let verdict = check_by(&spec, size, PATIENCE, method);
             let case = format!("seed {seed}, {size:?}, {method:?}\n{text}\n{verdict:?}");
             assert!(
@@ -75,23 +86,30 @@ fn small_types_agree_with_enumeration() {
 
 /// Λ must at least be right where all proposals come from a few values.
 fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
-    let (output, all) = (domain(spec, &spec.output, size).unwrap(), configurations(values, size));
-    let interpreter = interpreter(spec, size);
-    all.iter().filter(|slots| is_vector(slots, size)).all(|vector| {
-        let decision = interpreter.decide(lambda, vector).unwrap();
-        let admits = |slots: &Vec<_>| {
-            interpreter.rejecting_rule(&Situation::new(slots), &decision) == Ok(None)
-        };
-        output.contains(&decision) && all.iter().filter(|slots| similar(vector, slots)).all(admits)
+    let (output, interpreter) =
+        (domain(spec, &spec.output, size).unwrap(), interpreter(spec, size));
+    Members::all(spec, size).iter().all(|members| {
+        let all = members.rows(values);
+        all.iter().filter(|row| members.is_vector(row)).all(|vector| {
+            let decision = interpreter.decide(lambda, &members.slots(vector)).unwrap();
+            let admits = |row| {
+                interpreter.rejecting_rule(&Situation::new(&members.slots(row)), &decision)
+                    == Ok(None)
+            };
+            let mut rows =
+                all.iter().filter(|row| members.is_configuration(row) && similar(vector, row));
+            output.contains(&decision) && rows.all(admits)
+        })
     })
 }
 
 #[test]
 fn large_types_agree_between_counting_and_the_direct_encoding() {
     let (mut compared, mut unknown) = (0, Vec::new());
-    for seed in seeds(0..60) {
+    for seed in seeds(0..80) {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let text = generate::spec(&mut rng, Types::Large);
+        let generate = if seed < 60 { generate::spec } else { generate::spec_with_setting };
+        let text = generate(&mut rng, Types::Large);
         let (spec, size) = (load(&text), size_for(seed));
         let verdicts =
             [Method::Best, Method::Direct].map(|method| check_by(&spec, size, BRIEF, method));
@@ -166,9 +184,10 @@ fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
 #[test]
 fn conditions_agree_with_single_sizes() {
     let (mut proved, mut tried) = (0, 0);
-    for seed in seeds(0..24) {
+    for seed in seeds(0..36) {
         let types = if seed % 3 == 0 { Types::Large } else { Types::Small };
-        let text = generate::spec(&mut ChaCha8Rng::seed_from_u64(seed), types);
+        let generate = if seed < 24 { generate::spec } else { generate::spec_with_setting };
+        let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), types);
         let spec = load(&text);
         tried += 1;
         let found = check_all(&spec, BRIEF, false).ok().map(|found| found.sizes);
@@ -176,8 +195,7 @@ fn conditions_agree_with_single_sizes() {
         proved += 1;
         for size in [size(2, 1), size(4, 1), size(5, 3), size(6, 1), size(9, 2), size(16, 5)] {
             let holds =
-                interpreter(&spec, size).evaluate(found.condition(), &Situation::new(&[]), None);
-            let holds = holds == Ok(Value::Bool(true));
+                interpreter(&spec, size).constant(found.condition()) == Ok(Value::Bool(true));
             if !valc::types::check_size(&spec, size).is_empty() {
                 assert!(!holds, "seed {seed}, {size:?}\n{text}");
                 continue;

@@ -44,6 +44,7 @@ fn properties_over_different_types_are_not_compared() {
 fn repairs_of(text: &str, size: Size) -> Vec<String> {
     let spec = load(text);
     let describe = |repair: Repair| match repair.change {
+        Change::Quorum { written, .. } => format!("quorum {written}"),
         Change::MoreProcesses => format!("n = {}", repair.size.n()),
         Change::FewerFaults => format!("t = {}", repair.size.t()),
         Change::Loosen { at, replacement, .. } => {

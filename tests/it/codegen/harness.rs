@@ -6,8 +6,7 @@ use std::process::Command;
 
 use valc::codegen::{self, Program};
 use valc::runtime::Protocol;
-use valc::value::Configuration;
-use valc::value::json_line;
+use valc::value::{Committee, Configuration, json_line};
 
 const MANIFEST: &str = r#"[package]
 name = "harness"
@@ -40,19 +39,21 @@ pub mod runtime {
     pub enum Protocol { Quad }
 }
 
-pub fn decide<I: value::Native, O: value::Native>(
+/// `question` is `t`, the stakes and the vector.
+pub fn decide(
     identity: runtime::Identity,
-    lambda: fn(&[Option<I>]) -> Option<O>,
-    vector: &str,
+    lambda: fn(&value::Committee, &[Option<value::Value>]) -> Option<value::Value>,
+    question: &str,
 ) -> String {
+    let (t, stakes, vector): (usize, Vec<u64>, String) = serde_json::from_str(question).unwrap();
     // Checking the bounds is left to the code under test.
     let mut input = identity.input;
     if let value::Domain::Int(int) = &mut input {
         int.bounds = None;
     }
-    let slots = input.parse_proposals(vector).unwrap();
-    let decision = lambda(&value::native_slots(&slots).unwrap());
-    decision.map_or("none".into(), |decision| identity.output.spell(&decision.to_value()))
+    let committee = value::Committee::by_stake(&stakes, t).unwrap();
+    let decision = lambda(&committee, &input.parse_proposals(&vector).unwrap());
+    decision.map_or("none".into(), |decision| identity.output.spell(&decision))
 }
 "#;
 
@@ -64,10 +65,17 @@ const MAIN: &str = r#"fn main() {
 }
 "#;
 
-/// For each question, a program's index and a vector: the spelling of the decision, or `none`.
-pub fn answers(programs: &[Program], questions: &[(usize, Configuration)]) -> Vec<String> {
+pub struct Question {
+    /// The index of a program.
+    pub case: usize,
+    pub committee: Committee,
+    pub vector: Configuration,
+}
+
+/// For each question the spelling of the decision, or `none`. Each `name` has its own folder.
+pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<String> {
     let root = env!("CARGO_MANIFEST_DIR");
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("lambdas");
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("lambdas").join(name);
     let write = |path: &str, text: &str| {
         fs::create_dir_all(folder.join(path).parent().unwrap()).unwrap();
         fs::write(folder.join(path), text).unwrap();
@@ -81,23 +89,27 @@ pub fn answers(programs: &[Program], questions: &[(usize, Configuration)]) -> Ve
         );
         library += &format!("pub mod case_{case} {{ pub mod lambda; pub mod spec; }}\n");
         arms += &format!(
-            "\"{case}\" => decide(case_{case}::spec::identity(), case_{case}::lambda::decide, vector),\n"
+            "\"{case}\" => decide(case_{case}::spec::identity(), case_{case}::spec::decide, vector),\n"
         );
     }
     library += &format!(
         "pub fn answer(case: &str, vector: &str) -> String {{ match case {{ {arms} _ => panic!() }} }}"
     );
-    let line = |(case, vector): &(usize, Configuration)| {
-        format!("{case} {}\n", json_line(&programs[*case].input.configuration_to_json(vector)))
+    let line = |Question { case, committee, vector }: &Question| {
+        let vector = json_line(&programs[*case].input.configuration_to_json(vector));
+        format!(
+            "{case} {}\n",
+            serde_json::json!([committee.size().t(), committee.stakes(), vector])
+        )
     };
     write("questions.txt", &questions.iter().map(line).collect::<String>());
-    write("Cargo.toml", MANIFEST);
+    write("Cargo.toml", &MANIFEST.replace("harness", name));
     write("Cargo.lock", &fs::read_to_string(format!("{root}/Cargo.lock")).unwrap());
     write("src/lib.rs", &library);
-    write("src/main.rs", MAIN);
+    write("src/main.rs", &MAIN.replace("harness", name));
 
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["run", "--quiet", "--offline", "--target-dir", "target"]).current_dir(&folder);
+    cargo.args(["run", "--quiet", "--offline", "--target-dir", "../target"]).current_dir(&folder);
     let output = cargo.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect()

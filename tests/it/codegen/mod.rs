@@ -1,6 +1,7 @@
 //! Generated Rust: what it computes, and how it reads.
 
-mod harness;
+mod committees;
+pub mod harness;
 mod random_lambda;
 
 use rand::SeedableRng;
@@ -8,10 +9,11 @@ use rand_chacha::ChaCha8Rng;
 use valc::codegen::{self, Program};
 use valc::eval::Interpreter;
 use valc::source::Source;
-use valc::value::Value;
+use valc::value::{Committee, Value};
 use valc::{stack, types};
 
 use crate::random;
+use harness::Question;
 
 const VECTORS_A_LAMBDA: usize = 60;
 
@@ -51,6 +53,12 @@ const CHOSEN: &[(&str, &str, &str)] = &[
     ("Option<Option<u8>>", "Bool", "match max(vector) { Some(x) => x > Some(-1), _ => false }"),
     ("Bool", "Bool", "match mode(vector) { true => vector[P1] != None, false => min(vector) }"),
     ("Process", "Process", "min([p for p in processes if vector[p] == None or p in vector])"),
+    ("Option<u8>", "Int", "sum(union([x for Some(x) in vector], [300 for _x in vector]))"),
+    (
+        "Option<Text>",
+        "Int",
+        "count(Some(x) in union(vector, vector): exists Some(y) in vector: y < x)",
+    ),
     ("Text", "Vector", "vector"),
     (
         "u8",
@@ -115,12 +123,13 @@ fn compiled_lambdas_agree_with_the_interpreter() {
     let programs: Vec<_> = texts.iter().map(|text| program(text)).collect();
 
     let (mut questions, mut expected) = (Vec::new(), Vec::new());
-    for (case, Program { spec, size, input, output, lambda, .. }) in programs.iter().enumerate() {
+    for (case, Program { spec, size, lengths, input, output, lambda, .. }) in
+        programs.iter().enumerate()
+    {
         let before = expected.len();
         for _ in 0..VECTORS_A_LAMBDA {
-            let vector = random::vector(input, *size, &mut rng);
-            // Where a `decide` would be refuted, its code only has to get by without a panic.
-            let decision = Interpreter::new(spec, *size).decide(lambda, &vector).ok();
+            let vector = random::vector(input, *lengths, &mut rng);
+            let decision = Interpreter::new(spec, *size).decide(lambda, &vector[..].into()).ok();
             expected
                 .push(decision.filter(|one| output.contains(one)).map(|one| output.spell(&one)));
             questions.push((case, vector));
@@ -144,12 +153,34 @@ fn compiled_lambdas_agree_with_the_interpreter() {
     expected.push(Some("none".into()));
     assert!(expected.iter().flatten().count() > expected.len() / 2);
 
-    let answers = stack::with_room(|| harness::answers(&programs, &questions));
+    let question = |(case, vector): (usize, _)| Question {
+        case,
+        committee: Committee::equal(programs[case].size).unwrap(),
+        vector,
+    };
+    let questions: Vec<_> = questions.into_iter().map(question).collect();
+    assert_answers("fixed", &programs, &questions, expected);
+}
+
+/// Where nothing is expected, the code only has to get by without a panic.
+fn assert_answers(
+    name: &str,
+    programs: &[Program],
+    questions: &[Question],
+    expected: Vec<Option<String>>,
+) {
+    let answers = stack::with_room(|| harness::answers(name, programs, questions));
     assert_eq!(answers.len(), questions.len());
-    for (((case, vector), expected), answer) in questions.iter().zip(expected).zip(answers) {
+    for ((Question { case, committee, vector }, expected), answer) in
+        questions.iter().zip(expected).zip(answers)
+    {
         let vector = programs[*case].input.spell_configuration(vector);
         let agrees = expected.as_ref().is_none_or(|expected| *expected == answer);
-        assert!(agrees, "case {case} on {vector}: {answer}, not {expected:?}\n{}", texts[*case]);
+        let text = &programs[*case].spec.text;
+        assert!(
+            agrees,
+            "case {case} on {vector}, {committee:?}: {answer}, not {expected:?}\n{text}"
+        );
     }
 }
 

@@ -1,7 +1,7 @@
 //! Seeded random specs whose `decide` mixes every construct, as source text.
 
 use rand::Rng;
-use rand::seq::SliceRandom;
+use rand::seq::{IteratorRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +40,16 @@ const LITERALS: [&str; 12] = [
 ];
 
 pub fn spec(rng: &mut ChaCha8Rng) -> String {
-    let [a, b, x, maybe] = [(); 4].map(|()| *INTEGER_TYPES.choose(rng).unwrap());
     let (n, t) = *[(4, 1), (5, 1), (7, 2), (3, 2)].choose(rng).unwrap();
+    spec_with(rng, &format!("system n = {n}, t = {t}"))
+}
+
+/// `setting` has the items that say which vectors there are.
+pub fn spec_with(rng: &mut ChaCha8Rng, setting: &str) -> String {
+    let is_by_stake = setting.contains("stake");
+    let integers =
+        INTEGER_TYPES.iter().filter(|ty| setting.contains("system") || !ty.ends_with('n'));
+    let [a, b, x, maybe] = [(); 4].map(|()| integers.clone().choose(rng).unwrap());
     let (ty, output) = *[
         (Ty::Int, "Int"),
         (Ty::Int, "Int"),
@@ -54,9 +62,9 @@ pub fn spec(rng: &mut ChaCha8Rng) -> String {
     ]
     .choose(rng)
     .unwrap();
-    let decide = Writer { rng, scope: Vec::new() }.expression(ty, 4);
+    let decide = Writer { rng, is_by_stake, scope: Vec::new() }.expression(ty, 4);
     format!(
-        "validity Random system n = {n}, t = {t}
+        "validity Random {setting}
         enum Colour {{ Red, Green, Blue }}
         record Point {{ x: {x}, y: u8 }}
         record Row {{ a: {a}, b: {b}, colour: Colour, point: Point, maybe: Option<{maybe}> }}
@@ -67,6 +75,7 @@ pub fn spec(rng: &mut ChaCha8Rng) -> String {
 
 struct Writer<'a> {
     rng: &'a mut ChaCha8Rng,
+    is_by_stake: bool,
     /// The type of `v0`, `v1`, …
     scope: Vec<Ty>,
 }
@@ -74,6 +83,14 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         *choices.choose(self.rng).unwrap()
+    }
+
+    /// By stake, processes cannot be told apart.
+    fn ty(&mut self, choices: &[Ty]) -> Ty {
+        match self.pick(choices) {
+            Ty::Process if self.is_by_stake => Ty::Row,
+            ty => ty,
+        }
     }
 
     /// A new variable, and an expression in its scope.
@@ -113,8 +130,15 @@ impl Writer<'_> {
 
     fn bag(&mut self, ty: Ty, depth: u32) -> String {
         match (ty, self.rng.gen_range(0..8)) {
-            (Ty::Row, 0..5) => "vector".into(),
-            (Ty::Process, 0..5) => "processes".into(),
+            (Ty::Row, 0) => "unweighted(vector)".into(),
+            (Ty::Row, 0..=4) => "vector".into(),
+            (Ty::Int, 5) if depth > 0 => {
+                format!("[held for Some(held) in {}]", self.collection(Ty::Maybe, depth))
+            }
+            (_, 6) if depth > 0 => {
+                format!("union({}, {})", self.bag(ty, depth - 1), self.bag(ty, depth - 1))
+            }
+            (Ty::Process, 0..=4) => "processes".into(),
             (_, 7) if depth > 1 => {
                 let condition = self.expression(Ty::Bool, 1);
                 let [then, otherwise] = [(); 2].map(|()| self.collection(ty, depth - 1));
@@ -126,8 +150,7 @@ impl Writer<'_> {
 
     fn collection(&mut self, ty: Ty, depth: u32) -> String {
         let depth = depth.saturating_sub(1);
-        let from =
-            if depth > 0 { self.pick(&[Ty::Row, Ty::Row, Ty::Process, ty]) } else { Ty::Row };
+        let from = if depth > 0 { self.ty(&[Ty::Row, Ty::Row, Ty::Process, ty]) } else { Ty::Row };
         let bag = if depth > 0 { self.bag(from, depth) } else { "vector".into() };
         let (name, element) = self.binding(from, ty, depth);
         match self.rng.gen_bool(0.3) {
@@ -141,7 +164,7 @@ impl Writer<'_> {
 
     /// `v in bag: test`, often in the form that is compiled to a binary search.
     fn binder(&mut self, depth: u32) -> String {
-        let of = self.pick(&TYPES);
+        let of = self.ty(&TYPES);
         let bag = self.bag(of, depth);
         let (name, test) = self.binding(of, Ty::Bool, depth);
         let (low, high, op) = (self.leaf(of), self.expression(of, depth / 2), self.comparison());
@@ -185,7 +208,7 @@ impl Writer<'_> {
                 );
             }
             5 => {
-                let of = self.pick(&TYPES);
+                let of = self.ty(&TYPES);
                 let (value, (name, body)) =
                     (self.expression(of, depth), self.binding(of, ty, depth));
                 return format!("(let {name} = {value} in {body})");
@@ -211,7 +234,7 @@ impl Writer<'_> {
                     (self.expression(Ty::Maybe, depth), self.binding(Ty::Int, ty, depth));
                 format!("(match ({maybe}) {{ Some({name}) => {some}, None => {a} }})")
             }
-            4 => {
+            4 if !self.is_by_stake => {
                 let (process, (name, some)) =
                     (self.expression(Ty::Process, depth), self.binding(Ty::Row, ty, depth));
                 format!("(match vector[{process}] {{ None => {a}, Some({name}) => {some} }})")
@@ -240,7 +263,7 @@ impl Writer<'_> {
                 }
             }
             Ty::Bool => {
-                let of = self.pick(&TYPES);
+                let of = self.ty(&TYPES);
                 let [a, b] = [(); 2].map(|()| self.expression(of, depth));
                 match (self.rng.gen_range(0..8), of) {
                     (_, Ty::Bool) => {

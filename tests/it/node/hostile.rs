@@ -168,11 +168,11 @@ impl Property for Impostor {
         &self.0
     }
 
-    fn constant(&self) -> Option<Value> {
+    fn constant(&self, _: valc::value::Size) -> Option<Value> {
         None
     }
 
-    fn decide(&self, _: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &valc::value::Committee, _: &[Option<Value>]) -> Option<Value> {
         None
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use valc::runtime::{Identity, Property};
-use valc::value::{Domain, IntDomain, Size, Value};
+use valc::value::{Committee, Domain, IntDomain, Size, Sizes, Value};
 
 /// The lower median of `u32` proposals.
 struct Median(Identity);
@@ -13,11 +13,11 @@ impl Property for Median {
         &self.0
     }
 
-    fn constant(&self) -> Option<Value> {
+    fn constant(&self, _: Size) -> Option<Value> {
         None
     }
 
-    fn decide(&self, vector: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &Committee, vector: &[Option<Value>]) -> Option<Value> {
         let mut entries: Vec<_> = vector.iter().flatten().collect();
         entries.sort();
         entries.get(entries.len().checked_sub(1)? / 2).copied().cloned()
@@ -29,7 +29,8 @@ pub fn property(n: usize) -> Arc<dyn Property> {
     let domain = Domain::Int(IntDomain { name: "u32".into(), bounds });
     Arc::new(Median(Identity {
         name: "Median".into(),
-        size: Size::new(n, (n - 1) / 3).expect("n is at least 4"),
+        sizes: Sizes::One(Size::new(n, (n - 1) / 3).expect("n is at least 4")),
+        is_by_stake: false,
         input: domain.clone(),
         output: domain,
         lambda: "median(vector)".into(),

@@ -14,8 +14,8 @@ pub fn files(
     rng: &mut (impl rand::RngCore + rand::CryptoRng),
 ) -> (ClusterFile, Vec<NodeFile>) {
     let property = median::property(addresses.len());
-    let dealt =
-        (protocol == Protocol::Compact).then(|| crypto::deal(property.identity().size, rng));
+    let dealt = (protocol == Protocol::Compact)
+        .then(|| crypto::deal(property.identity().sizes.smallest(), rng));
     let (group_keys, shares) = dealt.unzip();
     let mut shares = shares.into_iter().flatten();
     let file = |number| {

@@ -32,11 +32,11 @@ impl Property for Least {
         &self.0
     }
 
-    fn constant(&self) -> Option<Value> {
+    fn constant(&self, _: Size) -> Option<Value> {
         None
     }
 
-    fn decide(&self, vector: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &valc::value::Committee, vector: &[Option<Value>]) -> Option<Value> {
         vector.iter().flatten().min().cloned()
     }
 }
@@ -48,7 +48,8 @@ fn numbers() -> Domain {
 fn least(size: Size, digest: u8) -> Arc<Least> {
     let (name, lambda) = ("Least".into(), "min(vector)".into());
     let (input, output, digest) = (numbers(), numbers(), [digest; 32]);
-    Arc::new(Least(Identity { name, size, input, output, lambda, digest }))
+    let sizes = valc::value::Sizes::One(size);
+    Arc::new(Least(Identity { name, sizes, is_by_stake: false, input, output, lambda, digest }))
 }
 
 fn proposal(number: usize) -> Proposal {

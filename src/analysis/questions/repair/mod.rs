@@ -1,6 +1,7 @@
 //! Changes to a spec or to its size that are proved to help. Each is judged as the user would: by
 //! applying it to the text, and checking the result.
 
+mod quorum;
 mod size;
 mod text;
 
@@ -21,6 +22,8 @@ pub enum Change {
     MoreProcesses,
     /// The largest smaller `t` that works with the same `n`.
     FewerFaults,
+    /// The least quorum that works, as it is written, and its value at this size.
+    Quorum { written: String, entries: usize },
     /// The integer at `at` becomes `replacement`, which only weakens the rule.
     Loosen { rule: usize, at: Span, replacement: String },
     /// An `Option` output: the rules judge `Some`, and `None` needs `none_when`.
@@ -44,6 +47,8 @@ pub struct Repairs {
     pub found: Vec<Repair>,
     /// The indices of rules that are unsolvable together, though not without any one of them.
     pub conflicting_rules: Option<Vec<usize>>,
+    /// Whether the spec has a `quorum`, and fails even with a quorum of `n`.
+    pub no_quorum_helps: bool,
     /// Why the search ended early, if time or memory ran out.
     pub cut_short: Option<GaveUp>,
 }
@@ -51,6 +56,7 @@ pub struct Repairs {
 enum Finding {
     Repair(Box<Repair>),
     ConflictingRules(Vec<usize>),
+    NoQuorumHelps,
 }
 
 /// A spec with a negative verdict, and the means to try changes to it.
@@ -68,8 +74,8 @@ pub fn repairs(spec: &Spec, size: Size, verdict: &Verdict, limit: Duration) -> R
     let (mut repairs, watch) = (Repairs::default(), Watch::new(limit));
     // A right Λ is the smallest change; a new size is smaller than new rules.
     let kinds: [fn(&Patient<'_>); 2] = match verdict {
-        Verdict::Refuted(..) => [text::right_lambda, size::other_sizes],
-        Verdict::Unsolvable(_) => [size::other_sizes, text::weaker_rules],
+        Verdict::Refuted(..) => [text::right_lambda, other_settings],
+        Verdict::Unsolvable(_) => [other_settings, text::weaker_rules],
         _ => return repairs,
     };
     let inquiries = kinds.map(|kind| {
@@ -87,10 +93,16 @@ pub fn repairs(spec: &Spec, size: Size, verdict: &Verdict, limit: Duration) -> R
             match finding {
                 Finding::Repair(repair) => repairs.found.push(*repair),
                 Finding::ConflictingRules(rules) => repairs.conflicting_rules = Some(rules),
+                Finding::NoQuorumHelps => repairs.no_quorum_helps = true,
             }
         }
     }
     repairs
+}
+
+fn other_settings(patient: &Patient<'_>) {
+    quorum::least_quorum(patient);
+    size::other_sizes(patient);
 }
 
 impl Patient<'_> {
@@ -103,6 +115,19 @@ impl Patient<'_> {
         if self.watch.check().is_ok() {
             self.findings.send(finding).ok();
         }
+    }
+
+    /// A refuted `decide` is the fault to mend. That of an unsolvable spec may have to go.
+    fn keeps_decide(&self) -> bool {
+        matches!(self.verdict, Verdict::Refuted(..))
+    }
+
+    /// Whether a change of the setting cures it, with `decide` only if that is the fault.
+    fn is_cured_by(&self, edit: Edit, size: Size, budget: Budget) -> Result<bool, GaveUp> {
+        let edit = if self.keeps_decide() { edit } else { self.without_decide(edit) };
+        Ok(self
+            .check(edit, size, budget)?
+            .is_some_and(|(_, verdict)| self.is_cured(&verdict, size)))
     }
 
     fn without_decide(&self, mut edit: Edit) -> Edit {

@@ -14,7 +14,7 @@ const SIZES_TRIED: usize = 12;
 pub fn other_sizes(patient: &Patient<'_>) {
     let [more, fewer] = by_proof(patient).unwrap_or_else(|_| {
         let (n, t) = (patient.size.n(), patient.size.t());
-        let more = ((n + 1).max(3 * t + 1)..).map(|n| (n, t));
+        let more = (n.max(t.saturating_mul(3))..usize::MAX).map(|n| (n + 1, t));
         let fewer = (1..t.min(n.div_ceil(3))).rev().map(|t| (n, t));
         [first_working(patient, more), first_working(patient, fewer)]
     });
@@ -23,21 +23,17 @@ pub fn other_sizes(patient: &Patient<'_>) {
     }
 }
 
-/// A refuted `decide` is the fault to mend. That of an unsolvable spec may have to go.
-fn keeps_decide(patient: &Patient<'_>) -> bool {
-    matches!(patient.verdict, Verdict::Refuted(..))
-}
-
 fn by_proof(patient: &Patient<'_>) -> Result<[Option<Size>; 2], GaveUp> {
     let spec =
-        if keeps_decide(patient) { patient.spec.clone() } else { patient.spec.without_decide() };
+        if patient.keeps_decide() { patient.spec.clone() } else { patient.spec.without_decide() };
     let (survey, sizes) = (Survey::for_replay(&spec), Sizes::all());
     let whole = survey.context(&spec, sizes, patient.budget());
     let regions = by_regions(&mut SizesHearing::open(patient.judge, &spec), whole)?;
     let was_trivial = matches!(patient.verdict, Verdict::Refuted(_, Solvability::Trivial));
     let works = regions.works & whole.can_agree() & (!regions.trivial | was_trivial.into());
     let (n, t, whole) = (patient.size.n(), patient.size.t(), whole.given(patient.budget()));
-    let larger = sizes.t.equals(t) & sizes.n.between(n + 1, Size::MAX_PROCESSES);
+    let largest = if spec.is_by_stake { usize::MAX } else { Size::MAX_PROCESSES };
+    let larger = sizes.t.equals(t) & sizes.n.above(n) & sizes.n.at_most(largest);
     Ok([
         sizes.smallest(works & larger, whole.budget)?,
         most_faults(whole, works & sizes.n.equals(n), t)?,
@@ -53,7 +49,7 @@ fn most_faults(
     let (sizes, mut floor, mut best) = (whole.sizes, 1, None);
     let mut solver = Solver::with(region & sizes.range, whole.budget)?;
     while floor < ceiling {
-        let middle = (floor + ceiling) / 2;
+        let middle = floor.midpoint(ceiling);
         match solver.model_with(sizes.t.between(middle, ceiling - 1))? {
             Some(model) => {
                 let found = sizes.read(&model)?;
@@ -71,11 +67,9 @@ fn first_working(
     sizes: impl Iterator<Item = (usize, usize)>,
 ) -> Option<Size> {
     let budget = patient.budget();
-    let edit = if keeps_decide(patient) { Vec::new() } else { patient.without_decide(Vec::new()) };
-    let sizes = sizes.take(SIZES_TRIED).filter_map(|(n, t)| Size::new(n, t).ok());
+    let sizes = sizes.take(SIZES_TRIED).filter_map(|(n, t)| patient.spec.size(n, t).ok());
     for size in sizes.filter(|size| crate::types::check_size(&patient.spec, *size).is_empty()) {
-        let checked = patient.check(edit.clone(), size, budget).ok()?;
-        if checked.is_some_and(|(_, verdict)| patient.is_cured(&verdict, size)) {
+        if patient.is_cured_by(Vec::new(), size, budget).ok()? {
             return Some(size);
         }
     }

@@ -33,6 +33,7 @@ fn is_filtered(bag: &Expr) -> bool {
     match &*bag.kind {
         Kind::Entries(_) | Kind::Processes => false,
         Kind::Collect { bag, filter: None, .. } => is_filtered(bag),
+        Kind::Union(first, second) => is_filtered(first) && is_filtered(second),
         _ => true,
     }
 }
@@ -97,7 +98,9 @@ impl<'a> Candidates<'a> {
         let mut seen = FxHashSet::default();
         let mut mined = mine(spec);
         mined.retain(|expr| seen.insert(crate::print::expression(spec, expr)));
-        for bag in mined.iter().filter(|expr| matches!(*expr.kind, Kind::Collect { .. })) {
+        for bag in mined.iter().filter(|expr| {
+            matches!(*expr.kind, Kind::Collect { .. } | Kind::Contents(_) | Kind::Union(..))
+        }) {
             with_parts("", bag.clone(), &mut bags);
         }
         let written = mined.iter().filter_map(|expr| match &*expr.kind {

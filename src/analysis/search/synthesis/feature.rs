@@ -17,6 +17,8 @@ pub enum Feature {
     Copies { value: Value, count: Term },
     /// How many anonymous entries pass a test, which may read the decision.
     Passing { test: Term, count: Term },
+    /// How many entries there are, where that varies.
+    Length(Term),
 }
 
 impl Feature {
@@ -24,7 +26,9 @@ impl Feature {
         match self {
             Self::Slot { present, leaves, .. } => [&[*present], leaves.as_slice()].concat(),
             Self::Ranked { leaves, .. } => leaves.clone(),
-            Self::Copies { count, .. } | Self::Passing { count, .. } => vec![*count],
+            Self::Copies { count, .. } | Self::Passing { count, .. } | Self::Length(count) => {
+                vec![*count]
+            }
         }
     }
 }
@@ -84,6 +88,12 @@ pub fn features(
                 .zip(vector.groups())
                 .map(|(rank, (_, leaves))| Feature::Ranked { rank, leaves: leaves.to_vec() }),
         ),
+    }
+    let is_read_off = matches!(style, Style::Listed(_) | Style::Direct);
+    if !is_read_off && context.lengths().is_ok_and(|[least, most]| least != most) {
+        let length = Term::var();
+        definitions.push(length.equals(vector.size));
+        features.push(Feature::Length(length));
     }
     (features, Term::all(definitions))
 }

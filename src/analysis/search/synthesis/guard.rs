@@ -15,6 +15,7 @@ use crate::analysis::judge::decidable;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Budget, Linear, Model, Node, Solver, Term, cases, project};
 use crate::analysis::setting::Sizes;
+use crate::eval::Copies;
 use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Type, Var};
 use crate::value::Value;
 
@@ -128,9 +129,9 @@ impl<'a> Guard<'a> {
         for feature in &self.features {
             let values = match feature {
                 Feature::Slot { process, .. } => {
-                    let entry = sample.vector.get(*process).and_then(Option::as_ref);
+                    let entry = sample.vector.get(*process);
                     // An absent entry's leaves are free; any input will do.
-                    let value = entry.or(sample.vector.iter().flatten().next());
+                    let value = entry.or(sample.vector.values().next());
                     [
                         vec![entry.is_some().into()],
                         value.map_or(Ok(Vec::new()), |value| context.encode(value, input))?,
@@ -138,7 +139,7 @@ impl<'a> Guard<'a> {
                     .concat()
                 }
                 Feature::Ranked { rank, .. } => entries
-                    .kth(*rank)
+                    .kth(*rank as Copies)
                     .map_or(Ok(Vec::new()), |value| context.encode(value, input))?,
                 Feature::Copies { value, .. } => {
                     vec![
@@ -150,11 +151,12 @@ impl<'a> Guard<'a> {
                             .into(),
                     ]
                 }
+                Feature::Length(_) => vec![sample.vector.filled().into()],
                 Feature::Passing { test, .. } => {
                     let (test, mut count) = (model.ground(*test), 0);
                     for (value, copies) in entries.groups() {
                         count += copies
-                            * usize::from(
+                            * Copies::from(
                                 model
                                     .holds(self.probe.assign(test, &context.encode(value, input)?)),
                             );
@@ -214,6 +216,9 @@ impl<'a> Guard<'a> {
                         Some(x.compare(Comparison::Equal, Expr::literal(value.clone(), input)))
                     }),
                 ),
+                Feature::Length(count) => {
+                    (count, Some(Expr::entries(input).aggregate(Aggregate::Size)))
+                }
                 Feature::Passing { test, count } => (
                     count,
                     self.count_of(|x| self.test_of(*test, &x, decision, &dictionary, known)),
@@ -311,8 +316,15 @@ impl<'a> Guard<'a> {
 
     /// The ranks at which a count of entries passes a bound that the guard compares it with.
     pub fn ranks(&self) -> Vec<Expr> {
-        let (sizes, dictionary) = (self.context.sizes, Dictionary::new(self.context));
-        let counts: Vec<_> = self.features.iter().flat_map(Feature::unknowns).collect();
+        let (sizes, mut dictionary) = (self.context.sizes, Dictionary::new(self.context));
+        let mut counts: Vec<_> = self.features.iter().flat_map(Feature::unknowns).collect();
+        let mut length = sizes.n - sizes.t;
+        if let Some(Feature::Length(varying)) = self.features.last() {
+            length = *varying;
+            counts.pop();
+            dictionary
+                .define(length, Expr::entries(&self.context.spec.input).aggregate(Aggregate::Size));
+        }
         let mut ranks = Vec::new();
         for atom in self.safe.subterms_where(Term::is_formula) {
             let Node::AtMostZero(side) = *atom.node() else { continue };
@@ -320,7 +332,7 @@ impl<'a> Guard<'a> {
             if let [(_, factor)] = count.parts.as_slice() {
                 let bound = if *factor > 0.into() { -rest.term() } else { rest.term() - 1 };
                 let bound = bound.divided_by(num_traits::Signed::abs(factor));
-                ranks.extend([bound + 1, self.context.survey.setting.vector_length(sizes) - bound]);
+                ranks.extend([bound + 1, length - bound]);
             }
         }
         ranks.sort();

@@ -19,9 +19,10 @@ use super::probe::Probes;
 use crate::analysis::encode::{Context, Slice, Style, complete_styles};
 use crate::analysis::logic::{Budget, GaveUp, Work};
 use crate::analysis::setting::Scenario;
+use crate::eval::Slots;
 use crate::ir::Expr;
 use crate::print;
-use crate::value::{Configuration, Size, Value};
+use crate::value::{Size, Value};
 use guard::Guard;
 use sample::Sample;
 
@@ -155,7 +156,7 @@ impl<'a> Synthesizer<'a> {
     pub fn observe(
         &mut self,
         size: Size,
-        vector: &Configuration,
+        vector: &Slots,
         scenario: Option<Scenario>,
     ) -> Result<(), GaveUp> {
         let known =

@@ -7,13 +7,13 @@ use crate::analysis::encode::Context;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::search::probe::rejects;
 use crate::analysis::setting::Scenario;
-use crate::eval::Stuck;
+use crate::eval::{Slots, Stuck};
 use crate::ir::Expr;
-use crate::value::{Configuration, Domain, Size, Value};
+use crate::value::{Domain, Size, Value};
 
 pub struct Sample {
     pub size: Size,
-    pub vector: Configuration,
+    pub vector: Slots,
     pub output: Domain,
     scenarios: Vec<Scenario>,
     /// By the candidate's index; `None` where it is undefined.
@@ -25,11 +25,13 @@ pub struct Sample {
 impl Sample {
     pub fn new(
         context: Context<'_>,
-        vector: &Configuration,
+        vector: &Slots,
         scenarios: Vec<Scenario>,
     ) -> Result<Self, GaveUp> {
         let size = context.size()?;
-        context.budget.spend(size.n() * scenarios.len() * context.width(&context.spec.input) / 2);
+        context
+            .budget
+            .spend(vector.runs().len() * scenarios.len() * context.width(&context.spec.input) / 2);
         let output = context.domain(&context.spec.output)?;
         let (values, admitted) = (RefCell::default(), RefCell::default());
         Ok(Self {

@@ -1,0 +1,32 @@
+//! What a verdict takes for granted beyond the paper's model.
+
+use serde_json::Value as Json;
+
+use crate::ir::Spec;
+
+const EXTERN_TYPES: &str = "With extern types, this rests on Assumptions 1 and 2 of \"On the \
+                            Validity of Consensus\", appendix C.";
+const LONG_QUORUM: &str = "This assumes a quorum above n - t, and no partially synchronous \
+                           protocol can promise that many entries.";
+
+#[derive(Debug)]
+pub struct Assumptions(Vec<&'static str>);
+
+impl Assumptions {
+    pub fn new(spec: &Spec, has_long_quorum: bool) -> Self {
+        let has_extern_types = spec.input.holds_extern() || spec.output.holds_extern();
+        let made =
+            [has_extern_types.then_some(EXTERN_TYPES), has_long_quorum.then_some(LONG_QUORUM)];
+        Self(made.into_iter().flatten().collect())
+    }
+
+    pub fn text(&self) -> String {
+        self.0.iter().flat_map(|sentence| [sentence, "\n"]).collect()
+    }
+
+    pub fn add_to(&self, json: &mut Json) {
+        if !self.0.is_empty() {
+            json["assumptions"] = self.0.join(" ").into();
+        }
+    }
+}
