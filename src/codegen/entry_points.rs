@@ -10,6 +10,11 @@ use crate::ir::{BinaryOp, Expr};
 use crate::print;
 use crate::value::{Size, quote};
 
+const ADDING_STAKES: &str = "\
+    let n = stakes.iter().try_fold(0_u64, |total, stake| total.checked_add(*stake))?;
+    let present = vector.iter().zip(stakes).filter_map(|(slot, stake)| slot.as_ref().and(Some(stake)));
+";
+
 pub fn constants(program: &Program) -> String {
     let Program { spec, size, lengths, .. } = program;
     if let Some(any) = &program.any_size {
@@ -110,7 +115,7 @@ fn of_size(program: &Program, doc: &str, name: &str, result: &str, body: &str) -
 /// What `decide` takes besides the vector, what it says of them, and how it checks them.
 struct Admission {
     parameters: &'static str,
-    doc: String,
+    needs: String,
     setup: &'static str,
     refusal: String,
 }
@@ -122,54 +127,47 @@ fn admission(program: &Program) -> Admission {
         (false, true) => "N - T",
         (false, false) => "QUORUM",
     };
-    let (differs, amount) = if has_exact_length(program) { ("!=", "") } else { ("<", "at least ") };
-    let enough = format!("{amount}`{}`", least.trim_end_matches('?'));
-    let total = "let n = stakes.iter().try_fold(0_u64, |total, stake| total.checked_add(*stake))?;
-        let present = vector.iter().zip(stakes).filter_map(|(slot, stake)| slot.as_ref().and(Some(stake)));\n";
-    let by_stake = format!(
-        "vector.len() != stakes.len() || stakes.contains(&0) || present.sum::<u64>() < {least}"
-    );
-    let by_count = format!("proposals().count() {differs} {least}");
-    let (parameters, setup, refusal, shape) = match (program.spec.is_by_stake, is_any) {
-        (false, false) => {
-            ("", "", format!("vector.len() != N || {by_count}"), "there\nare not `N` slots")
-        }
-        (false, true) => (
-            ", t: usize",
-            "let n = vector.len();\n",
-            by_count,
-            "there\nare not `n` slots that Λ [`serves`] with `t`",
-        ),
-        (true, false) => (
-            ", stakes: &[u64]",
-            total,
-            format!("n != N || {by_stake}"),
-            "`stakes`\ndoes not give each at least 1 of a total of `N`",
-        ),
-        (true, true) => (
-            ", stakes: &[u64], t: u64",
-            total,
-            by_stake,
-            "`stakes`\ndoes not give each at least 1 of a total `n` that Λ [`serves`] with `t`",
-        ),
-    };
-    let doc = format!(
-        "`vector` has a slot for each process, from `P1`. The result is `None` exactly when \
-         {shape}, of which {enough} hold a proposal that [`accepts`] takes. Each integer\n\
-         type below holds every value that can reach it, so nothing overflows or panics."
-    );
-    Admission { parameters, doc, setup, refusal }
+    let (differs, amount) =
+        if has_exact_length(program) { ("!=", "exactly") } else { ("<", "at least") };
+    let enough = format!("{amount} `{}`", least.trim_end_matches('?'));
+    let size = if is_any { "a number `n` that Λ [`serves`] with `t`" } else { "`N`" };
+    if program.spec.is_by_stake {
+        let other_total = if is_any { "" } else { "n != N || " };
+        return Admission {
+            parameters: if is_any { ", stakes: &[u64], t: u64" } else { ", stakes: &[u64]" },
+            needs: format!(
+                "- each slot has a stake of 1 or more, and these add up to {size};\n\
+                 - the slots that hold a proposal have {enough} of the stake;"
+            ),
+            setup: ADDING_STAKES,
+            refusal: format!(
+                "{other_total}vector.len() != stakes.len() || stakes.contains(&0) \
+                 || present.sum::<u64>() < {least}"
+            ),
+        };
+    }
+    let other_length = if is_any { "" } else { "vector.len() != N || " };
+    Admission {
+        parameters: if is_any { ", t: usize" } else { "" },
+        needs: format!("- its length is {size};\n- {enough} slots hold a proposal;"),
+        setup: if is_any { "let n = vector.len();\n" } else { "" },
+        refusal: format!("{other_length}proposals().count() {differs} {least}"),
+    }
 }
 
 fn decide(program: &Program, types: &Types) -> Result<String, CodegenError> {
-    let Admission { parameters, doc, setup, refusal } = admission(program);
+    let Admission { parameters, needs, setup, refusal } = admission(program);
     Ok(format!(
         "/// Λ: a decision that is admissible whichever processes turn out to be faulty.
         ///
         /// ```text
         {}/// ```
         ///
-        {}pub fn decide(vector: &[Option<Input>]{parameters}) -> Option<Output> {{
+        /// `vector` has a slot for each process, from `P1`. The result is `None` unless:
+        {}/// - [`accepts`] takes each proposal.
+        ///
+        /// Each integer type below holds every value that can reach it, so nothing overflows or panics.
+        pub fn decide(vector: &[Option<Input>]{parameters}) -> Option<Output> {{
             {setup}let proposals = || vector.iter().flatten();
             if {refusal} || !proposals().all(accepts) {{
                 return None;
@@ -177,7 +175,7 @@ fn decide(program: &Program, types: &Types) -> Result<String, CodegenError> {
             {}
         }}\n",
         comment("///", &program.lambda_text()),
-        comment("///", &doc),
+        comment("///", &needs),
         lambda::body(program, types, &program.lambda, &Shape::declared(&program.output))?,
     ))
 }

@@ -10,7 +10,8 @@ use crate::value::printable;
 const RUSTFMT_PATIENCE: Duration = Duration::from_secs(20);
 
 /// The variables, functions and types that generated code refers to: its identifiers, less
-/// those in comments and string literals, members (`.x`, `::x`) and field labels (`x:`).
+/// those in comments and string literals, members (`.x`, `::x`), field labels (`x:`) and the
+/// names of the functions that it defines.
 pub fn mentions(code: &str) -> impl Iterator<Item = &str> {
     let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '#';
     let mut at = 0;
@@ -23,7 +24,7 @@ pub fn mentions(code: &str) -> impl Iterator<Item = &str> {
                 at += word.len();
                 let member =
                     before.ends_with("::") || before.ends_with('.') && !before.ends_with("..");
-                if !member && !after.starts_with(": ") {
+                if !member && !before.ends_with(" fn ") && !after.starts_with(": ") {
                     return Some(word);
                 }
             } else if first == '"' {

@@ -91,7 +91,7 @@ fn flags_override_the_size_in_the_file() {
     check(PRICE_FEED, "-t 1").exits(2).says("add `-n N`");
     check(PRICE_FEED, "-n 1000000").exits(2).says("above the limit");
     check(PRICE_FEED, "-n 4 --timeout soon").exits(2).says("number of seconds");
-    valc(&["eval", PRICE_FEED]).exits(2).says("size of the system is not known");
+    valc(&["sim", PRICE_FEED]).exits(2).says("size of the system is not known");
 }
 
 #[test]

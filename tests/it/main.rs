@@ -7,6 +7,7 @@ mod binaries;
 mod checker;
 mod cli;
 mod codegen;
+mod eval;
 mod language;
 mod manual;
 mod node;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Scene, World};
 use crate::analysis::logic::{GaveUp, Model, Part};
-use crate::analysis::setting::{Scenario, enormous};
+use crate::analysis::setting::Scenario;
 use crate::eval::Slots;
 use crate::value::{Size, Value};
 
@@ -36,7 +36,6 @@ impl Scene<'_> {
     /// `census` has what was only counted.
     pub fn read(&self, model: &Model, census: &Census) -> Result<Instance, GaveUp> {
         let (context, size) = (&self.context, self.context.sizes.read(model)?);
-        context.spec.size(size.n(), size.t()).map_err(|_| enormous())?;
         let [kept, dropped, added, known] = [Part::Kept, Part::Dropped, Part::Added, Part::Known]
             .map(|it| self.shares(it, model, census));
         let names: Vec<_> = self.configuration.named.iter().map(|named| named.process).collect();

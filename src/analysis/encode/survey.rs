@@ -99,6 +99,7 @@ impl Survey {
     }
 
     pub fn context<'a>(&'a self, spec: &'a Spec, sizes: Sizes, budget: Budget) -> Context<'a> {
+        let sizes = Sizes { is_by_stake: spec.is_by_stake, ..sizes };
         Context { spec, survey: self, sizes, budget }
     }
 }

@@ -10,7 +10,7 @@ mod sizes;
 mod system;
 
 pub use lineup::{Lineup, Seat};
-pub use sizes::{Sizes, enormous};
+pub use sizes::Sizes;
 pub use system::{Scenario, System};
 
 use super::logic::Term;

@@ -13,16 +13,19 @@ pub struct Sizes {
     /// What `n` and `t` satisfy, where they are unknowns.
     pub range: Term,
     pub only: Option<Size>,
+    /// Whether `n` is a total stake, and so may be too large to list.
+    pub is_by_stake: bool,
 }
 
 impl Sizes {
     pub fn just(size: Size) -> Self {
-        Self { n: size.n().into(), t: size.t().into(), range: true.into(), only: Some(size) }
+        let (n, t) = (size.n().into(), size.t().into());
+        Self { n, t, range: true.into(), only: Some(size), is_by_stake: false }
     }
 
     pub fn all() -> Self {
         let (n, t) = (Term::var(), Term::var());
-        Self { n, t, range: t.above(0) & t.below(n), only: None }
+        Self { n, t, range: t.above(0) & t.below(n), only: None, is_by_stake: false }
     }
 
     /// Every size with this many processes.
@@ -46,7 +49,9 @@ impl Sizes {
 
     pub fn read(self, model: &Model) -> Result<Size, GaveUp> {
         let size = model.count(self.n).zip(model.count(self.t));
-        size.and_then(|(n, t)| Size::of_stake(n, t).ok()).ok_or_else(enormous)
+        let new = if self.is_by_stake { Size::of_stake } else { Size::new };
+        (self.only.or_else(|| size.and_then(|(n, t)| new(n, t).ok())))
+            .ok_or_else(|| GaveUp::because("only an enormous system shows the difference"))
     }
 
     /// The first of these sizes in the region, by `n` and then `t`.
@@ -69,8 +74,4 @@ impl Sizes {
         }
         self.read(&model).map(Some)
     }
-}
-
-pub fn enormous() -> GaveUp {
-    GaveUp::because("only an enormous system shows the difference")
 }

@@ -1,7 +1,7 @@
 //! The corpus of specs with known verdicts.
 
-use valc::analysis::{Coverage, Verdict, check, check_all};
-use valc::value::Size;
+use valc::analysis::{Coverage, Verdict, check, check_all, interpreter};
+use valc::value::{Size, Value};
 
 use super::{PATIENCE, audit, corpus, load, name_of, size};
 
@@ -52,7 +52,11 @@ fn conditions_for_all_sizes() {
         );
         assert_eq!(found.lambda.is_some(), row[1] != "false", "{}", row[0]);
         if let Some(lambda) = &found.lambda {
-            let pasted = check(&audit::with_decide(&text, lambda), size(11, 2), PATIENCE);
+            let holds = |at: &Size| {
+                interpreter(&spec, *at).constant(found.condition()) == Ok(Value::Bool(true))
+            };
+            let at = [size(11, 2), size(7, 2), size(5, 2)].into_iter().find(holds).unwrap();
+            let pasted = check(&audit::with_decide(&text, lambda), at, PATIENCE);
             assert!(matches!(name_of(&pasted), "trivial" | "solvable"), "{}: {pasted:?}", row[0]);
         }
     }

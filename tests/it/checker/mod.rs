@@ -4,6 +4,7 @@ mod audit;
 mod cases;
 mod catalogue;
 mod certificates;
+mod committees;
 mod conformance;
 mod enumerate;
 mod generate;

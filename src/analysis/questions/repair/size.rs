@@ -26,8 +26,8 @@ pub fn other_sizes(patient: &Patient<'_>) {
 fn by_proof(patient: &Patient<'_>) -> Result<[Option<Size>; 2], GaveUp> {
     let spec =
         if patient.keeps_decide() { patient.spec.clone() } else { patient.spec.without_decide() };
-    let (survey, sizes) = (Survey::for_replay(&spec), Sizes::all());
-    let whole = survey.context(&spec, sizes, patient.budget());
+    let survey = Survey::for_replay(&spec);
+    let whole @ Context { sizes, .. } = survey.context(&spec, Sizes::all(), patient.budget());
     let regions = by_regions(&mut SizesHearing::open(patient.judge, &spec), whole)?;
     let was_trivial = matches!(patient.verdict, Verdict::Refuted(_, Solvability::Trivial));
     let works = regions.works & whole.can_agree() & (!regions.trivial | was_trivial.into());

@@ -122,7 +122,13 @@ fn faulty_sizes(
 ) -> Result<Term, GaveUp> {
     let mut faulty = Term::from(false);
     for step in 0..MOST_STEPS {
-        let Some(obstacle) = find(context.within(!faulty))? else { return Ok(faulty) };
+        let open = context.within(!faulty);
+        let obstacle = match find(open) {
+            // What cannot be proved at any size needs no proof once no size is left.
+            Err(_) if open.sizes.smallest(true.into(), open.budget)?.is_none() => None,
+            found => found?,
+        };
+        let Some(obstacle) = obstacle else { return Ok(faulty) };
         let region = hearing.exclude(slice, obstacle, values_at(step), context.budget)?;
         faulty = faulty | sizes_where(context, &region)?;
     }
