@@ -13,8 +13,8 @@ mod setting;
 
 pub use encode::{Method, interpreter};
 pub use judge::{
-    AllSizes, Answer, CompareError, Comparison, Conflict, Coverage, DecideUse, Difference, Failure,
-    Flaw, Obligation, Proved, Refutation, Solvability, Verdict,
+    AllSizes, Answer, CompareError, Comparison, Conflict, Constant, Coverage, DecideUse,
+    Difference, Failure, Flaw, Obligation, Proved, Refutation, Solvability, Verdict,
 };
 pub use logic::GaveUp;
 pub use questions::{

@@ -1,5 +1,6 @@
 //! Results go to standard output; diagnostics and progress go to standard error.
 
+use std::borrow::Cow;
 use std::env;
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,7 +11,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use super::{Exit, Failure};
 use crate::diagnostic::{Diagnostic, Style, printable};
 use crate::source::Source;
-use crate::value::json_line;
+use crate::value::{json_line, quote_numbers, quote_values, stray_quotes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum MessageFormat {
@@ -24,11 +25,12 @@ pub enum MessageFormat {
 #[derive(Debug)]
 pub struct Console {
     style: Style,
+    pub quotes_numbers: bool,
     is_closed: AtomicBool,
 }
 
 impl Console {
-    pub fn new(format: MessageFormat) -> Self {
+    pub fn new(format: MessageFormat, quotes_numbers: bool) -> Self {
         let colour = io::stderr().is_terminal()
             && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
             && env::var_os("TERM").is_none_or(|term| term != "dumb");
@@ -36,7 +38,7 @@ impl Console {
             MessageFormat::Full => Style::Full { colour },
             MessageFormat::Short => Style::Short,
         };
-        Self { style, is_closed: AtomicBool::new(false) }
+        Self { style, quotes_numbers, is_closed: AtomicBool::new(false) }
     }
 
     /// Writes a result as it is. A reader that has gone away is no error.
@@ -51,8 +53,25 @@ impl Console {
         }
     }
 
+    /// Prints a report.
     pub fn print_json(&self, json: &serde_json::Value) -> Result<(), Failure> {
-        self.print(&(json_line(json) + "\n"))
+        let mut json = Cow::Borrowed(json);
+        if self.quotes_numbers {
+            quote_values(json.to_mut());
+        }
+        self.print(&(json_line(&json) + "\n"))
+    }
+
+    pub fn print_value(&self, mut json: serde_json::Value) -> Result<(), Failure> {
+        if self.quotes_numbers {
+            quote_numbers(&mut json);
+        }
+        self.print(&(json_line(&json) + "\n"))
+    }
+
+    /// Warns if typed-in text stands between single quotes. Returns whether it does.
+    pub fn warn_of_quotes(&self, typed: &str) -> bool {
+        stray_quotes(typed).inspect(|warning| self.note(&format!("warning: {warning}"))).is_some()
     }
 
     /// Whether nobody reads standard output any more.

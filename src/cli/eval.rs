@@ -27,6 +27,7 @@ pub fn run(Args { spec: args }: Args, console: &Console) -> Outcome {
     let reader = Reader::new(&program, flags.t);
     let unreadable = |error| Failure::new(format!("cannot read standard input: {error}"));
     let lines = Lines::new(io::stdin().lock()).map_err(unreadable)?;
+    let (mut is_first, mut has_warned) = (true, false);
     for line in lines.take_while(|_| !console.is_closed()) {
         let Line { number, text } = line.map_err(unreadable)?;
         let fail = |error: &dyn std::fmt::Display| Failure::new(format!("line {number}: {error}"));
@@ -34,9 +35,15 @@ pub fn run(Args { spec: args }: Args, console: &Console) -> Outcome {
         if line.trim().is_empty() {
             continue;
         }
+        if std::mem::take(&mut is_first) && program.input.is_header(&line) {
+            console
+                .note(&format!("note: line {number} has only names, and is skipped as a header"));
+            continue;
+        }
         let Question { size, vector } = reader.read(&line).map_err(|error| fail(&error))?;
-        let decision = Interpreter::new(spec, size).decide(&program.lambda, &vector);
-        console.print_json(&program.output.to_json(&decision.map_err(|error| fail(&error))?))?;
+        has_warned = has_warned || console.warn_of_quotes(&line);
+        let decision = Interpreter::new(spec, size).decide_whole(&program.lambda, &vector);
+        console.print_value(program.output.to_json(&decision.map_err(|error| fail(&error))?))?;
     }
     Ok(Exit::Success)
 }

@@ -45,6 +45,10 @@ pub struct Cli {
     /// How errors and warnings about a spec are shown
     #[arg(long, global = true, value_enum, value_name = "FORMAT", default_value_t)]
     message_format: MessageFormat,
+
+    /// In JSON, print the numbers of values as strings, for readers that round them
+    #[arg(long, global = true)]
+    quote_numbers: bool,
 }
 
 #[derive(Debug, clap::Subcommand)]
@@ -95,8 +99,8 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
-    let Cli { command, message_format } = Cli::parse();
-    let console = Console::new(message_format);
+    let Cli { command, message_format, quote_numbers } = Cli::parse();
+    let console = Console::new(message_format, quote_numbers);
     let outcome = std::thread::scope(|scope| {
         let worker = std::thread::Builder::new().stack_size(STACK_BYTES);
         let worker = worker.spawn_scoped(scope, || command.run(&console));

@@ -35,8 +35,10 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     let size = loaded.committee(flags, &args.stakes, Some(count), console)?.size();
 
     // The binary checks these too, but only after a build that may take minutes.
-    let input = eval::domain(&loaded.spec, &loaded.spec.input, size).map_err(Failure::new)?;
+    let input = eval::whole_domain(&loaded.spec, &loaded.spec.input, size).map_err(Failure::new)?;
     input.parse_proposals(&args.propose).map_err(Failure::new)?;
+
+    console.warn_of_quotes(&args.propose);
 
     let program = loaded.program(size, flags.timeout, console)?;
     if !args.json {
@@ -51,6 +53,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         .args(["local", &format!("--propose={}", args.propose)])
         .args((!stakes.is_empty()).then(|| format!("--stakes={}", stakes.join(","))))
         .args(args.json.then_some("--json"))
+        .args(console.quotes_numbers.then_some("--quote-numbers"))
         .exec();
     Err(Failure::new(format!("cannot start `{}`: {error}", binary.display())))
 }

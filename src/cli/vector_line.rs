@@ -1,13 +1,11 @@
-//! A line for `valc eval`: a vector, or an object with the vector and its stakes.
-
-use serde::Deserialize;
-use serde_json::Value as Json;
+//! A line for `valc eval`: a vector, or an object with the vector, its stakes and the previous
+//! decision.
 
 use crate::codegen::Program;
 use crate::eval::{self, Interpreter, Slots};
-use crate::ir::Spec;
 use crate::value::{
-    Committee, Domain, Lengths, Size, Sizes, Value, require_few_parts, split_proposals,
+    Committee, Domain, Lengths, Size, Sizes, Value, require_few_parts, split_fields,
+    split_proposals,
 };
 
 /// What Λ is asked about.
@@ -16,11 +14,12 @@ pub struct Question {
     pub vector: Slots,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Object {
-    vector: Vec<Json>,
-    stakes: Option<Vec<Json>>,
+/// The texts of a line's parts.
+#[derive(Default)]
+struct Parts<'a> {
+    vector: &'a str,
+    stakes: Option<&'a str>,
+    previous: Option<&'a str>,
 }
 
 pub struct Reader<'a> {
@@ -39,41 +38,61 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read(&self, line: &str) -> Result<Question, Refusal> {
-        let spec = &self.program.spec;
-        let most = Size::MAX_PROCESSES;
-        let longest = Domain::Vector(
-            Box::new(self.program.input.clone()),
-            Lengths { slots: most, least: 0, most },
-        );
+        let (spec, most) = (&self.program.spec, Size::MAX_PROCESSES);
+        let lengths = Lengths { slots: most, least: 0, most };
+        let longest = Domain::Vector(Box::new(self.program.input.clone()), lengths);
         require_few_parts(line, &[&longest, &longest])?;
-        let (text, stakes) = match line.trim_start().starts_with('{') && slot_count(line) == 1 {
-            true => read_object(spec, line)?,
-            false => (line.to_owned(), None),
-        };
-        let Some(stakes) = stakes else {
-            let size = self.size_of(slot_count(&text))?;
-            let input = eval::domain(spec, &spec.input, size)?;
-            if size.n() > most {
-                return Err(format!("a total stake of {} needs `\"stakes\"`", size.n()).into());
+        let Parts { vector, stakes, previous } = Parts::of(line)?;
+        let Question { size, vector } = match stakes {
+            Some(stakes) if spec.is_by_stake => self.weighed(vector, &read_stakes(stakes)?)?,
+            Some(_) => {
+                return Err(format!(
+                    "stakes are given, but `{}` has no `faults by stake`",
+                    spec.name
+                )
+                .into());
             }
-            let slots = input.parse_vector(&text, eval::lengths(spec, size)?)?;
-            return Ok(Question { size, vector: slots[..].into() });
+            None => self.counted(vector)?,
         };
-        let total = Committee::total(&stakes)?;
-        let size = self.size_of(total)?;
-        let slots = eval::domain(spec, &spec.input, size)?.parse_slots(&text, stakes.len())?;
-        let vector = Slots::of_members(&Committee::by_stake(&stakes, size.t())?, &slots);
-        let (lengths, present) = (eval::lengths(spec, size)?, vector.filled());
-        Err(if slots.len() != stakes.len() {
-            format!("there are {} slots, but {} stakes", slots.len(), stakes.len())
-        } else if total != size.n() {
-            format!("the stakes add up to {total}, but n = {}", size.n())
-        } else if !lengths.allow(present) {
-            format!("a vector has a stake of {lengths}, but this has {present}")
-        } else {
-            return Ok(Question { size, vector });
+        let ty = Domain::Option(Box::new(eval::whole_domain(spec, &spec.output, size)?));
+        let previous = match previous.map(|text| ty.parse(text)).transpose() {
+            Ok(Some(Value::Option(previous))) => previous.map(|previous| *previous),
+            other => other.map_err(|error| format!("`previous`: {error}"))?,
+        };
+        Ok(Question { size, vector: vector.after(previous) })
+    }
+
+    fn counted(&self, vector: &str) -> Result<Question, Refusal> {
+        let spec = &self.program.spec;
+        let list = vector.trim_start().strip_prefix("Vector").filter(|it| it.starts_with('['));
+        let size = self.size_of(split_proposals(list.unwrap_or(vector)).len())?;
+        if size.n() > Size::MAX_PROCESSES {
+            return Err(format!("a total stake of {} needs `\"stakes\"`", size.n()).into());
         }
-        .into())
+        let input = eval::whole_domain(spec, &spec.input, size)?;
+        let slots = input.parse_vector(vector, eval::lengths(spec, size)?)?;
+        Ok(Question { size, vector: slots[..].into() })
+    }
+
+    fn weighed(&self, vector: &str, stakes: &[u64]) -> Result<Question, Refusal> {
+        let (spec, total) = (&self.program.spec, Committee::total(stakes)?);
+        let size = self.size_of(total)?;
+        let slots =
+            eval::whole_domain(spec, &spec.input, size)?.parse_slots(vector, stakes.len())?;
+        if slots.len() != stakes.len() {
+            return Err(
+                format!("there are {} slots, but {} stakes", slots.len(), stakes.len()).into()
+            );
+        }
+        if total != size.n() {
+            return Err(format!("the stakes add up to {total}, but n = {}", size.n()).into());
+        }
+        let vector = Slots::of_members(&Committee::by_stake(stakes, size.t())?, &slots);
+        let (lengths, present) = (eval::lengths(spec, size)?, vector.filled());
+        if !lengths.allow(present) {
+            return Err(format!("a vector has a stake of {lengths}, but this has {present}").into());
+        }
+        Ok(Question { size, vector })
     }
 
     /// The size of a line with `n` slots or units of stake.
@@ -84,46 +103,52 @@ impl<'a> Reader<'a> {
         let spec = &self.program.spec;
         let serves =
             |size| Interpreter::new(spec, size).constant(&any.condition) == Ok(Value::Bool(true));
-        let size = match self.faults {
-            Some(t) => Some(spec.size(n, t)?).filter(|size| serves(*size)),
-            None => self.sizes.with_most_faults(n, serves),
-        };
-        let size = size.ok_or_else(|| match self.faults {
-            Some(t) => {
-                format!("Λ is proved where {}, and not for n = {n}, t = {t}", condition.text)
-            }
-            None => format!(
-                "Λ is proved where {}, and for n = {n} no t with n > 3t meets that",
-                condition.text
+        let (size, refusal) = match self.faults {
+            Some(t) => (
+                Some(spec.size(n, t)?).filter(|it| serves(*it)),
+                format!("not for n = {n}, t = {t}"),
             ),
-        })?;
+            None => (
+                self.sizes.with_most_faults(n, serves),
+                format!("for n = {n} no t with n > 3t meets that"),
+            ),
+        };
+        let size =
+            size.ok_or_else(|| format!("Λ is proved where {}, and {refusal}", condition.text))?;
         Ok(spec.size(size.n(), size.t())?)
     }
 }
 
-fn slot_count(vector: &str) -> usize {
-    let vector = vector.trim_start();
-    split_proposals(
-        vector.strip_prefix("Vector").filter(|it| it.starts_with('[')).unwrap_or(vector),
-    )
-    .len()
+impl<'a> Parts<'a> {
+    fn of(line: &'a str) -> Result<Self, Refusal> {
+        let Some(fields) = split_fields(line) else {
+            return Ok(Self { vector: line, ..Self::default() });
+        };
+        let (mut vector, mut stakes, mut previous) = (None, None, None);
+        for (name, text) in fields {
+            let part = match name {
+                "vector" => &mut vector,
+                "stakes" => &mut stakes,
+                "previous" => &mut previous,
+                _ => {
+                    let known = "`vector`, `stakes` and `previous`";
+                    return Err(format!("an object here has {known}, but no `{name:.40}`").into());
+                }
+            };
+            if part.replace(text).is_some() {
+                return Err(format!("`{name}` is given twice").into());
+            }
+        }
+        let stakes = stakes.filter(|text| *text != "null");
+        Ok(Self { vector: vector.ok_or("the object has no `vector`")?, stakes, previous })
+    }
 }
 
-/// The vector as text, and the stakes if there are any.
-fn read_object(spec: &Spec, line: &str) -> Result<(String, Option<Vec<u64>>), Refusal> {
-    let Object { vector, stakes } = serde_json::from_str(line)
-        .map_err(|error| format!("expected `{{\"vector\": […], \"stakes\": […]}}`: {error}"))?;
-    if stakes.is_some() && !spec.is_by_stake {
-        return Err(
-            format!("stakes are given, but `{}` has no `faults by stake`", spec.name).into()
-        );
-    }
-    let stake = |(index, stake): (usize, &Json)| {
-        let stake = stake.as_u64().or_else(|| stake.as_str()?.parse().ok());
-        stake.ok_or_else(|| {
-            format!("the stake of P{} is not a whole number from 1 to {}", index + 1, u64::MAX)
-        })
+fn read_stakes(list: &str) -> Result<Vec<u64>, String> {
+    let stake = |(member, text): (usize, &str)| {
+        let not_a_stake =
+            |_| format!("the stake of P{member} is not a whole number from 1 to {}", u64::MAX);
+        text.trim_matches('"').parse().map_err(not_a_stake)
     };
-    let stakes = stakes.map(|all| all.iter().enumerate().map(stake).collect()).transpose()?;
-    Ok((Json::Array(vector).to_string(), stakes))
+    (1..).zip(split_proposals(list)).map(stake).collect()
 }

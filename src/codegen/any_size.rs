@@ -3,7 +3,7 @@
 use num_traits::ToPrimitive;
 
 use super::Program;
-use crate::analysis::{AllSizes, Coverage};
+use crate::analysis::{AllSizes, Coverage, Proved};
 use crate::eval::Interpreter;
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Spec, Type};
 use crate::print;
@@ -36,7 +36,8 @@ impl Program {
         let (size, lambda) =
             found.smallest.zip(found.lambda.clone()).ok_or(NoAnySize::NoSizeWorks)?;
         let none = || Expr::literal(Value::Option(None), &Type::option(spec.output.clone()));
-        let constant = (found.constant.clone())
+        let is_fixed = |(_, constant): &(Expr, Proved)| !constant.expr().reads(&Kind::Previous);
+        let constant = (found.constant.clone().filter(is_fixed))
             .map(|(sizes, constant)| sizes.then_else(constant.expr().clone().some(), none()));
         let any_size = AnySize {
             condition: found.condition().clone(),

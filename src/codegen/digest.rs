@@ -53,10 +53,18 @@ impl Hasher<'_> {
 
     fn domain(&mut self, domain: &Domain) {
         match domain {
-            Domain::Int(int) => match &int.bounds {
-                Some((low, high)) => self.word(format!("{low}..={high}")),
-                None => self.word("Int"),
-            },
+            Domain::Int(int) => {
+                if int.digits > 0 {
+                    self.word(format!("Decimal {}", int.digits));
+                }
+                let range = |(low, high): &(_, _)| format!("{low}..={high}");
+                self.word(int.bounds.as_ref().map_or("Int".into(), range));
+            }
+            Domain::Map(keys, of) => {
+                self.word("keyed by");
+                self.domain(keys);
+                self.domain(of);
+            }
             Domain::Enum(declared) => self.word(format!("enum {}", declared.variants.join(" "))),
             Domain::Record(declared) => {
                 self.word(format!("record {}", declared.fields.len()));
@@ -97,6 +105,8 @@ impl Hasher<'_> {
             Kind::N => "n".into(),
             Kind::T => "t".into(),
             Kind::Processes => "processes".into(),
+            Kind::Previous => "previous".into(),
+            Kind::Rescale(number) => format!("rescale {} {}", number.ty.digits(), expr.ty.digits()),
             Kind::Decision => "decision".into(),
             Kind::Correct => "correct".into(),
             Kind::Proposals => "proposals".into(),

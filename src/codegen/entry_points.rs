@@ -1,9 +1,10 @@
 //! The public functions of a generated file, whose parameters depend on the spec's setting.
 
 use super::any_size::is_resilient;
+use super::bounds::bounds_test;
 use super::lambda::{self, size_type};
 use super::shape::Shape;
-use super::text::comment;
+use super::text::{comment, uses};
 use super::types::Types;
 use super::{AnySize, CodegenError, Program};
 use crate::ir::{BinaryOp, Expr};
@@ -91,8 +92,13 @@ fn quorum(program: &Program, types: &Types) -> Result<String, CodegenError> {
 
 fn constant(program: &Program, any: &AnySize, types: &Types) -> Result<String, CodegenError> {
     let Some(constant) = &any.constant else { return Ok(String::new()) };
-    let shape = Shape::Option(Box::new(Shape::declared(&program.output)));
-    let body = lambda::body(program, types, constant, &shape)?;
+    let shape = Shape::Option(Box::new(Shape::declared(&program.result)));
+    let mut body = lambda::body(program, types, constant, &shape)?;
+    if program.spec.key.is_some() {
+        body = format!(
+            "let of_each_key = || {{\n{body}\n}};\nSome(of_each_key()?.map(|_| Output::new()))"
+        );
+    }
     let doc = "`Some` of the decision where the property is trivial, so that it needs no vector";
     Ok(of_size(program, doc, "constant", "Option<Output>", &body))
 }
@@ -157,25 +163,61 @@ fn admission(program: &Program) -> Admission {
 
 fn decide(program: &Program, types: &Types) -> Result<String, CodegenError> {
     let Admission { parameters, needs, setup, refusal } = admission(program);
+    let mut parameters = parameters.to_owned();
+    let mut checks = format!(
+        "{setup}let proposals = || vector.iter().flatten();
+        if {refusal} || !proposals().all(accepts) {{
+            return None;
+        }}\n"
+    );
+    let mut body =
+        lambda::body(program, types, &program.lambda, &Shape::declared(&program.result))?;
+    let mut doc = String::new();
+    if program.spec.reads_previous() {
+        doc += "/// `previous` is the last decision, or `None` in the first instance.\n";
+        parameters += ", previous: Option<&Output>";
+        let test = bounds_test(&program.output, "*inner", types);
+        checks.extend(
+            test.map(|it| format!("if !previous.is_none_or(|inner| {it}) {{\nreturn None;\n}}\n")),
+        );
+    }
+    if program.spec.key.is_some() {
+        doc += "/// It is applied to each key, and the result leaves out those that are `None`.\n";
+        body = for_each_key(&body, program.spec.reads_previous());
+    } else if program.spec.reads_previous() {
+        body = format!("let {} = previous.cloned();\n{body}", parameter("previous", &body));
+    }
     Ok(format!(
         "/// Λ: a decision that is admissible whichever processes turn out to be faulty.
         ///
         /// ```text
         {}/// ```
         ///
-        /// `vector` has a slot for each process, from `P1`. The result is `None` unless:
+        {doc}/// `vector` has a slot for each process, from `P1`. The result is `None` unless:
         {}/// - [`accepts`] takes each proposal.
         ///
         /// Each integer type below holds every value that can reach it, so nothing overflows or panics.
         pub fn decide(vector: &[Option<Input>]{parameters}) -> Option<Output> {{
-            {setup}let proposals = || vector.iter().flatten();
-            if {refusal} || !proposals().all(accepts) {{
-                return None;
-            }}
-            {}
+            {checks}{body}
         }}\n",
         comment("///", &program.lambda_text()),
         comment("///", &needs),
-        lambda::body(program, types, &program.lambda, &Shape::declared(&program.output))?,
     ))
+}
+
+/// The name, or `_` if the code does not use it.
+fn parameter<'a>(name: &'a str, code: &str) -> &'a str {
+    if uses(code, name) { name } else { "_" }
+}
+
+fn for_each_key(body: &str, has_previous: bool) -> String {
+    format!(
+        "let decide_key = |{}: &[Option<KeyInput>], {}: Option<KeyOutput>| -> Option<KeyOutput> {{
+            {body}
+        }};
+        each_key(vector, {}, decide_key)",
+        parameter("vector", body),
+        parameter("previous", body),
+        if has_previous { "previous" } else { "None" },
+    )
 }

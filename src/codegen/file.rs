@@ -2,17 +2,18 @@
 
 use std::collections::HashSet;
 
-use super::integer::IntType;
-use super::lambda::{Typing, literal};
+use super::bounds::bounds_test;
 use super::shape::Shape;
 use super::text::{comment, indent, mentions, uses};
 use super::types::{Item, Types};
 use super::{CodegenError, Program, entry_points, helpers};
-use crate::value::Domain;
+use crate::ir::Type;
 
 /// Λ as Rust. The file has no inner attribute, so `include!` takes it as well as `mod`.
 pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
-    let is_sized = program.spec.input.depends_on_size() || program.spec.output.depends_on_size();
+    let spec = &program.spec;
+    let is_sized =
+        [&spec.input, &spec.output].into_iter().chain(&spec.key).any(Type::depends_on_size);
     if program.any_size.is_some() && is_sized {
         return Err(CodegenError::SizedType);
     }
@@ -29,6 +30,9 @@ pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
         imports += "use num_bigint::BigInt;\n";
     }
     let needs = if imports.is_empty() { "only the standard library" } else { "`num-bigint` 0.4" };
+    if spec.key.is_some() {
+        imports += "use std::collections::BTreeMap;\n";
+    }
     if code.contains("::try_from(") {
         imports += "use std::convert::TryFrom;\n";
     }
@@ -55,9 +59,9 @@ fn header(program: &Program, needs: &str) -> Result<String, CodegenError> {
 }
 
 fn declarations(program: &Program, types: &Types) -> String {
-    let Program { input, output, .. } = program;
+    let Program { input, output, entry, result, .. } = program;
     let rust = |domain| types.rust(&Shape::declared(domain));
-    format!(
+    let whole = format!(
         "{}
         /// A proposal: the spec's `{input}`.
         pub type Input = {};
@@ -67,6 +71,19 @@ fn declarations(program: &Program, types: &Types) -> String {
         entry_points::constants(program),
         rust(input),
         rust(output),
+    );
+    if program.spec.key.is_none() {
+        return whole;
+    }
+    format!(
+        "{whole}
+        /// What a proposal has for one key.
+        pub type KeyInput = {};
+
+        /// What a decision has for one key.
+        pub type KeyOutput = {};\n",
+        rust(entry),
+        rust(result),
     )
 }
 
@@ -85,34 +102,6 @@ fn accepts(program: &Program, types: &Types) -> String {
             {test}
         }}\n"
     )
-}
-
-/// A test that `place` lies in `domain`, unless its Rust type already ensures that.
-fn bounds_test(domain: &Domain, place: &str, types: &Types) -> Option<String> {
-    let (shape, receiver) = (Shape::declared(domain), place.trim_start_matches('*'));
-    match (domain, &shape) {
-        (Domain::Int(domain), Shape::Int(int)) if int.values != int.ty().values() => {
-            let (low, high) = domain.bounds.as_ref()?;
-            let [low, high] = [low, high].map(|end| literal(end, int.ty(), Typing::Known).text);
-            let borrowed = place.strip_prefix('*').map_or(format!("&{place}"), str::to_owned);
-            Some(match int.ty() {
-                IntType::Big => format!("({low}..={high}).contains({borrowed})"),
-                _ => format!("matches!({place}, {low}..={high})"),
-            })
-        }
-        (Domain::Record(declared), Shape::Record(_, fields)) => {
-            let named = types.record(declared, fields);
-            let test = |((_, of), member): (&(String, Domain), &String)| {
-                bounds_test(of, &format!("{receiver}.{member}"), types)
-            };
-            let tests = declared.fields.iter().zip(&named.members).filter_map(test);
-            tests.reduce(|all, next| format!("{all} && {next}"))
-        }
-        (Domain::Option(inner), _) => bounds_test(inner, "*inner", types)
-            .map(|test| format!("{receiver}.as_ref().is_none_or(|inner| {test})")),
-        (Domain::Process(_), _) => Some(format!("{receiver}.0 < N")),
-        _ => None,
-    }
 }
 
 /// The items that `code` mentions, and those that they mention, each after an empty line.

@@ -36,6 +36,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
                 name: {}.into(),
                 sizes,
                 is_by_stake: {},
+                reads_previous: {},
                 input: {},
                 output: {},
                 lambda: {}.into(),
@@ -45,6 +46,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         sizes(&program.runnable_sizes()?),
         quote(&spec.name),
         spec.is_by_stake,
+        spec.reads_previous(),
         constructor(input),
         constructor(output),
         quote(&print::expression(spec, &program.lambda)),
@@ -53,7 +55,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         membership(input),
     );
     // The order of `lambda_file`, so that each type gets the same name here as there.
-    let (types, mut conversions) = (Types::default(), Vec::new());
+    let (types, mut conversions) = (Types::for_spec(spec), Vec::new());
     for shape in [input, output].map(Shape::declared) {
         types.rust(&shape);
         add_conversions(&shape, &types, &mut conversions);
@@ -99,6 +101,15 @@ fn calls_of_lambda(program: &Program) -> String {
             (format!("({size}) == (lambda::N, lambda::T)"), program.constant.as_ref().map(parsed))
         }
     };
+    let mut previous = ("_previous", "");
+    if program.spec.reads_previous() {
+        arguments += ", previous.as_ref()";
+        previous = (
+            "previous",
+            "let previous = previous.map_or(Some(None), |it| Native::from_value(it).map(Some))?;\n",
+        );
+    }
+    let (previous, conversion) = previous;
     format!(
         "pub fn serves(size: Size) -> bool {{
             {serves}
@@ -110,9 +121,9 @@ fn calls_of_lambda(program: &Program) -> String {
             {}
         }}
 
-        pub fn decide(committee: &Committee, vector: &[Option<Value>]) -> Option<Value> {{
+        pub fn decide(committee: &Committee, vector: &[Option<Value>], {previous}: Option<&Value>) -> Option<Value> {{
             serves(committee.size()).then_some(())?;
-            Some(lambda::decide({arguments})?.to_value())
+            {conversion}Some(lambda::decide({arguments})?.to_value())
         }}\n",
         constant.as_deref().unwrap_or("None"),
     )
@@ -127,7 +138,8 @@ fn constructor(domain: &Domain) -> String {
             let bounds = int.bounds.as_ref().map_or("None".into(), |(low, high)| {
                 format!("\"{low}\".parse().ok().zip(\"{high}\".parse().ok())")
             });
-            format!("Domain::Int(IntDomain {{ name: {}, bounds: {bounds} }})", owned(&int.name))
+            let (name, digits) = (owned(&int.name), int.digits);
+            format!("Domain::Int(IntDomain {{ name: {name}, bounds: {bounds}, digits: {digits} }})")
         }
         Domain::Extern(name) => format!("Domain::Extern({})", owned(name)),
         Domain::Enum(declared) => format!(
@@ -143,6 +155,9 @@ fn constructor(domain: &Domain) -> String {
                 .collect::<String>()
         ),
         Domain::Option(inner) => format!("Domain::Option(Box::new({}))", constructor(inner)),
+        Domain::Map(keys, of) => {
+            format!("Domain::Map(Box::new({}), Box::new({}))", constructor(keys), constructor(of))
+        }
         Domain::Process(_) => "Domain::Process(size)".into(),
         Domain::Vector(entry, lengths) => {
             format!("Domain::Vector(Box::new({}), {lengths:?})", constructor(entry))
@@ -197,6 +212,14 @@ fn add_conversions(shape: &Shape, types: &Types, done: &mut Vec<String>) {
                 format!("Some(Self {{\n{natives}}})"),
             )
         }
+        Shape::Int(int) if int.wrapped > 0 => (
+            "self.0.to_value()".into(),
+            "Value::Int(_)".into(),
+            "Native::from_value(value).map(Self)".into(),
+        ),
+        Shape::Map(keys, of) => {
+            return [keys, of].into_iter().for_each(|part| add_conversions(part, types, done));
+        }
         Shape::Option(inner) | Shape::Vector(inner, _) => {
             return add_conversions(inner, types, done);
         }
@@ -215,7 +238,7 @@ fn add_conversions(shape: &Shape, types: &Types, done: &mut Vec<String>) {
                 }}
             }}
         }}\n",
-        types.rust(shape)
+        types.rust(shape).replace(" BigInt>", " num_bigint::BigInt>")
     );
     if !done.contains(&conversion) {
         done.push(conversion);

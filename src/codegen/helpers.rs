@@ -94,8 +94,9 @@ fn big(digits: &str) -> BigInt {
 
 pub fn items() -> impl Iterator<Item = Item> {
     let weighted = ("Bag", include_str!("weighted_bag.rs.in"));
+    let each_key = ("each_key", include_str!("each_key.rs.in"));
     HELPERS
         .into_iter()
-        .chain([weighted])
+        .chain([weighted, each_key])
         .map(|(name, code)| Item { name: name.into(), code: code.into() })
 }

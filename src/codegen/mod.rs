@@ -1,6 +1,7 @@
 //! From a proved Λ to Rust.
 
 mod any_size;
+mod bounds;
 mod digest;
 mod entry_points;
 mod file;

@@ -19,7 +19,7 @@ const RESERVED: &str = "bool char str f32 f64 usize isize u8 u16 u32 u64 u128 i8
     vector proposal proposals inner big floor_div kth median mode modulo sorted try_filter try_map";
 
 /// What `decide` may take or work out before Λ.
-const PARAMETERS: &str = "n t stakes";
+const PARAMETERS: &str = "n t stakes previous each_key";
 
 fn listed(list: &str, name: &str) -> bool {
     list.split(' ').any(|word| word == name)

@@ -14,8 +14,12 @@ pub struct Program {
     pub size: Size,
     pub any_size: Option<AnySize>,
     pub lengths: Lengths,
+    /// A proposal and a decision: in a keyed spec, maps.
     pub input: Domain,
     pub output: Domain,
+    /// What Λ itself reads and gives: in a keyed spec, that of one key.
+    pub entry: Domain,
+    pub result: Domain,
     pub lambda: Expr,
     /// `None` for a `decide` that is run although it is not proved.
     pub proof: Option<Proved>,
@@ -32,10 +36,14 @@ impl Program {
         always_admissible: Option<Value>,
     ) -> Result<Self, CodegenError> {
         let follows_decide = spec.decide.is_some() && size.is_resilient();
+        // The constant of a keyed spec is `None` for every key.
+        let whole = |constant| if spec.key.is_some() { Value::Map(Vec::new()) } else { constant };
         Ok(Self {
-            input: eval::domain(spec, &spec.input, size)?,
-            output: eval::domain(spec, &spec.output, size)?,
-            constant: always_admissible.filter(|_| !follows_decide),
+            input: eval::whole_domain(spec, &spec.input, size)?,
+            output: eval::whole_domain(spec, &spec.output, size)?,
+            entry: eval::domain(spec, &spec.input, size)?,
+            result: eval::domain(spec, &spec.output, size)?,
+            constant: always_admissible.filter(|_| !follows_decide).map(whole),
             spec: spec.clone(),
             size,
             any_size: None,
@@ -52,7 +60,7 @@ impl Program {
         verdict: &Verdict,
     ) -> Option<Result<Self, CodegenError>> {
         let (lambda, constant) = match verdict {
-            Verdict::Trivial { constant, lambda } => (lambda, Some(constant.clone())),
+            Verdict::Trivial { constant, lambda } => (lambda, constant.fixed().cloned()),
             Verdict::Solvable { lambda } => (lambda, None),
             _ => return None,
         };

@@ -20,6 +20,8 @@ pub enum Shape {
     Vector(Box<Shape>, Interval),
     /// In ascending order, with its size: a `Vec`, or by stake a `Bag`.
     Bag(Box<Shape>, Interval),
+    /// Only a whole proposal or decision.
+    Map(Box<Shape>, Box<Shape>),
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +29,8 @@ pub struct IntShape {
     pub values: Interval,
     /// `None` for literals, which take the type of whatever they meet.
     pub pinned: Option<IntType>,
+    /// The digits of the `Decimal` that it is wrapped in, or 0. Arithmetic is on bare integers.
+    pub wrapped: u32,
 }
 
 impl IntShape {
@@ -37,7 +41,7 @@ impl IntShape {
 
 impl Shape {
     pub fn int(values: Interval, ty: IntType) -> Self {
-        Self::Int(IntShape { values, pinned: Some(ty) })
+        Self::Int(IntShape { values, pinned: Some(ty), wrapped: 0 })
     }
 
     /// The shape of proposals or decisions of a type.
@@ -49,8 +53,8 @@ impl Shape {
                     Some((low, high)) => Interval::Between(low, high),
                     None => Interval::Unbounded,
                 };
-                let ty = IntType::narrowest(&values);
-                Self::int(values, ty)
+                let pinned = Some(IntType::narrowest(&values));
+                Self::Int(IntShape { values, pinned, wrapped: int.digits })
             }
             Domain::Text => Self::Text,
             Domain::Bytes | Domain::Extern(_) => Self::Bytes,
@@ -61,6 +65,9 @@ impl Shape {
             ),
             Domain::Option(inner) => Self::Option(Box::new(Self::declared(inner))),
             Domain::Process(_) => Self::Process,
+            Domain::Map(keys, of) => {
+                Self::Map(Box::new(Self::declared(keys)), Box::new(Self::declared(of)))
+            }
             Domain::Vector(entry, lengths) => Self::Vector(
                 Box::new(Self::declared(entry)),
                 Interval::new(lengths.least, lengths.most),
@@ -71,7 +78,9 @@ impl Shape {
     /// The shape of what a `None` would hold. It widens nothing that it is joined with.
     pub fn vacant(domain: &Domain) -> Self {
         match domain {
-            Domain::Int(_) => Self::Int(IntShape { values: Interval::exactly(0), pinned: None }),
+            Domain::Int(_) => {
+                Self::Int(IntShape { values: Interval::exactly(0), pinned: None, wrapped: 0 })
+            }
             Domain::Record(declared) => Self::record(
                 Rc::new(declared.clone()),
                 declared.fields.iter().map(|(_, field)| Self::vacant(field)),
@@ -93,7 +102,7 @@ impl Shape {
             (Self::Int(int), Self::Int(declared))
                 if int.ty() != IntType::Big && declared.ty().values().includes(&int.values) =>
             {
-                Self::int(int.values, declared.ty())
+                Self::Int(IntShape { values: int.values, ..declared.clone() })
             }
             (Self::Option(inner), Self::Option(declared)) => {
                 Self::Option(Box::new(inner.fitted(declared)))
@@ -109,7 +118,12 @@ impl Shape {
                 let values = a.values.hull(&b.values);
                 let pinned =
                     a.pinned.or(b.pinned).map(|_| IntType::working(&values, &[a.pinned, b.pinned]));
-                Self::Int(IntShape { values, pinned })
+                // A literal takes the type of what it meets.
+                let wrapped = match (a.pinned, b.pinned) {
+                    (Some(_), Some(_)) => a.wrapped.min(b.wrapped),
+                    _ => a.wrapped.max(b.wrapped),
+                };
+                Self::Int(IntShape { values, pinned, wrapped })
             }
             (Self::Record(declared, a), Self::Record(_, b)) => {
                 Self::record(declared.clone(), a.iter().zip(b).map(|(a, b)| a.join(b)))
@@ -129,7 +143,7 @@ impl Shape {
             Self::Int(int) => int.ty() != IntType::Big,
             Self::Record(_, fields) => fields.iter().all(Self::is_copy),
             Self::Option(inner) => inner.is_copy(),
-            Self::Text | Self::Bytes | Self::Vector(..) | Self::Bag(..) => false,
+            Self::Text | Self::Bytes | Self::Vector(..) | Self::Bag(..) | Self::Map(..) => false,
         }
     }
 
@@ -146,9 +160,9 @@ impl Shape {
         match self {
             Self::Int(int) => int.clone(),
             Self::Bag(_, length) | Self::Vector(_, length) => {
-                IntShape { values: length.clone(), pinned: Some(IntType::Count) }
+                IntShape { values: length.clone(), pinned: Some(IntType::Count), wrapped: 0 }
             }
-            _ => IntShape { values: Interval::Unbounded, pinned: None },
+            _ => IntShape { values: Interval::Unbounded, pinned: None, wrapped: 0 },
         }
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::names::{Namespace, is_camel_case, is_snake_case};
 use super::shape::Shape;
-use crate::ir::Spec;
+use crate::ir::{Expr, Spec};
 use crate::value::{EnumDomain, RecordDomain};
 
 const DERIVES: &str = "Debug, PartialEq, Eq, PartialOrd, Ord, Hash";
@@ -48,13 +48,28 @@ struct Defined {
 
 impl Types {
     pub fn for_spec(spec: &Spec) -> Self {
-        Self { is_by_stake: spec.is_by_stake, ..Self::default() }
+        let mut defined = Defined::default();
+        // The spec's own types keep these names unless the file needs them.
+        let mut types = [&spec.input, &spec.output]
+            .into_iter()
+            .chain(spec.roots().flat_map(Expr::descendants).map(|it| &it.ty));
+        if types.any(|ty| ty.mentions(&|ty| ty.digits() > 0)) {
+            let name = defined.namespace.item("Decimal");
+            defined.items.push(Item { name, code: include_str!("decimal.rs.in").into() });
+        }
+        for name in ["KeyInput", "KeyOutput", "BTreeMap"].into_iter().filter(|_| spec.key.is_some())
+        {
+            defined.namespace.item(name);
+        }
+        Self { is_by_stake: spec.is_by_stake, defined: defined.into() }
     }
 
     pub fn rust(&self, shape: &Shape) -> String {
         match shape {
             Shape::Bool => "bool".into(),
+            Shape::Int(int) if int.wrapped > 0 => format!("Decimal<{}, {}>", int.wrapped, int.ty()),
             Shape::Int(int) => int.ty().to_string(),
+            Shape::Map(keys, of) => format!("BTreeMap<{}, {}>", self.rust(keys), self.rust(of)),
             Shape::Text => "String".into(),
             Shape::Bytes => "Vec<u8>".into(),
             Shape::Enum(declared) => self.enumeration(declared).name.clone(),

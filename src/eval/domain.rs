@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::{Interpreter, Stuck};
-use crate::ir::{Expr, Spec, Type};
+use crate::ir::{Bounds, Expr, Spec, Type};
 use crate::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value};
 
 fn integer(spec: &Spec, expr: &Expr, size: Size) -> Result<BigInt, Stuck> {
@@ -28,14 +28,23 @@ pub fn lengths(spec: &Spec, size: Size) -> Result<Lengths, Stuck> {
 
 /// Works out the bounds of a type. It fails only where a bound is undefined at this size.
 pub fn domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck> {
-    let bound = |expr| integer(spec, expr, size);
+    let bound = |expr: &Expr| integer(spec, expr, size);
     Ok(match ty {
         Type::Bool => Domain::Bool,
-        Type::Int(None) => Domain::Int(IntDomain { name: "Int".into(), bounds: None }),
-        Type::Int(Some(bounds)) => {
-            let (low, high) = (bound(&bounds.low)?, bound(&bounds.high)?);
-            let name = bounds.name.clone().unwrap_or_else(|| format!("{low}..={high}"));
-            Domain::Int(IntDomain { name, bounds: Some((low, high)) })
+        Type::Int(bounds, digits) => {
+            let ends = |it: &Bounds| Ok((bound(&it.low)?, bound(&it.high)?));
+            let ends = bounds.as_deref().map(ends).transpose()?;
+            let scaled = match (bounds.as_ref().and_then(|it| it.name.clone()), &ends) {
+                (Some(name), _) => name,
+                (None, Some((low, high))) => format!("{low}..={high}"),
+                (None, None) => "Int".into(),
+            };
+            let name = match (digits, &*scaled) {
+                (0, _) => scaled,
+                (_, "i128") => format!("Decimal<{digits}>"),
+                _ => format!("Decimal<{digits}, {scaled}>"),
+            };
+            Domain::Int(IntDomain { name, bounds: ends, digits: *digits })
         }
         Type::Text => Domain::Text,
         Type::Bytes => Domain::Bytes,
@@ -60,6 +69,16 @@ pub fn domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck> {
     })
 }
 
+/// Like [`domain`], for the input or the output as nodes see it: in a keyed spec, a map.
+pub fn whole_domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck> {
+    match (&spec.key, ty) {
+        (Some(key), Type::Option(held)) => {
+            Ok(Domain::Map(domain(spec, key, size)?.into(), domain(spec, held, size)?.into()))
+        }
+        _ => domain(spec, ty, size),
+    }
+}
+
 /// Every value of the domain in order, unless there are more than `most`.
 pub fn values_of(domain: &Domain, most: usize) -> Option<Vec<Value>> {
     let values = match domain {
@@ -69,7 +88,7 @@ pub fn values_of(domain: &Domain, most: usize) -> Option<Vec<Value>> {
             let count = if high < low { 0 } else { (high - low + 1u8).to_usize()? };
             (count <= most).then(|| (0..count).map(|step| Value::Int(low + step)).collect())?
         }
-        Domain::Text | Domain::Bytes | Domain::Extern(_) => return None,
+        Domain::Text | Domain::Bytes | Domain::Extern(_) | Domain::Map(..) => return None,
         Domain::Enum(declared) => (0..declared.variants.len()).map(Value::Variant).collect(),
         Domain::Record(declared) => {
             let mut rows = vec![Vec::new()];

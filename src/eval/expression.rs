@@ -11,7 +11,7 @@ use crate::ir::{
     Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp,
     Var,
 };
-use crate::value::{Configuration, Size, Value};
+use crate::value::{Configuration, Size, Value, power_of_ten};
 
 /// A quantifier over a type tries each value if there are no more than this.
 const MOST_TRIED: usize = 1024;
@@ -208,6 +208,11 @@ impl<'a> Frame<'a> {
             Kind::Literal(value) => value.clone(),
             Kind::N => Value::int(size.n()),
             Kind::T => Value::int(size.t()),
+            Kind::Previous => Value::Option(slots.previous().cloned().map(Box::new)),
+            Kind::Rescale(number) => {
+                let scaled = self.int(number)? * power_of_ten(expr.ty.digits());
+                Value::Int(scaled.div_floor(&power_of_ten(number.ty.digits())))
+            }
             Kind::Decision => self.decision.ok_or(undefined)?.clone(),
             Kind::InPool(element) => {
                 Value::Bool(self.situation.pool.contains(&self.value(element)?))

@@ -3,14 +3,16 @@
 mod bag;
 mod domain;
 mod expression;
+mod keys;
 mod slots;
 
 use std::cell::OnceCell;
 use std::time::Instant;
 
 pub use bag::{Bag, Copies};
-pub use domain::{domain, lengths, values_of};
+pub use domain::{domain, lengths, values_of, whole_domain};
 pub use expression::Datum;
+pub use keys::{at_key, keys_of};
 pub use slots::{Run, Slots};
 
 use crate::ir::{Expr, Span, Spec};

@@ -5,9 +5,13 @@ use std::ops::Range;
 use super::Bag;
 use crate::value::{Committee, Configuration, Value};
 
-/// One slot a process: its proposal, or `None` where it is absent.
+/// One slot a process: its proposal, or `None` where it is absent. They belong to an instance, so
+/// they also say what the one before it decided.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Slots(Vec<Run>);
+pub struct Slots {
+    runs: Vec<Run>,
+    previous: Option<Value>,
+}
 
 /// Neighbouring processes with the same slot.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +29,7 @@ impl Run {
 }
 
 impl Slots {
-    pub const NONE: &Self = &Self(Vec::new());
+    pub const NONE: &Self = &Self { runs: Vec::new(), previous: None };
 
     /// `slots` has one slot a member.
     pub fn of_members(committee: &Committee, slots: &[Option<Value>]) -> Self {
@@ -36,25 +40,42 @@ impl Slots {
         all
     }
 
+    pub fn after(self, previous: Option<Value>) -> Self {
+        Self { previous, ..self }
+    }
+
+    pub fn previous(&self) -> Option<&Value> {
+        self.previous.as_ref()
+    }
+
+    /// No slot, and the same previous decision.
+    pub fn blank(&self) -> Self {
+        Self::default().after(self.previous.clone())
+    }
+
     pub fn push(&mut self, slot: Option<&Value>, processes: usize) {
         self.push_members(slot, processes, processes);
     }
 
     pub fn push_members(&mut self, slot: Option<&Value>, stake: usize, members: usize) {
         let start = self.len();
-        match self.0.last_mut() {
+        match self.runs.last_mut() {
             _ if stake == 0 => {}
             Some(last) if members == stake && last.is_divisible() && last.slot.as_ref() == slot => {
                 last.processes.end += stake;
                 last.members += members;
             }
-            _ => self.0.push(Run { slot: slot.cloned(), processes: start..start + stake, members }),
+            _ => self.runs.push(Run {
+                slot: slot.cloned(),
+                processes: start..start + stake,
+                members,
+            }),
         }
     }
 
     /// Appends the slots of some of `other`'s processes.
     pub fn push_part(&mut self, other: &Self, part: Range<usize>) {
-        let runs = other.0[other.run_of(part.start)..].iter();
+        let runs = other.runs[other.run_of(part.start)..].iter();
         for Run { slot, processes, members } in runs.take_while(|it| it.processes.start < part.end)
         {
             let taken = processes.start.max(part.start)..processes.end.min(part.end);
@@ -63,28 +84,28 @@ impl Slots {
     }
 
     pub fn len(&self) -> usize {
-        self.0.last().map_or(0, |run| run.processes.end)
+        self.runs.last().map_or(0, |run| run.processes.end)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.runs.is_empty()
     }
 
     pub fn runs(&self) -> &[Run] {
-        &self.0
+        &self.runs
     }
 
     fn run_of(&self, process: usize) -> usize {
-        self.0.partition_point(|run| run.processes.end <= process)
+        self.runs.partition_point(|run| run.processes.end <= process)
     }
 
     pub fn get(&self, process: usize) -> Option<&Value> {
-        self.0.get(self.run_of(process))?.slot.as_ref()
+        self.runs.get(self.run_of(process))?.slot.as_ref()
     }
 
     /// The runs that are present, each with its value.
     pub fn entries(&self) -> impl Iterator<Item = (&Value, &Run)> {
-        self.0.iter().filter_map(|run| Some((run.slot.as_ref()?, run)))
+        self.runs.iter().filter_map(|run| Some((run.slot.as_ref()?, run)))
     }
 
     /// The value of each run that is present.
@@ -108,12 +129,12 @@ impl Slots {
 
     /// Only for a system that is small enough to list.
     pub fn listed(&self) -> Configuration {
-        self.0.iter().flat_map(|run| run.processes.clone().map(|_| run.slot.clone())).collect()
+        self.runs.iter().flat_map(|run| run.processes.clone().map(|_| run.slot.clone())).collect()
     }
 
     pub fn map(&self, convert: impl Fn(&Value) -> Value) -> Self {
-        let mut converted = Self::default();
-        for Run { slot, processes, members } in &self.0 {
+        let mut converted = self.blank();
+        for Run { slot, processes, members } in &self.runs {
             converted.push_members(slot.as_ref().map(&convert).as_ref(), processes.len(), *members);
         }
         converted
@@ -121,7 +142,7 @@ impl Slots {
 
     /// With the slots of these processes taken out. They are in order.
     pub fn without(&self, processes: &[usize]) -> Self {
-        let (mut others, mut next) = (Self::default(), 0);
+        let (mut others, mut next) = (self.blank(), 0);
         for process in processes {
             others.push_part(self, next..*process);
             next = process + 1;
@@ -132,7 +153,7 @@ impl Slots {
 
     /// With slots put in, which then belong to these processes. They are in order.
     pub fn with(&self, inserted: &[(usize, Option<Value>)]) -> Self {
-        let (mut all, mut next) = (Self::default(), 0);
+        let (mut all, mut next) = (self.blank(), 0);
         for (process, slot) in inserted {
             let before = process - all.len();
             all.push_part(self, next..next + before);

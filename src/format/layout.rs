@@ -107,6 +107,11 @@ impl<'a> Layout<'a> {
             TypeKind::Applied(name, of) => {
                 text(&name.text).append("<").append(self.ty(of)).append(">")
             }
+            TypeKind::Decimal(digits, scaled) => {
+                let digits = self.expr(digits);
+                let scaled = scaled.as_ref().map(|ty| text(", ").append(self.ty(ty)));
+                text("Decimal<").append(digits).append(scaled).append(">")
+            }
             TypeKind::Range(low, high) => self.expr(low).append("..=").append(self.expr(high)),
         }
     }

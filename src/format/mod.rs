@@ -79,7 +79,9 @@ impl Layout<'_> {
                     settings.iter().map(|(name, to)| format!(" {} = {}", name.text, to.spelling));
                 text(each.collect::<Vec<_>>().join(","))
             }
-            ItemKind::Input(ty) | ItemKind::Output(ty) => text(" ").append(self.ty(ty)),
+            ItemKind::KeyedBy(ty) | ItemKind::Input(ty) | ItemKind::Output(ty) => {
+                text(" ").append(self.ty(ty))
+            }
             ItemKind::Rule { body, .. } => text(":").append(self.hanging(body)),
             ItemKind::Decide(body) | ItemKind::Quorum(body) => self.hanging(body),
             ItemKind::Definition(definition) => {

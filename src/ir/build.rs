@@ -5,6 +5,7 @@ use std::cell::Cell;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
+use super::decimal::{self, aligned};
 use super::{
     Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp,
     Var,
@@ -56,6 +57,10 @@ impl Expr {
         Self::new(Kind::Vector, Type::Vector)
     }
 
+    pub fn previous(output: &Type) -> Self {
+        Self::new(Kind::Previous, Type::option(output.clone()))
+    }
+
     /// `vector` as a bag.
     pub fn entries(input: &Type) -> Self {
         Self::new(Kind::Entries(Self::vector()), Type::bag(input.clone()))
@@ -90,7 +95,7 @@ impl Expr {
     /// `match self { Some(x) => some(x), None => none }`.
     pub fn map_or(self, none: Self, some: impl FnOnce(Self) -> Self) -> Self {
         let var = Var::fresh("v");
-        let body = some(var.of_type(self.inner_type()));
+        let [body, none] = aligned(some(var.of_type(self.inner_type())), none);
         let ty = body.ty.clone();
         let arms = vec![
             Arm { pattern: Pattern::Some(Some(var)), body },
@@ -119,19 +124,29 @@ impl Expr {
     }
 
     pub fn binary(self, op: BinaryOp, right: Self) -> Self {
-        let ty = if matches!(self.ty, Type::Int(_)) { Type::INT } else { self.ty.clone() };
-        Self::new(Kind::Binary(op, self, right), ty)
+        let ([left, right], digits) = decimal::operands(op, self, right);
+        let ty =
+            if let Type::Int(..) = left.ty { Type::Int(None, digits) } else { left.ty.clone() };
+        Self::new(Kind::Binary(op, left, right), ty)
     }
 
-    /// `self + amount`, written with a minus where that is natural.
+    /// `self` plus so many units of its last digit, written with a minus where that is natural.
     pub fn offset(self, amount: impl Into<BigInt>) -> Self {
-        let amount = amount.into();
+        let (amount, digits) = (amount.into(), self.ty.digits());
         match self.as_literal() {
-            Some(Value::Int(number)) => Self::int(number + amount),
-            _ if amount.is_positive() => self.binary(BinaryOp::Add, Self::int(amount)),
-            _ if amount.is_negative() => self.binary(BinaryOp::Subtract, Self::int(-amount)),
+            Some(Value::Int(number)) => Self::decimal(number + amount, digits),
+            _ if amount.is_positive() => self.binary(BinaryOp::Add, Self::decimal(amount, digits)),
+            _ if amount.is_negative() => {
+                self.binary(BinaryOp::Subtract, Self::decimal(-amount, digits))
+            }
             _ => self,
         }
+    }
+
+    /// `-self`.
+    pub fn minus(self) -> Self {
+        let ty = Type::Int(None, self.ty.digits());
+        Self::new(Kind::Unary(UnaryOp::Negate, self), ty)
     }
 
     /// The operands joined by `and` or by `or`.
@@ -141,11 +156,13 @@ impl Expr {
     }
 
     pub fn compare(self, comparison: Comparison, right: Self) -> Self {
-        Self::new(Kind::Compare(self, vec![(comparison, right)]), Type::Bool)
+        let [left, right] = aligned(self, right);
+        Self::new(Kind::Compare(left, vec![(comparison, right)]), Type::Bool)
     }
 
     /// `if self then … else …`.
     pub fn then_else(self, then: Self, otherwise: Self) -> Self {
+        let [then, otherwise] = aligned(then, otherwise);
         let ty = then.ty.clone();
         match self.as_literal() {
             Some(Value::Bool(true)) => then,
@@ -161,8 +178,11 @@ impl Expr {
     }
 
     pub fn aggregate(self, aggregate: Aggregate) -> Self {
-        let counts = matches!(aggregate, Aggregate::Size | Aggregate::Sum);
-        let ty = if counts { Type::INT } else { self.inner_type().clone() };
+        let ty = match aggregate {
+            Aggregate::Size => Type::INT,
+            Aggregate::Sum => Type::Int(None, self.ty.digits()),
+            _ => self.inner_type().clone(),
+        };
         Self::new(Kind::Aggregate(aggregate, self), ty)
     }
 

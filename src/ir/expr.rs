@@ -32,6 +32,7 @@ pub enum Kind {
     N,
     T,
     Processes,
+    Previous,
     Decision,
     Correct,
     Proposals,
@@ -59,6 +60,9 @@ pub enum Kind {
     /// The fields in the order of the declaration.
     Record(Vec<Expr>),
     Field(Expr, usize),
+    /// The number with the digits of this expression's type, rounded down where those are fewer.
+    /// All other operations work on scaled integers as they are.
+    Rescale(Expr),
     Unary(UnaryOp, Expr),
     Binary(BinaryOp, Expr, Expr),
     /// `a <= b < c`, with one link or more. No link guards the next.
@@ -213,6 +217,7 @@ macro_rules! operands {
             | Kind::N
             | Kind::T
             | Kind::Processes
+            | Kind::Previous
             | Kind::Decision
             | Kind::Correct
             | Kind::Proposals
@@ -224,6 +229,7 @@ macro_rules! operands {
             | Kind::Contents(a)
             | Kind::Some(a)
             | Kind::Field(a, _)
+            | Kind::Rescale(a)
             | Kind::Unary(_, a)
             | Kind::Aggregate(_, a)
             | Kind::Quantify { range: Range::Type(_), body: a, .. } => vec![a],
@@ -269,6 +275,11 @@ impl Expr {
             pending.extend(next.children().into_iter().rev());
             Some(next)
         })
+    }
+
+    /// Whether `leaf`, such as `Kind::Vector`, stands somewhere in it.
+    pub fn reads(&self, leaf: &Kind) -> bool {
+        self.descendants().any(|part| *part.kind == *leaf)
     }
 
     /// The same expression over other operands, which `map` gives in the order of `children`.

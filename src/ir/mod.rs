@@ -3,6 +3,7 @@
 //! Names are resolved, aliases are gone, and constants and definitions are expanded.
 
 mod build;
+mod decimal;
 mod expr;
 mod narrow;
 mod ty;
@@ -36,6 +37,8 @@ pub struct Spec {
     pub quorum: Option<Expr>,
     /// Whether the spec has `faults by stake`.
     pub is_by_stake: bool,
+    /// The type of the `keyed by` item. The rest of the spec then describes one key.
+    pub key: Option<Type>,
     pub input: Type,
     pub output: Type,
     pub rules: Vec<Rule>,
@@ -70,6 +73,23 @@ impl Spec {
         parts.any(|part| matches!(*part.kind, Kind::Unweighted(_)))
     }
 
+    pub fn reads_previous(&self) -> bool {
+        self.roots().any(|root| root.reads(&Kind::Previous))
+    }
+
+    /// For a keyed spec: that no entry has the key, and no previous decision.
+    pub fn lacks_key(&self) -> Option<Expr> {
+        self.key.as_ref()?;
+        let var = Var::fresh("x");
+        let mut has_it =
+            Expr::entries(&self.input).exists(var.clone(), var.of_type(&self.input).is_some());
+        if self.reads_previous() {
+            let had_it = Expr::previous(&self.output).map_or(Expr::truth(false), |it| it.is_some());
+            has_it = has_it.binary(BinaryOp::Or, had_it);
+        }
+        Some(has_it.negation())
+    }
+
     /// The rules, `decide` and the quorum.
     pub fn roots(&self) -> impl Iterator<Item = &Expr> {
         self.rules.iter().map(|rule| &rule.body).chain(&self.decide).chain(&self.quorum)
@@ -88,6 +108,7 @@ impl Spec {
             system: self.system,
             quorum: self.quorum.clone(),
             is_by_stake: self.is_by_stake,
+            key: self.key.clone(),
             input: self.input.clone(),
             output: self.output.clone(),
             rules: Vec::new(),

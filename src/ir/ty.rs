@@ -9,7 +9,10 @@ pub enum Type {
     Bool,
     /// Bounds limit only proposals, decisions and a quantifier over a type. Those on the type of
     /// an expression promise nothing: `Point { x: 300 }` may have a field declared `u8`.
-    Int(Option<Arc<Bounds>>),
+    ///
+    /// With digits after the point it is a decimal. Its values and bounds are then integers all the
+    /// same, scaled by ten for each digit.
+    Int(Option<Arc<Bounds>>, u32),
     Text,
     Bytes,
     Extern(Arc<str>),
@@ -46,7 +49,7 @@ pub struct RecordType {
 }
 
 impl Type {
-    pub const INT: Self = Self::Int(None);
+    pub const INT: Self = Self::Int(None, 0);
 
     pub fn option(inner: Self) -> Self {
         Self::Option(Arc::new(inner))
@@ -69,7 +72,7 @@ impl Type {
     /// Whether the two are one type but for the bounds of integers.
     pub fn is_like(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Int(_), Self::Int(_)) => true,
+            (Self::Int(_, own), Self::Int(_, other)) => own == other,
             (Self::Option(a), Self::Option(b)) | (Self::Bag(a), Self::Bag(b)) => a.is_like(b),
             (Self::Record(a), Self::Record(b)) => a.name == b.name,
             _ => self == other,
@@ -96,7 +99,7 @@ impl Type {
     pub fn depends_on_size(&self) -> bool {
         let reads_size = |part: &Expr| matches!(*part.kind, Kind::N | Kind::T | Kind::Processes);
         self.mentions(&|ty| match ty {
-            Self::Int(Some(bounds)) => {
+            Self::Int(Some(bounds), _) => {
                 bounds.low.descendants().chain(bounds.high.descendants()).any(reads_size)
             }
             other => matches!(other, Self::Process | Self::Vector),

@@ -28,6 +28,7 @@ pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
             owners.flat_map(variants).collect()
         }
         ["input" | "output"]
+        | [.., "keyed", "by"]
         | ["type", _, "="]
         | ["record", .., ":"]
         | [.., "Option" | "Bag", "<"] => types(items),
@@ -83,7 +84,11 @@ fn types(items: &[Item]) -> Vec<CompletionItem> {
         _ => None,
     });
     let integers = builtin::INTEGER_TYPES.iter().map(|name| offer(name, Kind::STRUCT, ""));
-    declared.chain(builtins(&builtin::TYPES, Kind::STRUCT)).chain(integers).collect()
+    declared
+        .chain(builtins(&builtin::TYPES, Kind::STRUCT))
+        .chain(builtins(&[builtin::DECIMAL], Kind::STRUCT))
+        .chain(integers)
+        .collect()
 }
 
 /// What may stand in an expression of the item whose tokens so far are `current`.
@@ -107,6 +112,7 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         _ => None,
     });
     let is_visible = |offer: &CompletionItem| match &*offer.label {
+        "previous" => matches!(keyword, "rule" | "decide" | "def"),
         "vector" | "unweighted" => matches!(keyword, "decide" | "def"),
         name if RULES_ONLY.contains(&name) => matches!(keyword, "rule" | "def"),
         _ => true,
@@ -114,6 +120,7 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
     let builtin = builtins(&builtin::VALUES, Kind::CONSTANT)
         .chain(builtins(&builtin::FUNCTIONS, Kind::FUNCTION))
         .chain(builtins(&builtin::UNRESERVED_FUNCTIONS, Kind::FUNCTION))
+        .chain(builtins(&[builtin::PREVIOUS], Kind::CONSTANT))
         .filter(is_visible);
     variables
         .map(|name| offer(name, Kind::VARIABLE, ""))

@@ -31,7 +31,7 @@ fn as_integer(expr: &Expr) -> Option<BigInt> {
 /// Whether finding the body again says that the definition is meant.
 fn is_telling(body: &Expr) -> bool {
     match (as_integer(body), &*body.kind) {
-        (Some(number), _) => *number.magnitude() > SMALL.into(),
+        (Some(number), _) => *number.magnitude() > SMALL.into() || body.ty.digits() > 0,
         (_, Kind::Literal(value)) => matches!(value, Value::Text(_) | Value::Bytes(_)),
         _ => !body.children().is_empty(),
     }
@@ -40,7 +40,8 @@ fn is_telling(body: &Expr) -> bool {
 impl Abbreviations {
     pub fn new(definitions: &[Definition]) -> Self {
         let expanded = |definition: &Definition| {
-            let body = definition.body.without_lets(LARGEST_BODY).filter(is_telling)?;
+            let body = definition.body.without_lets(LARGEST_BODY)?;
+            let body = Some(super::digits::as_written(&body)).filter(is_telling)?;
             Some(Definition { body, ..definition.clone() })
         };
         let mut definitions: Vec<_> = definitions.iter().filter_map(expanded).collect();
@@ -58,7 +59,8 @@ impl Abbreviations {
             let arguments: Vec<_> =
                 matcher.holes.into_iter().map(|(_, it)| it.cloned()).collect::<Option<_>>()?;
             // `2 * t` is not meant as `double(t)`.
-            let is_data = |part: &Expr| matches!(*part.kind, Kind::Var(_) | Kind::Vector);
+            let is_data =
+                |part: &Expr| matches!(*part.kind, Kind::Var(_) | Kind::Vector | Kind::Previous);
             let is_meant = arguments.is_empty()
                 || expr.descendants().any(is_data) && !matches!(expr.ty, Type::Vector);
             is_meant.then(|| Use { name, arguments: parameters.as_ref().map(|_| arguments) })
@@ -81,7 +83,7 @@ struct Matcher<'a> {
 impl<'a> Matcher<'a> {
     fn fits(&mut self, body: &Expr, expr: &'a Expr) -> bool {
         if let Some(number) = as_integer(body) {
-            return as_integer(expr) == Some(number);
+            return as_integer(expr) == Some(number) && body.ty.is_like(&expr.ty);
         }
         if let Kind::Var(var) = &*body.kind {
             return self.fits_variable(var, &body.ty, expr);

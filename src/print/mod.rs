@@ -1,6 +1,7 @@
 //! Writes typed expressions and types as source text that means the same.
 
 mod abbreviate;
+mod digits;
 mod parentheses;
 mod unresolve;
 
@@ -35,7 +36,7 @@ fn with(abbreviations: Abbreviations, spec: &Spec, expr: &Expr, width: usize) ->
     crate::stack::with_room(|| {
         let mut unresolver = Unresolver::new(&spec.declared, Some(&spec.input));
         unresolver.abbreviations = abbreviations.into();
-        let mut tree = unresolver.root(expr);
+        let mut tree = unresolver.root(&digits::as_written(expr));
         parentheses::insert(&mut tree);
         written(&tree, Some(width))
     })

@@ -23,6 +23,7 @@ pub fn insert_in_type(ty: &mut Type) {
     match &mut *ty.kind {
         TypeKind::Named(_) => {}
         TypeKind::Applied(_, argument) => insert_in_type(argument),
+        TypeKind::Decimal(_, scaled) => scaled.iter_mut().for_each(insert_in_type),
         TypeKind::Range(low, high) => {
             fit(low, FREE.left(Precedence::Sum));
             fit(high, FREE.left(Precedence::Sum));

@@ -10,7 +10,7 @@ use crate::ir::{self, Aggregate, BinaryOp, Kind, Span, Type, UnaryOp, Var};
 use crate::syntax::ast::{
     self, Binder, Expr, ExprKind, Literal, Name, Path, PatternKind, TypeKind,
 };
-use crate::syntax::builtin::is_builtin_name;
+use crate::syntax::builtin::{PREVIOUS, is_builtin_name};
 use crate::syntax::words;
 use crate::value::Value;
 
@@ -86,8 +86,14 @@ impl<'a> Unresolver<'a> {
         let named = |text: &str| TypeKind::Named(name(text));
         let kind = match ty {
             Type::Bool => named("Bool"),
-            Type::Int(None) => named("Int"),
-            Type::Int(Some(bounds)) => match &bounds.name {
+            Type::Int(bounds, digits @ 1..) => {
+                let is_default =
+                    bounds.as_ref().is_some_and(|it| it.name.as_deref() == Some("i128"));
+                let scaled = (!is_default).then(|| self.ty(&Type::Int(bounds.clone(), 0)));
+                TypeKind::Decimal(self.expr(&ir::Expr::int(*digits)), scaled)
+            }
+            Type::Int(None, _) => named("Int"),
+            Type::Int(Some(bounds), _) => match &bounds.name {
                 Some(builtin) => named(builtin),
                 None => TypeKind::Range(self.expr(&bounds.low), self.expr(&bounds.high)),
             },
@@ -123,6 +129,10 @@ impl<'a> Unresolver<'a> {
             Kind::N => word("n"),
             Kind::T => word("t"),
             Kind::Processes => word("processes"),
+            Kind::Previous => word("previous"),
+            Kind::Rescale(number) => {
+                call("floor", vec![self.expr(number), self.expr(&ir::Expr::int(expr.ty.digits()))])
+            }
             Kind::Decision => word("decision"),
             Kind::Correct => word("correct"),
             Kind::Proposals => word("proposals"),
@@ -230,6 +240,7 @@ impl<'a> Unresolver<'a> {
         while self.taken.contains(&given)
             || self.declared.contains_key(&*given)
             || is_builtin_name(&given)
+            || given == PREVIOUS.name
             || words::is_keyword(&given)
         {
             number += 1;
@@ -257,7 +268,7 @@ impl<'a> Unresolver<'a> {
             ir::Pattern::Wildcard => PatternKind::Path(plain("_")),
             ir::Pattern::Literal(value) => match self.value(value, scrutinee) {
                 ExprKind::Path(path) => PatternKind::Path(path),
-                _ => PatternKind::Literal(spell(value)),
+                _ => PatternKind::Literal(spell(value, scrutinee)),
             },
         };
         (pattern(kind), self.expr(&arm.body))
@@ -270,7 +281,7 @@ impl<'a> Unresolver<'a> {
         };
         match (value, ty) {
             (Value::Int(number), _) if number.is_negative() => {
-                ExprKind::Negate(written(ExprKind::Literal(spell(&Value::Int(-number)))))
+                ExprKind::Negate(written(ExprKind::Literal(spell(&Value::Int(-number), ty))))
             }
             (Value::Process(index), _) => word(format!("P{}", index + 1)),
             (Value::Option(None), _) => word("None"),
@@ -293,7 +304,7 @@ impl<'a> Unresolver<'a> {
                     slots.iter().map(|it| written(option(it.as_ref(), entry))).collect(),
                 )
             }
-            _ => ExprKind::Literal(spell(value)),
+            _ => ExprKind::Literal(spell(value, ty)),
         }
     }
 
@@ -303,16 +314,22 @@ impl<'a> Unresolver<'a> {
     }
 }
 
-fn spell(value: &Value) -> Literal {
+fn spell(value: &Value, ty: &Type) -> Literal {
+    let digits = ty.digits();
     let spelling = match value {
         Value::Bool(truth) => truth.to_string(),
-        Value::Int(number) => number.to_string(),
+        Value::Int(number) => {
+            let short = crate::value::decimal(number, digits);
+            let written = short.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+            let point = if digits > 0 && written == 0 { "." } else { "" };
+            format!("{short}{point}{}", "0".repeat(digits as usize - written))
+        }
         Value::Text(text) => crate::value::quote(text),
         Value::Bytes(bytes) => format!("hex\"{}\"", hex::encode(bytes)),
         // Only a value that does not fit its type gets here, and it must not read as a right one.
         other => format!("‹{other:?}›"),
     };
-    Literal { value: value.clone(), spelling }
+    Literal { value: value.clone(), digits, spelling }
 }
 
 fn aggregate_name(aggregate: Aggregate) -> &'static str {

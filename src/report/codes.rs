@@ -10,6 +10,7 @@ pub static ALL: &[&Code] = &[
     &DECISION_OUT_OF_TYPE,
     &UNDEFINED_RULE,
     &NO_DECISION,
+    &KEY_FROM_NOTHING,
     &GAVE_UP,
     &TRIVIAL,
     &IGNORED_DECIDE,
@@ -175,6 +176,31 @@ rule everyone: forall x in proposals: decision == x
 system n = 4, t = 1
 input Bool
 rule someone: exists x in proposals: decision == x
+",
+};
+
+pub static KEY_FROM_NOTHING: Code = Code {
+    name: "key-from-nothing",
+    severity: Severity::Error,
+    explanation: "A keyed spec needs a value for a key that nothing has.
+
+Λ is applied to each key of the vector and of the previous decision. There may be no end of other \
+keys, and all of them are decided as `None`. So where every entry is `None` and the previous \
+decision lacks the key, `decide` must give `None`, and the rules must admit that.",
+    example: "validity Prices
+system n = 4, t = 1
+keyed by Text
+input Option<u64>
+rule backed: decision == Some(0) or decision in proposals or None in proposals
+decide if count(x in vector: x == mode(vector)) > t and mode(vector) != None
+  then mode(vector) else Some(0)
+",
+    mended: "validity Prices
+system n = 4, t = 1
+keyed by Text
+input Option<u64>
+rule backed: decision == None or decision in proposals
+decide if count(x in vector: x == mode(vector)) > t then mode(vector) else None
 ",
 };
 

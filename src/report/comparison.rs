@@ -83,7 +83,7 @@ impl ComparisonReport<'_> {
                 "decision": subject.output.to_json(decision),
                 "rule": rejects.rules[*rule].name,
             });
-            subject.add_stakes(&mut json);
+            subject.add_setting(&mut json);
             Ok(json)
         });
         Ok(json!({
@@ -99,5 +99,10 @@ impl ComparisonReport<'_> {
 }
 
 fn subject<'a>(spec: &'a Spec, size: Size, scenario: &Scenario) -> Result<Subject<'a>, Stuck> {
-    Subject::new(spec, size, Lineup::new(spec, None, [&scenario.proposals]))
+    Subject::new(
+        spec,
+        size,
+        Lineup::new(spec, None, [&scenario.proposals]),
+        scenario.proposals.previous(),
+    )
 }

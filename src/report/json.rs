@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Subject, ill_formed};
+use super::Subject;
 use crate::analysis::{Failure, Flaw, Scenario, Verdict};
 use crate::eval::Slots;
 use crate::value::Value;
@@ -16,11 +16,13 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
             }
             json
         }
-        Verdict::Refuted(refutation, _) => {
+        Verdict::Refuted(refutation, _) | Verdict::IllFormed(Flaw::KeyFromNothing(refutation)) => {
             let vector = Some(&refutation.vector);
             match &refutation.failure {
                 Failure::Undefined { .. } => entry(subject, vector, &[], None),
-                Failure::OutsideOutput { decision } => entry(subject, vector, &[], Some(decision)),
+                Failure::OutsideOutput { decision } | Failure::InventsKey { decision } => {
+                    entry(subject, vector, &[], Some(decision))
+                }
                 Failure::Rejected { decision, scenario, rule } => {
                     let mut json =
                         entry(subject, vector, std::slice::from_ref(scenario), Some(decision));
@@ -29,12 +31,11 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
                 }
             }
         }
-        Verdict::IllFormed(flaw) => {
-            let decision = match flaw {
-                Flaw::Undefined { decision, .. } => Some(decision),
-                Flaw::NoDecision { .. } => None,
-            };
-            entry(subject, None, std::slice::from_ref(ill_formed::scenario(flaw)), decision)
+        Verdict::IllFormed(Flaw::Undefined { scenario, decision, .. }) => {
+            entry(subject, None, std::slice::from_ref(scenario), Some(decision))
+        }
+        Verdict::IllFormed(Flaw::NoDecision { scenario }) => {
+            entry(subject, None, std::slice::from_ref(scenario), None)
         }
         Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => Json::Null,
     }
@@ -51,7 +52,7 @@ fn entry(
         "vector": vector.map(slots),
         "similar": similar.iter().map(|scenario| slots(&scenario.proposals)).collect::<Json>(),
     });
-    subject.add_stakes(&mut json);
+    subject.add_setting(&mut json);
     if similar.iter().any(|scenario| !scenario.pool.is_empty()) {
         json["pools"] = similar.iter().map(|scenario| pool(subject, scenario)).collect();
     }

@@ -26,7 +26,7 @@ use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
 use subject::Subject;
 
-use crate::analysis::{self, GaveUp, Proved, Solvability, Verdict};
+use crate::analysis::{self, Constant, GaveUp, Proved, Solvability, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
 use crate::ir::Spec;
@@ -192,13 +192,19 @@ fn time_until(deadline: Instant) -> Duration {
     deadline.saturating_duration_since(Instant::now())
 }
 
-fn trivial(subject: &Subject, constant: &Value) -> Vec<Diagnostic> {
+fn trivial(subject: &Subject, constant: &Constant) -> Vec<Diagnostic> {
     let Subject { spec, size, .. } = subject;
     // Rules that only say what is safe, with a `decide` that may abstain, are a normal spec.
-    if *constant == Value::Option(None) && spec.decide.is_some() && size.is_resilient() {
+    if constant.fixed() == Some(&Value::Option(None))
+        && spec.decide.is_some()
+        && size.is_resilient()
+    {
         return Vec::new();
     }
-    let constant = words::value(&subject.output, constant);
+    let constant = match constant.fixed() {
+        Some(value) => words::value(&subject.output, value),
+        None => format!("`{}`", constant.expr.text()),
+    };
     let message =
         format!("`{}` is trivial: {constant} is admissible whatever is proposed", spec.name);
     let help = "if the decision should depend on the proposals, add a rule that says how";

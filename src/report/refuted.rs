@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::case::Case;
 use super::table::table;
-use super::{Subject, codes, words};
+use super::{Subject, codes, ill_formed, words};
 use crate::analysis::{Failure, Refutation, Solvability};
 use crate::diagnostic::Diagnostic;
 use crate::eval::{self, Datum, Situation};
@@ -34,6 +34,11 @@ pub fn diagnostic(
     diagnostic
 }
 
+pub fn cases(subject: &Subject, refutation: &Refutation) -> Vec<Case> {
+    let Failure::Rejected { scenario, .. } = &refutation.failure else { return Vec::new() };
+    vec![Case::new(subject, Some(&refutation.vector), scenario)]
+}
+
 fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
     let Subject { spec, output, .. } = subject;
     let decide = spec.decide.as_ref().map_or(spec.name_span, |decide| decide.span);
@@ -47,6 +52,7 @@ fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
                 .with_note(opening)
                 .with_note(table(subject, vector, &[]))
         }
+        Failure::InventsKey { .. } => ill_formed::key_from_nothing(subject, refutation, &[]),
         Failure::OutsideOutput { decision } => {
             let decision = words::value(output, decision);
             let message = format!("`decide` can give {decision}, which is not of type `{output}`");
@@ -63,7 +69,7 @@ fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
                 .labelled(format!("gives {spelled}"))
                 .with_label(rule.body.span, format!("rejects {spelled}"))
                 .with_note(format!("The processes may agree on this vector, and decide {spelled}:"))
-                .with_note(table(subject, vector, &[Case::new(subject, vector, scenario)]))
+                .with_note(table(subject, vector, &cases(subject, refutation)))
                 .with_note(format!(
                     "In that case `{}` is false, with\n{}",
                     rule.name,
@@ -111,6 +117,7 @@ pub fn values(subject: &Subject, rule: &Expr, situation: &Situation, decision: &
 fn is_telling(part: &Expr) -> bool {
     match &*part.kind {
         Kind::Proposals
+        | Kind::Previous
         | Kind::Proposal(_)
         | Kind::Aggregate(..)
         | Kind::Kth { .. }
@@ -123,6 +130,7 @@ fn is_telling(part: &Expr) -> bool {
         | Kind::InPool(_)
         | Kind::Entry { .. }
         | Kind::Var(_) => true,
+        Kind::Match { scrutinee, .. } => *scrutinee.kind == Kind::Previous,
         Kind::Binary(..) => part.ty != Type::Bool,
         _ => false,
     }

@@ -56,6 +56,7 @@ impl Reducer<'_> {
         let kind = match &*expr.kind {
             Kind::Decision => Kind::Decision,
             Kind::Var(var) => return self.open(var).cloned(),
+            Kind::Rescale(number) => Kind::Rescale(self.reduce(number)?),
             Kind::Some(inner) => Kind::Some(self.reduce(inner)?),
             Kind::Field(record, index) => Kind::Field(self.reduce(record)?, *index),
             Kind::Entry { vector, process } => {
@@ -92,7 +93,10 @@ impl Reducer<'_> {
                 }
                 Kind::If { condition, then: self.reduce(then)?, otherwise: self.reduce(otherwise)? }
             }
-            Kind::Match { scrutinee, arms } if !self.is_known(scrutinee) => Kind::Match {
+            Kind::Match { scrutinee, arms } if self.is_known(scrutinee) => {
+                return self.taken_arm(scrutinee, arms);
+            }
+            Kind::Match { scrutinee, arms } => Kind::Match {
                 scrutinee: self.reduce(scrutinee)?,
                 arms: arms.iter().map(|arm| self.arm(arm, &scrutinee.ty)).collect::<Option<_>>()?,
             },
@@ -120,6 +124,22 @@ impl Reducer<'_> {
             return Some(left);
         }
         Some(joined(op, [left, self.reduce(right)?].into_iter()))
+    }
+
+    fn taken_arm(&mut self, scrutinee: &Expr, arms: &[Arm]) -> Option<Expr> {
+        let Datum::Value(value) = self.datum(scrutinee)? else { return None };
+        for Arm { pattern, body } in arms {
+            match (pattern, &value) {
+                (Pattern::Some(Some(var)), Value::Option(Some(held))) => {
+                    let held = Expr::literal(Value::clone(held), scrutinee.inner_type());
+                    return self.with(var, Binding::Known(held), body);
+                }
+                (Pattern::Literal(literal), _) if *literal != value => {}
+                (Pattern::Some(_), Value::Option(None)) => {}
+                _ => return self.reduce(body),
+            }
+        }
+        None
     }
 
     fn arm(&mut self, Arm { pattern, body }: &Arm, scrutinee: &Type) -> Option<Arm> {

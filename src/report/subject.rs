@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use serde_json::Value as Json;
 
 use super::case::Case;
-use super::{ill_formed, words};
-use crate::analysis::{self, Failure, Lineup, Verdict};
+use super::words;
+use crate::analysis::{self, Failure, Flaw, Lineup, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::eval::{self, Interpreter, Slots, Stuck};
 use crate::ir::{Expr, Kind, Span, Spec};
-use crate::value::{Domain, Lengths, Size};
+use crate::value::{Domain, Lengths, Size, Value};
 
 /// How long a report may spend working out details. Past it, they are told more vaguely.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -25,13 +25,22 @@ pub struct Subject<'a> {
     pub interpreter: Interpreter<'a>,
     /// Who takes part in the counterexample.
     pub lineup: Lineup,
+    /// The decision before it, where the spec reads that.
+    previous: Option<Value>,
 }
 
 impl<'a> Subject<'a> {
     /// It fails only at a size that `types::check_size` refuses.
-    pub fn new(spec: &'a Spec, size: Size, lineup: Lineup) -> Result<Self, Stuck> {
+    pub fn new(
+        spec: &'a Spec,
+        size: Size,
+        lineup: Lineup,
+        previous: Option<&Value>,
+    ) -> Result<Self, Stuck> {
         Ok(Self {
             lineup,
+            previous: (previous.is_some() || spec.reads_previous())
+                .then(|| Value::Option(previous.cloned().map(Box::new))),
             lengths: eval::lengths(spec, size)?,
             spec,
             size,
@@ -43,19 +52,29 @@ impl<'a> Subject<'a> {
 
     pub fn of_verdict(spec: &'a Spec, size: Size, verdict: &Verdict) -> Result<Self, Stuck> {
         let (vector, scenarios) = match verdict {
-            Verdict::IllFormed(flaw) => (None, vec![ill_formed::scenario(flaw)]),
+            Verdict::IllFormed(
+                Flaw::Undefined { scenario, .. } | Flaw::NoDecision { scenario },
+            ) => (None, vec![scenario]),
             Verdict::Unsolvable(it) => (it.vector.as_ref(), it.similar.iter().collect()),
-            Verdict::Refuted(it, _) => match &it.failure {
-                Failure::Rejected { scenario, .. } => (Some(&it.vector), vec![scenario]),
-                _ => (Some(&it.vector), Vec::new()),
-            },
+            Verdict::Refuted(it, _) | Verdict::IllFormed(Flaw::KeyFromNothing(it)) => {
+                match &it.failure {
+                    Failure::Rejected { scenario, .. } => (Some(&it.vector), vec![scenario]),
+                    _ => (Some(&it.vector), Vec::new()),
+                }
+            }
             _ => (None, Vec::new()),
         };
-        // Only a refutation depends on how `decide` counts members.
-        let judged = matches!(verdict, Verdict::Refuted(..)).then_some(spec);
+        // A conflict does not depend on how `decide` counts members.
+        let judged = (!matches!(verdict, Verdict::Unsolvable(_))).then_some(spec);
         let free = spec.without_decide();
         let configurations = scenarios.into_iter().map(|scenario| &scenario.proposals);
-        Self::new(spec, size, Lineup::new(judged.unwrap_or(&free), vector, configurations))
+        let previous = vector.or(configurations.clone().next()).and_then(Slots::previous);
+        Self::new(
+            spec,
+            size,
+            Lineup::new(judged.unwrap_or(&free), vector, configurations),
+            previous,
+        )
     }
 
     /// An array with a slot for each seat.
@@ -63,8 +82,21 @@ impl<'a> Subject<'a> {
         self.input.configuration_to_json(&self.lineup.row(slots))
     }
 
-    /// Adds the stake of each seat, and the number of its members if one has several.
-    pub fn add_stakes(&self, json: &mut Json) {
+    fn previous_type(&self) -> Domain {
+        Domain::Option(Box::new(self.output.clone()))
+    }
+
+    /// `previous = Some(5)`.
+    pub fn previous_line(&self) -> Option<String> {
+        Some(format!("previous = {}", words::value(&self.previous_type(), self.previous.as_ref()?)))
+    }
+
+    /// Adds the previous decision, the stake of each seat, and the number of its members if one
+    /// has several.
+    pub fn add_setting(&self, json: &mut Json) {
+        if let Some(previous) = &self.previous {
+            json["previous"] = self.previous_type().to_json(previous);
+        }
         if self.lineup.is_by_stake {
             json["stakes"] = self.lineup.stakes().into();
         }

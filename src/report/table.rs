@@ -124,6 +124,7 @@ pub fn table(subject: &Subject, vector: Option<&Slots>, cases: &[Case]) -> Strin
     let margin = lines[0].width();
     let remarks = cases.iter().flat_map(|case| [&case.story, &case.ruling]);
     let is_beside = remarks.map(|remark| remark.width()).all(|width| margin + width <= WIDTH);
+    lines.splice(0..0, subject.previous_line());
     let mut rows = grid.rows.iter();
     lines.extend(vector.and_then(|_| rows.next()).map(|row| line("vector", row)));
     for (index, (row, case)) in rows.zip(cases).enumerate() {

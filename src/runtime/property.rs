@@ -10,6 +10,8 @@ pub struct Identity {
     pub sizes: Sizes,
     /// Whether members may hold unequal stakes.
     pub is_by_stake: bool,
+    /// Whether a decision may depend on the one before.
+    pub reads_previous: bool,
     pub input: Domain,
     pub output: Domain,
     /// Λ, as an expression of the language.
@@ -41,6 +43,12 @@ pub trait Property: Send + Sync + 'static {
     }
 
     /// Λ. `vector` has a slot for each member, and accepted values in `n - t` of them; by stake,
-    /// in those of at least `n - t` of the stake. Anything else may give `None`.
-    fn decide(&self, committee: &Committee, vector: &[Option<Value>]) -> Option<Value>;
+    /// in those of at least `n - t` of the stake. Anything else may give `None`. `previous` is the
+    /// decision of the instance before, unless this is the first.
+    fn decide(
+        &self,
+        committee: &Committee,
+        vector: &[Option<Value>],
+        previous: Option<&Value>,
+    ) -> Option<Value>;
 }

@@ -64,6 +64,12 @@ pub fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
         }
         Domain::Option(_) if rng.gen_ratio(1, 4) => Value::Option(None),
         Domain::Option(of) => Value::some(value(of, style, rng)),
+        Domain::Map(keys, of) => {
+            let entry = |_| (value(keys, Style::Near(0), rng), value(of, style, rng));
+            Value::Map(Vec::from_iter(
+                (0..3).map(entry).collect::<std::collections::BTreeMap<_, _>>(),
+            ))
+        }
         Domain::Vector(of, lengths) => Value::Vector(
             (0..lengths.slots)
                 .map(|at| (at < lengths.least).then(|| value(of, style, rng)))

@@ -25,8 +25,9 @@ impl Model {
             name: spec.name.clone(),
             sizes: Sizes::One(size),
             is_by_stake: spec.is_by_stake,
-            input: eval::domain(&spec, &spec.input, size)?,
-            output: eval::domain(&spec, &spec.output, size)?,
+            reads_previous: spec.reads_previous(),
+            input: eval::whole_domain(&spec, &spec.input, size)?,
+            output: eval::whole_domain(&spec, &spec.output, size)?,
             // A simulated cluster meets no other, so it need not describe its spec.
             lambda: String::new(),
             digest: [0; 32],
@@ -103,9 +104,14 @@ impl Property for Model {
         self.input().contains(proposal) && !has_forged_part(self.input(), proposal)
     }
 
-    fn decide(&self, committee: &Committee, vector: &[Option<Value>]) -> Option<Value> {
-        let vector = Slots::of_members(committee, vector);
-        let decision = self.interpreter().decide(&self.lambda, &vector).ok()?;
+    fn decide(
+        &self,
+        committee: &Committee,
+        vector: &[Option<Value>],
+        previous: Option<&Value>,
+    ) -> Option<Value> {
+        let vector = Slots::of_members(committee, vector).after(previous.cloned());
+        let decision = self.interpreter().decide_whole(&self.lambda, &vector).ok()?;
         self.output().contains(&decision).then_some(decision)
     }
 }

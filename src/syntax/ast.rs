@@ -40,6 +40,7 @@ pub enum ItemKind {
     System(Vec<(Name, Literal)>),
     Quorum(Expr),
     FaultsByStake,
+    KeyedBy(Type),
     Input(Type),
     Output(Type),
     Rule { name: Name, body: Expr },
@@ -80,11 +81,15 @@ pub enum TypeKind {
     /// `Option<T>` or `Bag<T>`.
     Applied(Name, Type),
     Range(Expr, Expr),
+    /// `Decimal<D>` or `Decimal<D, T>`.
+    Decimal(Expr, Option<Type>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Literal {
     pub value: Value,
+    /// After the point.
+    pub digits: u32,
     pub spelling: String,
 }
 
@@ -247,6 +252,7 @@ impl Item {
             ItemKind::System(_) => "system",
             ItemKind::Quorum(_) => "quorum",
             ItemKind::FaultsByStake => "faults by stake",
+            ItemKind::KeyedBy(_) => "keyed by",
             ItemKind::Input(_) => "input",
             ItemKind::Output(_) => "output",
             ItemKind::Rule { .. } => "rule",

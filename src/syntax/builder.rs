@@ -59,7 +59,7 @@ fn separates(rule: Rule) -> bool {
     matches!(rule, open_paren | close_paren | open_bracket | close_bracket | open_brace)
         || matches!(rule, close_brace | open_angle | close_angle | comma | colon | double_colon)
         || matches!(rule, dot | through | assign | arrow | kw_in | kw_for | kw_let | kw_if)
-        || matches!(rule, kw_then | kw_else | kw_match | kw_type)
+        || matches!(rule, kw_then | kw_else | kw_match | kw_type | kw_by)
 }
 
 /// One name, however an editor composed its accents.
@@ -84,16 +84,19 @@ impl Builder {
 
     pub fn literal(&self, pair: &Pair) -> Built<Literal> {
         let (spelling, span) = (pair.as_str(), self.span(pair));
+        let mut digits = 0;
         let value = match pair.as_rule() {
             Rule::number => {
                 self.limit_length(pair, "number")?;
-                Value::Int(literal::number(spelling, span)?)
+                let scaled;
+                (scaled, digits) = literal::number(spelling, span)?;
+                Value::Int(scaled)
             }
             Rule::text => Value::Text(literal::text(spelling, span)?),
             Rule::bytes => Value::Bytes(literal::bytes(spelling, span)?),
             rule => Value::Bool(rule == Rule::kw_true),
         };
-        Ok(Literal { value, spelling: spelling.to_owned() })
+        Ok(Literal { value, digits, spelling: spelling.to_owned() })
     }
 
     /// Reports an operator that is spelled as in another language.

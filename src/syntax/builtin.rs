@@ -55,7 +55,8 @@ pub const FUNCTIONS: [Builtin; 11] = [
 ];
 
 /// A spec's own definition takes the place of one of these.
-pub const UNRESERVED_FUNCTIONS: [Builtin; 2] = [
+pub const UNRESERVED_FUNCTIONS: [Builtin; 3] = [
+    entry("floor", "floor(e, D)", "`e` rounded down to `D` digits after the point."),
     entry("union", "union(A, B)", "The elements of both bags, with repeats."),
     entry(
         "unweighted",
@@ -74,6 +75,19 @@ pub const TYPES: [Builtin; 8] = [
     entry("Option", "Option<T>", "`None`, or `Some(e)` with `e` of type `T`."),
     entry("Bag", "Bag<T>", "A bag of values of type `T`, as the parameter of a `def`."),
 ];
+
+/// A spec's own name takes the place of this one, and of the next.
+pub const PREVIOUS: Builtin = entry(
+    "previous",
+    "previous",
+    "`None` in the first instance, and then `Some` of the last decision.",
+);
+
+pub const DECIMAL: Builtin = entry(
+    "Decimal",
+    "Decimal<D> or Decimal<D, T>",
+    "Numbers with `D` digits after the point, which times 10^D lie in `T`, by default `i128`.",
+);
 
 pub const INTEGER_TYPES: [&str; 14] = [
     "u8", "u16", "u32", "u64", "u128", "u192", "u256", "i8", "i16", "i32", "i64", "i128", "i192",
@@ -114,7 +128,7 @@ pub fn simple_type(name: &str) -> Option<Type> {
             let (low, high) = integer_bounds(name)?;
             let literal = |number| Expr::new(Kind::Literal(Value::Int(number)), Type::INT);
             let name = Some(name.to_owned());
-            Type::Int(Some(Arc::new(Bounds { name, low: literal(low), high: literal(high) })))
+            Type::Int(Some(Arc::new(Bounds { name, low: literal(low), high: literal(high) })), 0)
         }
     })
 }
@@ -141,5 +155,5 @@ pub fn function(name: &str) -> Option<&'static Builtin> {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
-    VALUES.iter().chain(functions()).chain(&TYPES)
+    VALUES.iter().chain(functions()).chain(&TYPES).chain([&PREVIOUS, &DECIMAL])
 }

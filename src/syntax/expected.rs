@@ -6,8 +6,8 @@ use super::words::{self, EXPRESSION_KEYWORDS, ITEM_KEYWORDS};
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::Span;
 
-pub const TYPES: &str = "a type is a name such as `Bool` or `u64`, a range such as `0..=9`, or \
-                         `Option<…>`";
+pub const TYPES: &str = "a type is a name such as `Bool` or `u64`, a range such as `0..=9`, \
+                         `Decimal<8>` or `Option<…>`";
 
 const EXPRESSION: &str = "an expression";
 const NAME: &str = "a name";
@@ -234,6 +234,7 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("system") => "write `system n = 7, t = 2`",
         Some("quorum") => "write `quorum` and the fewest entries, such as `quorum 2 * t + 1`",
         Some("faults") => "write `faults by stake`; without this item, each process counts once",
+        Some("keyed") => "write `keyed by` and the type of the keys, such as `keyed by Text`",
         Some("input" | "output") => TYPES,
         Some("rule") => "write `rule name: condition`",
         Some("decide") => "write `decide` and one expression, such as `decide median(vector)`",
@@ -244,8 +245,8 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("record") => "write `record Name { x: Type, y: Type }`",
         Some("extern") => "write `extern type Name`",
         _ => {
-            "an item starts with `validity`, `system`, `quorum`, `faults`, `input`, `output`, \
-             `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
+            "an item starts with `validity`, `system`, `quorum`, `faults`, `keyed`, `input`, \
+             `output`, `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
         }
     }
 }

@@ -237,11 +237,11 @@ impl Builder {
                 PatternKind::Applied(self.name(&first)?, Box::new(inner))
             }
             Rule::negate => {
-                let Literal { mut value, spelling } = self.literal(&parts.required())?;
+                let Literal { mut value, digits, spelling } = self.literal(&parts.required())?;
                 if let Value::Int(number) = &mut value {
                     *number = -&*number;
                 }
-                PatternKind::Literal(Literal { value, spelling: format!("-{spelling}") })
+                PatternKind::Literal(Literal { value, digits, spelling: format!("-{spelling}") })
             }
             _ => PatternKind::Literal(self.literal(&first)?),
         };

@@ -21,6 +21,7 @@ impl Builder {
             Rule::decide => return Ok(ItemKind::Decide(self.expression(parts.required())?)),
             Rule::quorum => return Ok(ItemKind::Quorum(self.expression(parts.required())?)),
             Rule::faults => return Ok(ItemKind::FaultsByStake),
+            Rule::keyed => return Ok(ItemKind::KeyedBy(self.ty(parts.required())?)),
             Rule::system => {
                 let settings = parts.map(Parts::of).map(|mut setting| {
                     Ok((self.name(&setting.required())?, self.literal(&setting.required())?))
@@ -67,6 +68,15 @@ impl Builder {
     pub fn ty(&mut self, pair: Pair) -> Built<Type> {
         let mut parts = Parts::of(pair);
         let first = parts.required();
+        if first.as_rule() == Rule::decimal {
+            let (span, mut parts) = (self.span(&first), Parts::of(first));
+            // The word `Decimal`.
+            parts.required();
+            let digits = self.expression(parts.required())?;
+            let scaled =
+                parts.next().map(|ty| self.nested(span, |this| this.ty(ty))).transpose()?;
+            return Ok(Type { kind: Box::new(TypeKind::Decimal(digits, scaled)), span });
+        }
         if first.as_rule() == Rule::applied {
             let span = self.span(&first);
             let mut parts = Parts::of(first);

@@ -9,16 +9,18 @@ fn invalid(span: Span, message: String, help: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(&codes::INVALID_LITERAL, span, message, help))
 }
 
-pub fn number(spelling: &str, span: Span) -> Result<BigInt, Box<Diagnostic>> {
-    let digits = spelling.replace('_', "");
-    let (digits, radix) = digits.strip_prefix("0x").map_or((&*digits, 10), |hex| (hex, 16));
-    BigInt::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| {
-        let help = if spelling.contains('.') {
-            "there are no fractions: count in a smaller unit, such as cents"
-        } else {
-            "write digits only, as in `1_000` or `0xff`; a product needs its sign, as in `3 * t`"
-        };
-        invalid(span, format!("`{spelling}` is not an integer"), help)
+/// The number without its point, and how many digits stand after that.
+pub fn number(spelling: &str, span: Span) -> Result<(BigInt, u32), Box<Diagnostic>> {
+    let plain = spelling.replace('_', "");
+    let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
+    let scaled = match whole.strip_prefix("0x") {
+        Some(hex) if fraction.is_empty() => BigInt::parse_bytes(hex.as_bytes(), 16),
+        _ => BigInt::parse_bytes([whole, fraction].concat().as_bytes(), 10),
+    };
+    scaled.map(|scaled| (scaled, fraction.len() as u32)).ok_or_else(|| {
+        let help = "write digits only, as in `1_000`, `0.05` or `0xff`; a product needs its sign, as \
+                    in `3 * t`";
+        invalid(span, format!("`{spelling}` is not a number"), help)
     })
 }
 

@@ -47,6 +47,7 @@ impl<'a> Checker<'a> {
                 (Some(own), ..) if is_called(own, arguments) => {
                     self.expand(own, function, Some(arguments), span, hint)
                 }
+                (_, "floor", [number, digits]) => self.floor(number, digits, span),
                 (_, "union", [first, second]) => self.union([first, second], span, hint),
                 (_, "unweighted", [vector]) => self.unweighted(function, vector, span),
                 _ => Err(self.bad_call(function, arguments, span)),
@@ -88,12 +89,12 @@ impl<'a> Checker<'a> {
 
     fn sum(&mut self, bag: &'a ast::Expr, span: Span) -> Outcome<Expr> {
         let (bag, element) = self.bag(bag, None)?;
-        if !matches!(element, Type::Int(_)) {
-            let message = format!("expected a bag of integers, found {}", describe(&bag.ty));
+        if !matches!(element, Type::Int(..)) {
+            let message = format!("expected a bag of numbers, found {}", describe(&bag.ty));
             let help = "to count elements, use `size(B)` or `count(x in B: condition)`";
             return Err(self.error(&codes::TYPE_MISMATCH, bag.span, message, help));
         }
-        Ok(node(Kind::Aggregate(Aggregate::Sum, bag), Type::INT, span))
+        Ok(Expr { span, ..bag.aggregate(Aggregate::Sum) })
     }
 
     /// An aggregate that picks one element.

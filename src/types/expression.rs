@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     pub fn literal(&mut self, literal: &Literal, span: Span) -> Outcome<Expr> {
         self.spend(literal.spelling.len() / BYTES_PER_NODE, span)?;
         let ty = match literal.value {
-            Value::Int(_) => Type::INT,
+            Value::Int(_) => Type::Int(None, literal.digits),
             Value::Text(_) => Type::Text,
             Value::Bytes(_) => Type::Bytes,
             _ => Type::Bool,

@@ -12,6 +12,9 @@ use crate::value::Value;
 const MAX_BITS: u64 = 1024;
 
 pub fn lost_fraction(dividend: &Expr, divisor: &Expr, span: Span) -> Option<Diagnostic> {
+    if dividend.ty.digits() > 0 {
+        return None;
+    }
     let divisor = constant(divisor).filter(BigInt::is_positive)?;
     let dividend = constant(dividend)?;
     let (quotient, remainder) = dividend.div_mod_floor(&divisor);
@@ -20,13 +23,14 @@ pub fn lost_fraction(dividend: &Expr, divisor: &Expr, span: Span) -> Option<Diag
     }
     let message = format!("`{dividend} / {divisor}` is {quotient}, because `/` rounds down");
     let help = format!(
-        "multiply first, as in `{dividend} * x / {divisor}`; if {quotient} is meant, write that"
+        "multiply first, as in `{dividend} * x / {divisor}`, or write a decimal; if {quotient} is \
+         meant, write that"
     );
     Some(Diagnostic::new(&codes::LOST_FRACTION, span, message, help))
 }
 
 /// The value of arithmetic on literals, which is what a `const` has been expanded to.
-fn constant(expr: &Expr) -> Option<BigInt> {
+pub fn constant(expr: &Expr) -> Option<BigInt> {
     let number = match &*expr.kind {
         Kind::Literal(Value::Int(number)) => number.clone(),
         Kind::Unary(UnaryOp::Negate, operand) => -constant(operand)?,

@@ -31,6 +31,10 @@ impl<'a> Checker<'a> {
             _ if self.may_be_unparsed("output") => Err(Reported),
             _ => input.clone(),
         };
+        let key = match self.single("keyed by") {
+            Some(Item { kind: ItemKind::KeyedBy(ty), span, .. }) => self.key(ty, *span).map(Some),
+            _ => Ok(None),
+        };
         let rules = all(self.file.items.iter().filter_map(|item| {
             let ItemKind::Rule { name, body } = &item.kind else { return None };
             let body = self.root(body, Place::Rule, Ok(Type::Bool));
@@ -59,6 +63,7 @@ impl<'a> Checker<'a> {
             system: system?,
             quorum: quorum?,
             is_by_stake: self.is_by_stake,
+            key: key?,
             input: input?,
             output: self.output.clone()?,
             rules: rules?,
@@ -128,6 +133,10 @@ impl<'a> Checker<'a> {
         let (mut n, mut t) = (None, None);
         for (name, literal) in settings {
             let number = match &literal.value {
+                Value::Int(_) if literal.digits > 0 => {
+                    let message = format!("`{}` is not a whole number", literal.spelling);
+                    return Err(self.error(&codes::INVALID_SYSTEM, name.span, message, FORM));
+                }
                 Value::Int(number) => usize::try_from(number).ok(),
                 _ => None,
             };

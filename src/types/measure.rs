@@ -50,6 +50,9 @@ fn bits(expr: &Expr, depth: usize, bound: &mut HashMap<u32, u64>) -> Result<u64,
     let width = match &*expr.kind {
         Kind::Literal(Value::Int(number)) => number.bits(),
         Kind::Var(var) => bound.get(&var.id).copied().unwrap_or(SIZE_BITS),
+        Kind::Rescale(number) => {
+            widths[0] + 4 * u64::from(expr.ty.digits().saturating_sub(number.ty.digits()))
+        }
         Kind::Binary(BinaryOp::Multiply, ..) => widths.iter().sum(),
         Kind::Binary(BinaryOp::Add | BinaryOp::Subtract, ..) => widths[0].max(widths[1]) + 1,
         _ => widths.into_iter().max().unwrap_or(SIZE_BITS),
@@ -111,7 +114,7 @@ fn fits(ty: &Type, depth: usize, parts: &mut usize) -> bool {
     match ty {
         Type::Option(inner) | Type::Bag(inner) => fits(inner, depth + 1, parts),
         Type::Record(record) => record.fields.iter().all(|(_, ty)| fits(ty, depth + 1, parts)),
-        Type::Int(Some(bounds)) if bounds.name.is_none() => {
+        Type::Int(Some(bounds), _) if bounds.name.is_none() => {
             let mut inside = bounds.low.descendants().chain(bounds.high.descendants());
             inside.all(|expr| fits(&expr.ty, depth + 1, parts))
         }

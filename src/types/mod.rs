@@ -3,11 +3,13 @@
 mod binders;
 mod calls;
 mod checker;
+mod decimals;
 mod declarations;
 mod definitions;
 mod expression;
 mod fractions;
 mod items;
+mod keys;
 mod measure;
 mod names;
 mod operators;

@@ -68,6 +68,12 @@ impl<'a> Checker<'a> {
             (Some(wanted), _) => wanted,
             _ if builtin::is_builtin_value(&name.text) => return self.builtin_value(name, hint),
             (None, [only]) => only,
+            (None, [])
+                if name.text == builtin::PREVIOUS.name
+                    && !self.file.unparsed.contains(&name.text) =>
+            {
+                return self.previous(name);
+            }
             (None, []) => return Err(self.unknown_value(name, hint)),
             (None, several) => {
                 let paths = several.iter().map(|it| format!("{}::{}", it.owner.text, name.text));
@@ -146,6 +152,20 @@ impl<'a> Checker<'a> {
         Ok(node(kind, ty, span))
     }
 
+    fn previous(&mut self, name: &Name) -> Outcome<Expr> {
+        // Rules and `decide` both have it, so only a constant place is wrong.
+        self.require_place(name, self.scope.place)?;
+        let output = self.output.clone()?;
+        if output == Type::Vector {
+            let message = "there is no `previous`, because the output is a `Vector`";
+            let help = "an option cannot hold a `Vector`: decide a value computed from it";
+            return Err(self.error(&codes::NOT_A_VALUE, name.span, message, help));
+        }
+        let previous = Expr { span: name.span, ..Expr::previous(&output) };
+        self.mention(name, None, Some(&previous.ty));
+        Ok(previous)
+    }
+
     /// Where nothing says what a `None` might have held, as in `None == None`, any type serves.
     fn type_of_none(&self, hint: Option<&Type>) -> Type {
         match (hint, &self.input) {
@@ -208,7 +228,11 @@ impl<'a> Checker<'a> {
         let locals = self.scope.locals.iter().map(|(binder, _)| &*binder.text);
         let declared =
             self.declarations.definitions.keys().chain(self.declarations.variants.keys());
-        let builtins = builtin::VALUES.iter().map(|value| value.name).chain(["true", "false"]);
+        let builtins = builtin::VALUES.iter().map(|value| value.name).chain([
+            "true",
+            "false",
+            builtin::PREVIOUS.name,
+        ]);
         let process = builtin::process_number(&upper).map(|_| &*upper);
         let usual = match text {
             "null" | "nil" => Some("None"),

@@ -17,8 +17,12 @@ impl<'a> Checker<'a> {
         operand: &'a ast::Expr,
         span: Span,
     ) -> Outcome<Expr> {
-        let ty = if operator == UnaryOp::Not { Type::Bool } else { Type::INT };
-        let operand = self.expect(operand, &ty)?;
+        let operand = self.operand(operand, operator == UnaryOp::Not)?;
+        let ty = if operator == UnaryOp::Not {
+            Type::Bool
+        } else {
+            Type::Int(None, operand.ty.digits())
+        };
         let kind = match (operator, &*operand.kind) {
             (UnaryOp::Negate, Kind::Literal(Value::Int(number))) => {
                 Kind::Literal(Value::Int(-number))
@@ -35,14 +39,12 @@ impl<'a> Checker<'a> {
         right: &'a ast::Expr,
         span: Span,
     ) -> Outcome<Expr> {
-        let ty = match operator {
-            BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Iff => Type::Bool,
-            _ => Type::INT,
-        };
-        let (left, right) = (self.expect(left, &ty), self.expect(right, &ty));
+        let is_logic =
+            matches!(operator, BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Iff);
+        let (left, right) = (self.operand(left, is_logic), self.operand(right, is_logic));
         let right = right?;
         if matches!(operator, BinaryOp::Divide | BinaryOp::Remainder) && !self.is_scalar(&right) {
-            let message = "this divisor depends on a proposal or on the decision";
+            let message = "this divisor depends on a proposal or on a decision";
             let help = format!("build a divisor only from {SCALARS}");
             let error = Diagnostic::new(&codes::NONLINEAR, right.span, message, help);
             return Err(self.report_here(error));
@@ -58,7 +60,12 @@ impl<'a> Checker<'a> {
         {
             self.report(warning);
         }
-        Ok(node(Kind::Binary(operator, left, right), ty, span))
+        self.limit_digits(left.ty.digits() + right.ty.digits(), span)?;
+        Ok(Expr { span, ..left.binary(operator, right) })
+    }
+
+    fn operand(&mut self, written: &'a ast::Expr, is_logic: bool) -> Outcome<Expr> {
+        if is_logic { self.expect(written, &Type::Bool) } else { self.number(written) }
     }
 
     /// Whether `expr` is built only from constants, `n`, `t`, `size` and `count`.
@@ -69,6 +76,7 @@ impl<'a> Checker<'a> {
             // The value matters only through the uses of its variable.
             Kind::Let { body, .. } => self.is_scalar(body),
             Kind::Decision
+            | Kind::Previous
             | Kind::Correct
             | Kind::Proposals
             | Kind::Proposal(_)
@@ -147,14 +155,18 @@ impl<'a> Checker<'a> {
             ));
         }
         let (element, bag) = if self.evidence(bag, 0) == Evidence::Complete {
-            let bag = self.bag(bag, None);
-            (self.expect_if_known(element, &bag.clone().map(|(_, ty)| ty))?, bag?.0)
+            let (bag, ty) = self.bag(bag, None).map_err(|_| self.inspect(element))?;
+            (self.expr(element, Some(&ty))?, bag)
         } else {
             let element = self.expr(element, None);
             let hint = element.as_ref().ok().map(|element| element.ty.clone());
-            let (bag, ty) = self.bag(bag, hint.as_ref())?;
-            (self.conform(element?, &ty)?, bag)
+            let (bag, _) = self.bag(bag, hint.as_ref())?;
+            (element?, bag)
         };
+        let digits = element.ty.digits().max(bag.ty.digits());
+        let bag =
+            if element.ty.mixes_with(bag.inner_type()) { bag.with_digits(digits) } else { bag };
+        let element = self.conform(element, bag.inner_type())?;
         Ok(node(Kind::In { element, bag }, Type::Bool, span))
     }
 

@@ -63,10 +63,11 @@ impl<'a> Checker<'a> {
             }
             PatternKind::Path(path) => ty.clone().and_then(|ty| self.global(path, span, Some(&ty))),
         };
-        let pattern = value.and_then(|value| match &*self.conform(value, &ty?)?.kind {
-            Kind::Literal(value) => Ok(Pattern::Literal(value.clone())),
-            _ => Err(self.error(&codes::PATTERN, span, "this is not a pattern", PATTERNS)),
-        });
+        let pattern =
+            value.and_then(|value| match self.conform(value, &ty?)?.as_scaled_literal() {
+                Some(value) => Ok(Pattern::Literal(value)),
+                _ => Err(self.error(&codes::PATTERN, span, "this is not a pattern", PATTERNS)),
+            });
         (pattern, None)
     }
 

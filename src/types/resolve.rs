@@ -26,6 +26,7 @@ impl<'a> Checker<'a> {
         let ty = self.deeper(1, span, |this| match &*written.kind {
             TypeKind::Named(name) => this.named_type(name),
             TypeKind::Applied(name, argument) => this.applied_type(name, argument),
+            TypeKind::Decimal(digits, scaled) => this.decimal_type(digits, scaled.as_ref()),
             TypeKind::Range(low, high) => this.range_type(low, high, span),
         })?;
         self.limit_type(&ty, span)?;
@@ -153,6 +154,6 @@ impl<'a> Checker<'a> {
             let help = format!("the lower end comes first: `{high}..={low}`");
             return Err(self.error(&codes::EMPTY_TYPE, span, message, help));
         }
-        Ok(Type::Int(Some(Arc::new(Bounds { name: None, low, high }))))
+        Ok(Type::Int(Some(Arc::new(Bounds { name: None, low, high })), 0))
     }
 }

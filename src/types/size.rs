@@ -29,6 +29,7 @@ pub fn check_size(spec: &Spec, size: Size) -> Vec<Diagnostic> {
     crate::stack::with_room(|| {
         sizer.ty(&spec.input);
         sizer.ty(&spec.output);
+        spec.key.iter().for_each(|key| sizer.ty(key));
         spec.roots().for_each(|root| sizer.expr(root));
         if let Some(quorum) = spec.quorum.as_ref().filter(|_| size.is_resilient()) {
             sizer.quorum(quorum);
@@ -108,7 +109,7 @@ impl Sizer<'_> {
         match ty {
             Type::Option(inner) | Type::Bag(inner) => self.ty(inner),
             Type::Record(record) => record.fields.iter().for_each(|(_, field)| self.ty(field)),
-            Type::Int(Some(bounds)) if bounds.name.is_none() => self.range(bounds),
+            Type::Int(Some(bounds), _) if bounds.name.is_none() => self.range(bounds),
             _ => {}
         }
     }

@@ -7,11 +7,14 @@ use crate::print;
 use crate::syntax::ast::{self, ExprKind};
 use crate::syntax::builtin;
 use crate::syntax::limits::MAX_DEPTH;
+use crate::value::Value;
 
 /// A type, for the middle of a sentence.
 pub fn describe(ty: &Type) -> String {
     match ty {
-        Type::Int(_) => "an integer".to_owned(),
+        Type::Int(_, 0) => "an integer".to_owned(),
+        Type::Int(_, 1) => "a decimal with 1 digit".to_owned(),
+        Type::Int(_, digits) => format!("a decimal with {digits} digits"),
         Type::Bag(element) => format!("a bag of `{}`", print::ty(element)),
         _ => format!("`{}`", print::ty(ty)),
     }
@@ -41,7 +44,19 @@ impl<'a> Checker<'a> {
 
     pub fn conform(&mut self, expr: Expr, ty: &Type) -> Outcome<Expr> {
         let expr = if matches!(ty, Type::Bag(_)) { self.entries(expr)? } else { expr };
-        if expr.ty.is_like(ty) { Ok(expr) } else { Err(self.report(mismatch(&expr, ty))) }
+        let is_none = expr.as_literal() == Some(&Value::Option(None));
+        if expr.ty.mixes_with(ty) && (is_none || expr.ty.digits() <= ty.digits()) {
+            Ok(expr.with_digits(ty.digits()))
+        } else {
+            Err(self.report(mismatch(&expr, ty)))
+        }
+    }
+
+    /// An integer or a decimal.
+    pub fn number(&mut self, written: &'a ast::Expr) -> Outcome<Expr> {
+        let expr = self.expr(written, Some(&Type::INT))?;
+        let ty = Type::Int(None, expr.ty.digits());
+        if expr.ty.is_like(&ty) { Ok(expr) } else { self.conform(expr, &Type::INT) }
     }
 
     /// A vector as the bag of its entries; anything else as it is.
@@ -80,10 +95,14 @@ impl<'a> Checker<'a> {
             outcomes = outcomes.into_iter().map(|expr| self.entries(expr?)).collect();
         }
         let leader = outcomes[lead].clone()?;
+        // A `None` has the digits of its hint, which say nothing.
+        let numbers =
+            outcomes.iter().flatten().filter(|it| it.as_literal() != Some(&Value::Option(None)));
+        let digits = numbers.map(|it| it.ty.digits()).max().unwrap_or(leader.ty.digits());
         super::checker::all(outcomes.into_iter().map(|expr| {
             let expr = expr?;
-            if expr.ty.is_like(&leader.ty) {
-                return Ok(expr);
+            if expr.ty.mixes_with(&leader.ty) {
+                return Ok(expr.with_digits(digits));
             }
             let reason = format!("this is {}", describe(&leader.ty));
             Err(self.report(mismatch(&expr, &leader.ty).with_label(leader.span, reason)))
@@ -171,8 +190,10 @@ pub fn nothing(written: &ast::Expr) -> Option<usize> {
 }
 
 fn mismatch(found: &Expr, expected: &Type) -> Diagnostic {
-    let holds = |outer: &Type, ty| matches!(outer, Type::Option(inner) if inner.is_like(ty));
+    let holds = |outer: &Type, ty| matches!(outer, Type::Option(inner) if inner.mixes_with(ty));
+    let round = format!("round it down with `floor(…, {})`", expected.digits());
     let help = match (expected, &found.ty) {
+        (_, ty) if ty.mixes_with(expected) => &round,
         (_, ty) if holds(expected, ty) || holds(ty, expected) => {
             "an option differs from what it holds: wrap the plain value in `Some(…)`, or open the \
              option with `match`"
@@ -183,7 +204,7 @@ fn mismatch(found: &Expr, expected: &Type) -> Diagnostic {
              elements with `in`, `forall` or `exists`"
         }
         (Type::Bool, _) => "a condition is needed here: compare the value with something",
-        (Type::Int(_), Type::Bool) => "to count a condition, write `if condition then 1 else 0`",
+        (Type::Int(..), Type::Bool) => "to count a condition, write `if condition then 1 else 0`",
         (Type::Process, _) => "processes are written `P1`, `P2`, …, or taken from `correct`",
         (_, Type::Process) => "for what a process `p` proposed, write `proposal(p)`",
         (Type::Bytes, _) => "bytes are written `hex\"00ff\"`",

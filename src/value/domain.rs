@@ -19,14 +19,18 @@ pub enum Domain {
     /// The processes of a system of this size.
     Process(Size),
     Vector(Box<Domain>, Lengths),
+    /// From keys of the first type to values of the second.
+    Map(Box<Domain>, Box<Domain>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct IntDomain {
-    /// How a spec writes it: `Int`, `u64` or `0..=3`.
+    /// How a spec writes it: `Int`, `u64`, `0..=3` or `Decimal<8>`.
     pub name: String,
-    /// The least and the greatest value; `None` for `Int`.
+    /// The least and the greatest value, scaled as in [`Value::Int`]; `None` for `Int`.
     pub bounds: Option<(BigInt, BigInt)>,
+    /// After the point.
+    pub digits: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +68,10 @@ impl Domain {
                     && lengths.allow(slots.iter().flatten().count())
                     && slots.iter().flatten().all(|entry| of.contains(entry))
             }
+            (Self::Map(keys, of), Value::Map(entries)) => {
+                entries.is_sorted_by(|(first, _), (second, _)| first < second)
+                    && entries.iter().all(|(key, value)| keys.contains(key) && of.contains(value))
+            }
             _ => false,
         }
     }
@@ -75,7 +83,7 @@ impl Domain {
             Self::Record(declared) => {
                 declared.fields.iter().flat_map(|(_, of)| of.extern_types()).collect()
             }
-            Self::Option(of) | Self::Vector(of, _) => of.extern_types(),
+            Self::Option(of) | Self::Vector(of, _) | Self::Map(_, of) => of.extern_types(),
             _ => Vec::new(),
         };
         names.sort_unstable();
@@ -92,6 +100,9 @@ impl Domain {
             (Self::Option(of), Value::Option(Some(inner))) => of.externs_pass(inner, is_member),
             (Self::Vector(of, _), Value::Vector(slots)) => {
                 slots.iter().flatten().all(|entry| of.externs_pass(entry, is_member))
+            }
+            (Self::Map(_, of), Value::Map(entries)) => {
+                entries.iter().all(|(_, value)| of.externs_pass(value, is_member))
             }
             _ => true,
         }

@@ -3,12 +3,13 @@
 //! | Value | Bytes |
 //! |---|---|
 //! | `Bool` | 0 or 1 |
-//! | integer | a length, then the shortest big-endian two's complement |
+//! | integer, scaled decimal | a length, then the shortest big-endian two's complement |
 //! | `Text`, `Bytes` | a length, then the bytes |
 //! | variant, process | its position |
 //! | record | its fields, in order |
 //! | option | 0, or 1 and then the value |
 //! | `Vector` | one option a process |
+//! | map | a length, then each key and its value, in the order of the keys |
 //!
 //! Lengths and positions are the shortest LEB128.
 
@@ -33,7 +34,7 @@ impl Domain {
                 let (low, high) = int.bounds.clone()?;
                 Some(length(Value::Int(low)).max(length(Value::Int(high))))
             }
-            Self::Text | Self::Bytes | Self::Extern(_) => None,
+            Self::Text | Self::Bytes | Self::Extern(_) | Self::Map(..) => None,
             Self::Enum(declared) => Some(length(Value::Variant(declared.variants.len()))),
             Self::Process(size) => Some(length(Value::Process(size.n()))),
             Self::Record(declared) => (declared.fields.iter())
@@ -66,6 +67,10 @@ fn put(value: &Value, out: &mut Vec<u8>) {
         Value::Record(fields) => fields.iter().for_each(|field| put(field, out)),
         Value::Option(inner) => put_optional(inner.as_deref(), out),
         Value::Vector(slots) => slots.iter().for_each(|slot| put_optional(slot.as_ref(), out)),
+        Value::Map(entries) => {
+            put_natural(entries.len(), out);
+            entries.iter().flat_map(|(key, value)| [key, value]).for_each(|part| put(part, out));
+        }
     }
 }
 
@@ -106,6 +111,11 @@ impl<'a> Reader<'a> {
                 declared.fields.iter().map(|(_, of)| self.value(of)).collect::<Option<_>>()?,
             ),
             Domain::Option(inner) => Value::Option(self.optional(inner)?.map(Box::new)),
+            Domain::Map(keys, of) => {
+                let entries =
+                    (0..self.natural()?).map(|_| Some((self.value(keys)?, self.value(of)?)));
+                Value::Map(entries.collect::<Option<_>>()?)
+            }
             Domain::Vector(entry, lengths) => Value::Vector(
                 (0..lengths.slots).map(|_| self.optional(entry)).collect::<Option<_>>()?,
             ),

@@ -27,6 +27,12 @@ pub enum Reason {
     TooLong { limit: usize, unit: &'static str },
     #[error("it has far more parts than a value of its type")]
     TooManyParts,
+    #[error("{}", digits(*found, *most))]
+    Digits { found: i64, most: u32 },
+    #[error("the key `{0}` is given twice")]
+    RepeatedKey(String),
+    #[error("at the key `{0}`: {1}")]
+    AtKey(String, Box<ValueError>),
     #[error("the field `{0}` is missing")]
     MissingField(String),
     #[error("there is no field `{0}`")]
@@ -39,6 +45,15 @@ pub enum Reason {
     Entries { lengths: Lengths, found: usize },
     #[error("{0}")]
     Inside(Box<ValueError>),
+}
+
+fn digits(found: i64, most: u32) -> String {
+    let found =
+        format!("this has {found} digit{} after the point", if found == 1 { "" } else { "s" });
+    match most {
+        0 => format!("expected a whole number, but {found}"),
+        _ => format!("{found}, and the type only {most}"),
+    }
 }
 
 impl From<ValueError> for Reason {

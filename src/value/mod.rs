@@ -4,7 +4,9 @@ mod committee;
 mod domain;
 mod encoding;
 mod error;
+mod list;
 mod native;
+mod number;
 mod parts;
 mod read;
 mod size;
@@ -15,12 +17,13 @@ mod write;
 pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
 pub use error::ValueError;
+pub use list::{split_fields, split_proposals, stray_quotes};
 pub use native::{Native, native_slots};
+pub use number::{decimal, power_of_ten};
 pub use parts::require_few_parts;
-pub use read::split_proposals;
 pub use size::{Lengths, Size, SizeError};
 pub use sizes::{Condition, Edge, Sizes};
-pub use write::{json_line, printable, quote};
+pub use write::{json_line, printable, quote, quote_numbers, quote_values};
 
 use num_bigint::BigInt;
 
@@ -28,6 +31,7 @@ use num_bigint::BigInt;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
     Bool(bool),
+    /// A decimal too, times ten for each digit that its type has after the point.
     Int(BigInt),
     Text(String),
     /// A `Bytes` value, or one of an extern type.
@@ -40,6 +44,8 @@ pub enum Value {
     /// A process, counted from zero: `P1` is `Process(0)`.
     Process(usize),
     Vector(Configuration),
+    /// A proposal or a decision of a keyed spec, in ascending order of the keys.
+    Map(Vec<(Value, Value)>),
 }
 
 /// One slot a process: its proposal, or `None` where it is absent.

@@ -1,5 +1,7 @@
 //! The Rust types that generated code uses in place of [`Value`].
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 
 use super::Value;
@@ -72,6 +74,17 @@ impl<T: Native> Native for Vec<Option<T>> {
             Value::Vector(slots) => native_slots(slots),
             _ => None,
         }
+    }
+}
+
+impl<K: Native + Ord, T: Native> Native for BTreeMap<K, T> {
+    fn to_value(&self) -> Value {
+        Value::Map(self.iter().map(|(key, value)| (key.to_value(), value.to_value())).collect())
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        let Value::Map(entries) = value else { return None };
+        entries.iter().map(|(key, value)| K::from_value(key).zip(T::from_value(value))).collect()
     }
 }
 

@@ -6,6 +6,8 @@ use super::error::Reason;
 
 /// Text that is only somewhat too long is read, to say exactly what is wrong with it.
 const SPARE_PARTS: usize = 4096;
+const MOST_KEYS: usize = 1 << 20;
+const MOST_PARTS_OF_A_MAP: usize = 1 << 22;
 
 /// Refuses `text` if it has far more commas and brackets than one value of each of `domains`.
 pub fn require_few_parts(text: &str, domains: &[&Domain]) -> Result<(), Reason> {
@@ -25,6 +27,7 @@ fn most_parts(domain: &Domain) -> usize {
         Domain::Vector(entry, lengths) => {
             wrapped(entry).saturating_add(2).saturating_mul(lengths.slots)
         }
+        Domain::Map(_, of) => (wrapped(of) - 1).saturating_mul(MOST_KEYS).min(MOST_PARTS_OF_A_MAP),
         _ => 0,
     }
 }

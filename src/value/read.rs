@@ -1,17 +1,13 @@
 //! Values as people type them, and from JSON.
 
-use num_bigint::BigInt;
-
 use super::error::{Reason, ValueError, abridge};
-use super::parts::{require_few_parts, unquoted};
+use super::list::{split_proposals, split_slots, trim};
+use super::parts::require_few_parts;
 use super::term::Term;
-use super::{Configuration, Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Value};
+use super::{Configuration, Domain, EnumDomain, Lengths, RecordDomain, Value, number};
 
 /// The longest text that is read as one value or one vector.
 const MAX_TEXT_BYTES: usize = 64 << 20;
-
-/// Reading a decimal number takes quadratic time.
-const MAX_DIGITS: usize = 1_000_000;
 
 impl Domain {
     /// Reads JSON or the language's spelling. `Text` needs no quotes, and letter case matters
@@ -31,27 +27,51 @@ impl Domain {
         self.read(&Term::from_json(json))
     }
 
-    /// Reads `V1,V2,…` or a JSON array, of any length. `_` and `null` are absent processes.
+    /// Reads `V1,V2,…` or a JSON array, of any length.
     pub fn parse_proposals(&self, text: &str) -> Result<Configuration, ValueError> {
-        let slots = split_proposals(text).into_iter().enumerate();
-        slots
-            .map(|(process, slot)| match slot {
-                "_" | "null" => Ok(None),
-                _ => self.parse(slot).map(Some).map_err(|error| error.of_process(process)),
-            })
-            .collect()
+        self.parse_each(split_proposals(text))
     }
 
-    /// Reads the slots of a vector of entries of this type, however many there are.
-    pub fn parse_slots(&self, text: &str, most: usize) -> Result<Configuration, ValueError> {
-        let text = trim(text);
-        let fail = |reason| ValueError::list(text, self, reason);
-        let whole = Self::Vector(Box::new(self.clone()), Lengths { slots: most, least: 0, most });
+    fn parse_each(&self, slots: Vec<&str>) -> Result<Configuration, ValueError> {
+        let slot = |(process, word)| self.slot(process, Some(word), || self.parse(word));
+        slots.into_iter().enumerate().map(slot).collect()
+    }
+
+    /// `_` and `null` are absent processes. So are an empty slot, `-` and `None`, unless that is a
+    /// value of this type.
+    fn slot(
+        &self,
+        process: usize,
+        bare: Option<&str>,
+        read: impl FnOnce() -> Result<Value, ValueError>,
+    ) -> Result<Option<Value>, ValueError> {
+        if matches!(bare, Some("_" | "null")) {
+            return Ok(None);
+        }
+        let may_be_absent =
+            |word| ["", "-", "–", "None"].iter().any(|it| it.eq_ignore_ascii_case(word));
+        match read() {
+            Err(_) if bare.is_some_and(may_be_absent) => Ok(None),
+            value => value.map(Some).map_err(|error| error.of_process(process)),
+        }
+    }
+
+    /// Reads the slots of a vector of entries of this type, of which there should be `count`.
+    pub fn parse_slots(&self, text: &str, count: usize) -> Result<Configuration, ValueError> {
+        let fail = |reason| ValueError::list(trim(text), self, reason);
+        let lengths = Lengths { slots: count, least: 0, most: count };
+        let whole = Self::Vector(Box::new(self.clone()), lengths);
         within_limit(text).and_then(|()| require_few_parts(text, &[&whole])).map_err(fail)?;
-        if text.starts_with('[') || text.starts_with("Vector[") {
-            term(text, &whole).and_then(|term| self.slots(&term)).map_err(fail)
+        let mut slots = split_slots(text);
+        // A separator may end the list, unless a last slot is needed after it.
+        if slots.len() != count {
+            slots.pop_if(|last| last.is_empty());
+        }
+        let is_bracketed = trim(text).starts_with('[') && !slots.contains(&"");
+        if is_bracketed && text.contains(',') || trim(text).starts_with("Vector[") {
+            term(trim(text), &whole).and_then(|term| self.slots(&term)).map_err(fail)
         } else {
-            self.parse_proposals(text)
+            self.parse_each(slots)
         }
     }
 
@@ -62,11 +82,25 @@ impl Domain {
         Ok(slots)
     }
 
+    /// Whether the line is a list of names, none of which is a value of this type.
+    pub fn is_header(&self, line: &str) -> bool {
+        let is_name = |slot: &&str| {
+            slot.trim_start_matches('"').starts_with(char::is_alphabetic)
+                && !slot.contains(['(', '{', '['])
+                && self.slot(0, Some(slot), || self.parse(slot)).is_err()
+        };
+        let slots = split_proposals(line);
+        slots.len() > 1 && slots.iter().all(is_name)
+    }
+
     fn read(&self, term: &Term) -> Result<Value, ValueError> {
         self.interpret(term).map_err(|reason| ValueError::mismatch(&term.to_string(), self, reason))
     }
 
     fn interpret(&self, term: &Term) -> Result<Value, Reason> {
+        if term.is_null() && matches!(self, Self::Option(_)) {
+            return Ok(Value::Option(None));
+        }
         if term.is_absent() {
             return Err(expected("a value, but this marks an absent process"));
         }
@@ -76,7 +110,7 @@ impl Domain {
                 .and_then(|word| position(word, ["false", "true"].into_iter()))
                 .map(|index| Value::Bool(index == 1))
                 .ok_or_else(|| expected("`true` or `false`")),
-            Self::Int(int) => integer(int, word.unwrap_or_default()),
+            Self::Int(int) => number::read(int, word.unwrap_or_default()).map(Value::Int),
             Self::Text => word
                 .map(|text| Value::Text(text.to_owned()))
                 .ok_or_else(|| expected("text in double quotes")),
@@ -98,6 +132,7 @@ impl Domain {
                 check_shape(&slots, *lengths)?;
                 Ok(Value::Vector(slots))
             }
+            Self::Map(keys, of) => map(keys, of, term),
         }
     }
 
@@ -110,18 +145,18 @@ impl Domain {
             Term::Fields(None, fields) if fields.len() == 1 && is_some(&fields[0].0) => {
                 Ok(Some(self.read(&fields[0].1)?))
             }
-            _ if self.interpret(term).is_ok() => {
-                Err(expected(format!("`None` or `Some({})`", abridge(&term.to_string()))))
-            }
-            _ => Err(expected("`None` or `Some(…)`")),
+            _ if term.is_null() => Ok(None),
+            // Tables print it for an absent process, so it is not taken for text.
+            Term::Bare(word) if word == "-" => Err(expected("`None`, or a value")),
+            _ => self.interpret(term).map(Some),
         }
     }
 
     /// Reads `[1, null]` or `Vector[Some(1), None]`.
     fn slots(&self, term: &Term) -> Result<Configuration, Reason> {
-        let slot = |(process, item): (usize, &Term)| match item.is_absent() {
-            true => Ok(None),
-            false => self.read(item).map(Some).map_err(|error| error.of_process(process).into()),
+        let slot = |(process, item): (usize, &Term)| {
+            let bare = if let Term::Bare(word) = item { Some(&**word) } else { None };
+            Ok(self.slot(process, bare, || self.read(item))?)
         };
         match term {
             Term::List(None, items) => items.iter().enumerate().map(slot).collect(),
@@ -131,32 +166,6 @@ impl Domain {
             _ => Err(expected("an array, with `null` for each absent process")),
         }
     }
-}
-
-/// Cuts `V1,V2,…` or `[V1, V2, …]` at the commas that stand outside brackets and quotes.
-pub fn split_proposals(text: &str) -> Vec<&str> {
-    let text = trim(text);
-    let text = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(text);
-    let (mut slots, mut start, mut depth) = (Vec::new(), 0, 0_usize);
-    for (at, c) in unquoted(text) {
-        match c {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            ',' if depth == 0 => {
-                slots.push(trim(&text[start..at]));
-                start = at + 1;
-            }
-            _ => {}
-        }
-    }
-    slots.push(trim(&text[start..]));
-    // A comma may end the list.
-    slots.pop_if(|last| last.is_empty());
-    slots
-}
-
-fn trim(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}')
 }
 
 fn within_limit(text: &str) -> Result<(), Reason> {
@@ -187,23 +196,30 @@ fn check_shape(slots: &Configuration, lengths: Lengths) -> Result<(), Reason> {
     }
 }
 
-fn integer(domain: &IntDomain, word: &str) -> Result<Value, Reason> {
-    let negated = word.strip_prefix(['-', '−']);
-    let digits = negated.or(word.strip_prefix('+')).unwrap_or(word);
-    if digits.len() > MAX_DIGITS {
-        return Err(Reason::TooLong { limit: MAX_DIGITS, unit: "digits" });
+/// A key is left out if its value is `null`, or a `None` that is no value of the type.
+fn map(keys: &Domain, of: &Domain, term: &Term) -> Result<Value, Reason> {
+    let Term::Fields(None, given) = term else {
+        return Err(expected("a map, `{\"key\": value, …}`"));
+    };
+    let mut entries = Vec::with_capacity(given.len());
+    for (name, field) in given {
+        let within = |reason| {
+            Reason::AtKey(
+                abridge(name),
+                Box::new(ValueError::mismatch(&field.to_string(), of, reason)),
+            )
+        };
+        let value = match of.interpret(field) {
+            Ok(value) if !field.is_null() => Some(value),
+            _ => of.optional(field).map_err(within)?,
+        };
+        entries.push((keys.read(&Term::Quoted(name.as_ref().into()))?, value, name));
     }
-    let magnitude = Some(digits)
-        .filter(|digits| digits.bytes().all(|c| c.is_ascii_digit() || c == b'_'))
-        .and_then(|digits| digits.parse::<BigInt>().ok())
-        .ok_or_else(|| expected("a whole number, in decimal digits"))?;
-    let number = if negated.is_some() { -magnitude } else { magnitude };
-    match &domain.bounds {
-        Some((low, high)) if number < *low || number > *high => {
-            Err(expected(format!("a number from {low} to {high}")))
-        }
-        _ => Ok(Value::Int(number)),
+    entries.sort_by(|(first, ..), (second, ..)| first.cmp(second));
+    if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(Reason::RepeatedKey(abridge(pair[1].2)));
     }
+    Ok(Value::Map(entries.into_iter().filter_map(|(key, value, _)| Some((key, value?))).collect()))
 }
 
 fn variant(declared: &EnumDomain, word: &str) -> Result<Value, Reason> {

@@ -68,6 +68,10 @@ impl<'a> Term<'a> {
         }
     }
 
+    pub(super) fn is_null(&self) -> bool {
+        matches!(self, Self::Bare(word) if word == "null")
+    }
+
     /// Whether this stands for a process that has no entry.
     pub(super) fn is_absent(&self) -> bool {
         matches!(self, Self::Bare(word) if word == "_" || word == "null")

@@ -7,14 +7,14 @@ use std::fmt;
 
 use serde_json::{Value as Json, json};
 
-use super::{Domain, Value};
+use super::{Domain, Value, decimal};
 
 impl Domain {
     pub fn to_json(&self, value: &Value) -> Json {
         match value {
             Value::Bool(truth) => json!(truth),
-            Value::Int(number) => {
-                let digits = number.to_string();
+            Value::Int(_) => {
+                let digits = self.spell(value);
                 digits.parse().map_or(Json::String(digits), Json::Number)
             }
             Value::Text(text) => json!(text),
@@ -25,6 +25,16 @@ impl Domain {
             }
             Value::Option(Some(inner)) => json!({ "Some": self.inner().to_json(inner) }),
             Value::Vector(slots) => self.inner().configuration_to_json(slots),
+            Value::Map(entries) => (entries.iter())
+                .map(|(key, value)| (self.key_to_json(key), self.inner().to_json(value)))
+                .collect(),
+        }
+    }
+
+    fn key_to_json(&self, key: &Value) -> String {
+        match self.keys().to_json(key) {
+            Json::String(text) => text,
+            number => number.to_string(),
         }
     }
 
@@ -37,7 +47,9 @@ impl Domain {
     pub fn spell(&self, value: &Value) -> String {
         match value {
             Value::Bool(truth) => truth.to_string(),
-            Value::Int(number) => number.to_string(),
+            Value::Int(number) => {
+                decimal(number, if let Self::Int(int) = self { int.digits } else { 0 })
+            }
             Value::Text(text) => quote(text),
             Value::Bytes(bytes) => format!("hex\"{}\"", hex::encode(bytes)),
             Value::Variant(index) => match self {
@@ -58,6 +70,12 @@ impl Domain {
                 let spell = |slot: &Option<Value>| self.inner().spell_optional(slot.as_ref());
                 format!("Vector[{}]", slots.iter().map(spell).collect::<Vec<_>>().join(", "))
             }
+            Value::Map(entries) => {
+                let spell = |(key, value): &(Value, Value)| {
+                    format!("{}: {}", quote(&self.key_to_json(key)), self.inner().spell(value))
+                };
+                format!("{{{}}}", entries.iter().map(spell).collect::<Vec<_>>().join(", "))
+            }
         }
     }
 
@@ -71,10 +89,14 @@ impl Domain {
         value.map_or("None".into(), |value| format!("Some({})", self.spell(value)))
     }
 
-    /// What an option or a vector holds.
+    fn keys(&self) -> &Self {
+        if let Self::Map(keys, _) = self { keys } else { self }
+    }
+
+    /// What an option, a vector or a map holds.
     fn inner(&self) -> &Self {
         match self {
-            Self::Option(inner) | Self::Vector(inner, _) => inner,
+            Self::Option(inner) | Self::Vector(inner, _) | Self::Map(_, inner) => inner,
             _ => self,
         }
     }
@@ -104,6 +126,7 @@ impl fmt::Display for Domain {
             Self::Option(inner) => write!(f, "Option<{inner}>"),
             Self::Process(_) => f.write_str("Process"),
             Self::Vector(..) => f.write_str("Vector"),
+            Self::Map(keys, of) => write!(f, "{{{keys}: {of}}}"),
         }
     }
 }
@@ -126,11 +149,43 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+/// Turns each number into a string, for readers that would round it to a float.
+pub fn quote_numbers(json: &mut Json) {
+    match json {
+        Json::Number(number) => *json = Json::String(number.to_string()),
+        Json::Array(items) => items.iter_mut().for_each(quote_numbers),
+        Json::Object(fields) => fields.values_mut().for_each(quote_numbers),
+        _ => {}
+    }
+}
+
+/// Like [`quote_numbers`], for the fields of a report that hold values or stakes.
+pub fn quote_values(report: &mut Json) {
+    const FIELDS: [&str; 9] = [
+        "vector",
+        "similar",
+        "configuration",
+        "pool",
+        "pools",
+        "decision",
+        "decisions",
+        "previous",
+        "stakes",
+    ];
+    for (name, field) in report.as_object_mut().into_iter().flatten() {
+        if FIELDS.contains(&name.as_str()) { quote_numbers(field) } else { quote_values(field) }
+    }
+}
+
 /// JSON on one line. Unlike `to_string`, this also escapes the control characters that JSON
 /// allows raw.
 pub fn json_line(json: &Json) -> String {
+    let raw = json.to_string();
+    if raw.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return raw;
+    }
     let mut line = String::new();
-    for c in json.to_string().chars() {
+    for c in raw.chars() {
         if is_unprintable(c) {
             line.push_str(&format!("\\u{:04x}", u32::from(c)));
         } else {

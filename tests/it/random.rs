@@ -1,5 +1,7 @@
 //! Seeded random values, with a bias towards the edges of their types and towards repeats.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use rand::Rng;
 use rand::seq::SliceRandom;
@@ -34,6 +36,10 @@ pub fn value(domain: &Domain, rng: &mut impl Rng) -> Value {
         }
         Domain::Option(inner) => {
             Value::Option(rng.gen_bool(0.7).then(|| Box::new(value(inner, rng))))
+        }
+        Domain::Map(keys, of) => {
+            let entries = (0..rng.gen_range(0..6)).map(|_| (value(keys, rng), value(of, rng)));
+            Value::Map(entries.collect::<BTreeMap<_, _>>().into_iter().collect())
         }
         Domain::Process(size) => Value::Process(rng.gen_range(0..size.n())),
         Domain::Vector(entry, lengths) => Value::Vector(vector(entry, *lengths, rng)),

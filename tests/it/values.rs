@@ -7,11 +7,11 @@ use valc::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Va
 use crate::random;
 
 fn int() -> Domain {
-    Domain::Int(IntDomain { name: "Int".into(), bounds: None })
+    Domain::Int(IntDomain { name: "Int".into(), bounds: None, digits: 0 })
 }
 
 fn byte() -> Domain {
-    Domain::Int(IntDomain { name: "u8".into(), bounds: Some((0.into(), 255.into())) })
+    Domain::Int(IntDomain { name: "u8".into(), bounds: Some((0.into(), 255.into())), digits: 0 })
 }
 
 fn colour() -> Domain {
@@ -199,7 +199,7 @@ fn refusing_a_long_line_takes_little_more_memory_than_the_line() {
 fn a_bounded_type_bounds_its_encodings() {
     let range = |low: i128, high: i128| {
         let bounds = Some((low.into(), high.into()));
-        Domain::Int(valc::value::IntDomain { name: "range".into(), bounds })
+        Domain::Int(valc::value::IntDomain { name: "range".into(), bounds, digits: 0 })
     };
     let optional = |of| Domain::Option(Box::new(of));
     for (domain, longest) in [

@@ -7,6 +7,9 @@ use crate::analysis::setting::Scenario;
 use crate::eval::Situation;
 
 pub fn world_of(context: Context<'_>, situation: &Situation<'_>) -> Result<World, GaveUp> {
+    if situation.slots.is_empty() {
+        return Ok(World { previous: context.previous_of(situation.slots)?, ..World::empty() });
+    }
     let names = context.survey.names.clone().map_or_else(|| context.everyone(), Ok)?;
     World::of(&context, situation, &names)
 }

@@ -4,7 +4,7 @@ use super::wide::settle_wide_quantifier;
 use super::{Encoder, Survey, World};
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::setting::{Sizes, System};
-use crate::eval::{self, Interpreter};
+use crate::eval::{self, Interpreter, Slots};
 use crate::ir::{Spec, Type};
 use crate::value::{Domain, Size};
 
@@ -57,8 +57,8 @@ impl<'a> Context<'a> {
 
     pub fn system(&self) -> Result<System, GaveUp> {
         let (size, input) = (self.size()?, self.domain(&self.spec.input)?);
-        let lengths = eval::lengths(self.spec, size)?;
-        Ok(System { setting: self.survey.setting, size, lengths, input })
+        let (lengths, output) = (eval::lengths(self.spec, size)?, self.domain(&self.spec.output)?);
+        Ok(System { setting: self.survey.setting, size, lengths, input, output })
     }
 
     /// The fewest and the most entries of a vector. Of many sizes, it speaks only of those at
@@ -74,6 +74,18 @@ impl<'a> Context<'a> {
             .vector_lengths()
             .map(|length| Encoder::new(*self, &world, &[]).integer(&length));
         Ok([least?, most?])
+    }
+
+    pub fn previous_type(&self) -> Type {
+        Type::option(self.spec.output.clone())
+    }
+
+    /// The leaves of the previous decision of these slots; none where it does not matter.
+    pub fn previous_of(&self, slots: &Slots) -> Result<Vec<Term>, GaveUp> {
+        match self.survey.setting.has_previous {
+            true => self.encode_option(slots.previous(), &self.spec.output),
+            false => Ok(Vec::new()),
+        }
     }
 
     pub fn is_length(&self, entries: Term) -> Result<Term, GaveUp> {

@@ -12,7 +12,7 @@ use crate::analysis::logic::{Binder, Term};
 use crate::ir::{
     Aggregate, Arm, BinaryOp, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp, Var,
 };
-use crate::value::Value;
+use crate::value::{Value, power_of_ten};
 
 #[derive(Clone, Debug)]
 pub(super) enum Symbolic {
@@ -189,6 +189,13 @@ impl<'a> Encoder<'a> {
             Kind::Literal(value) => self.literal(value, &expr.ty)?,
             Kind::N => vec![context.sizes.n],
             Kind::T => vec![context.sizes.t],
+            Kind::Previous if !self.world.previous.is_empty() => self.world.previous.clone(),
+            Kind::Rescale(number) => {
+                let (scaled, from, to) =
+                    (self.integer(number)?, number.ty.digits(), expr.ty.digits());
+                let power = power_of_ten(from.abs_diff(to));
+                vec![if from < to { scaled * power } else { scaled.divided_by(power) }]
+            }
             Kind::Decision => self.decision.to_vec(),
             Kind::InPool(element) => {
                 let element = self.leaves(element)?;

@@ -18,7 +18,18 @@ pub enum Frame<'a> {
     /// None: it is about any configuration.
     Alone,
     AnyVector,
-    Vector(&'a Slots),
+    /// This one. If it has no slots, any configuration that has its previous decision.
+    Known(&'a Slots),
+}
+
+impl Frame<'_> {
+    pub fn has_vector(self) -> bool {
+        match self {
+            Self::Alone => false,
+            Self::AnyVector => true,
+            Self::Known(slots) => !slots.is_empty(),
+        }
+    }
 }
 
 /// How anonymous processes are laid out.
@@ -73,6 +84,8 @@ pub struct VectorLayout<'a> {
 pub struct Layout<'a> {
     /// The processes that keep their identity, in order.
     pub names: Vec<usize>,
+    /// Slots whose previous decision the scene has; with none, it may be any.
+    pub known: Option<&'a Slots>,
     /// `None` where the question is about a configuration alone.
     pub vector: Option<VectorLayout<'a>>,
     /// The correct processes that the vector lacks.
@@ -131,10 +144,8 @@ impl<'a> Layout<'a> {
             Style::Sorted => {
                 let system = context.system()?;
                 let size = system.size;
-                let fewest = match frame {
-                    Frame::Alone => system.fewest_correct(),
-                    _ => system.lengths.least,
-                };
+                let fewest =
+                    if frame.has_vector() { system.lengths.least } else { system.fewest_correct() };
                 let certain = fewest.saturating_sub(names.len());
                 let listed = |most: usize| {
                     let optional = groups(
@@ -145,9 +156,9 @@ impl<'a> Layout<'a> {
                         [groups(vec![None; certain], Copies::Exactly(1)), optional].concat(),
                     )
                 };
-                let added = match frame {
-                    Frame::Alone => listed(size.n()),
-                    _ => Entries::Grouped(groups(
+                let added = match frame.has_vector() {
+                    false => listed(size.n()),
+                    true => Entries::Grouped(groups(
                         vec![None; size.n() - system.lengths.least],
                         Copies::AtMostOne,
                     )),
@@ -161,10 +172,11 @@ impl<'a> Layout<'a> {
         };
         let vector = match frame {
             Frame::Alone => None,
+            Frame::Known(_) if !frame.has_vector() => None,
             Frame::AnyVector => {
                 Some(VectorLayout { anonymous: entries, pattern: None, length: None })
             }
-            Frame::Vector(vector) => {
+            Frame::Known(vector) => {
                 let group = |(value, copies): &(Value, eval::Copies)| Group {
                     value: Some(value.clone()),
                     copies: Copies::Exactly(*copies),
@@ -179,6 +191,7 @@ impl<'a> Layout<'a> {
             context.survey.setting.has_pool.then(|| {
                 if matches!(style, Style::Few(_)) { added.clone() } else { Entries::Counted }
             });
-        Ok(Self { names, vector, added, pool, keeps_apart: false })
+        let known = if let Frame::Known(slots) = frame { Some(slots) } else { None };
+        Ok(Self { names, known, vector, added, pool, keeps_apart: false })
     }
 }

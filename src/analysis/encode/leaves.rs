@@ -94,7 +94,11 @@ impl Context<'_> {
         }
     }
 
-    fn encode_option(&self, inner: Option<&Value>, ty: &Type) -> Result<Vec<Term>, GaveUp> {
+    pub(super) fn encode_option(
+        &self,
+        inner: Option<&Value>,
+        ty: &Type,
+    ) -> Result<Vec<Term>, GaveUp> {
         Ok(match inner {
             Some(inner) => [vec![1.into()], self.encode(inner, ty)?].concat(),
             None => vec![0.into(); 1 + self.width(ty)],
@@ -109,7 +113,7 @@ impl Context<'_> {
         let mut next = || leaves.next().unwrap_or_default();
         match ty {
             Type::Bool => Value::Bool(!next().is_zero()),
-            Type::Int(_) | Type::Bag(_) => Value::Int(next()),
+            Type::Int(..) | Type::Bag(_) => Value::Int(next()),
             Type::Enum(_) => Value::Variant(next().to_usize().unwrap_or_default()),
             Type::Process => Value::Process(next().to_usize().unwrap_or_default()),
             Type::Text => Value::Text(
@@ -141,7 +145,7 @@ impl Context<'_> {
             Type::Enum(declared) => below(declared.variants.len().into()),
             Type::Process => below(self.sizes.n),
             Type::Text | Type::Bytes | Type::Extern(_) => (Some(0.into()), None),
-            Type::Int(Some(bounds)) => {
+            Type::Int(Some(bounds), _) => {
                 let world = World::empty();
                 let mut encoder = Encoder::new(*self, &world, &[]);
                 (Some(encoder.integer(&bounds.low)?), Some(encoder.integer(&bounds.high)?))

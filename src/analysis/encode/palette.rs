@@ -6,9 +6,10 @@ use super::Context;
 use crate::analysis::logic::GaveUp;
 use crate::eval::values_of;
 use crate::ir::Type;
-use crate::value::{Domain, Size, Value};
+use crate::value::{Domain, Size, Value, power_of_ten};
 
 const PLAIN_VALUES: usize = 5;
+const ROOM: usize = 1000;
 /// Stands in for the missing ends of `Int`.
 const FAR: i32 = 1000;
 
@@ -21,7 +22,11 @@ pub struct Palette {
 
 impl Palette {
     pub fn new(context: Context<'_>) -> Result<Self, GaveUp> {
-        let domain = context.domain(&context.spec.input)?;
+        Self::of(context, &context.spec.input)
+    }
+
+    pub fn of(context: Context<'_>, ty: &Type) -> Result<Self, GaveUp> {
+        let domain = context.domain(ty)?;
         let ends = [false, true].map(|high| end(context, &domain, high));
         Ok(Self { plain: Self::consecutive(context, &domain, PLAIN_VALUES), ends })
     }
@@ -49,12 +54,17 @@ pub fn nth_value(context: Context<'_>, domain: &Domain, index: usize) -> Value {
     match domain {
         Domain::Int(int) => Value::Int(match &int.bounds {
             Some((low, high)) => {
+                // Whole numbers read best, where the type has room for many.
+                let one =
+                    Some(power_of_ten(int.digits)).filter(|one| one * ROOM <= *high && one >= low);
+                let step = one.unwrap_or(1.into());
                 let start =
-                    if *high < BigInt::from(1) { low.clone() } else { low.clone().max(1.into()) };
-                (start + index).min(high.clone())
+                    if *high < BigInt::from(1) { low.clone() } else { low.max(&step).clone() };
+                (start + step * index).min(high.clone())
             }
-            None => (index + 1).into(),
+            None => power_of_ten(int.digits) * (index + 1),
         }),
+        Domain::Map(..) => Value::Map(Vec::new()),
         Domain::Record(record) => Value::Record(
             record.fields.iter().map(|(_, field)| nth_value(context, field, index)).collect(),
         ),
@@ -73,8 +83,9 @@ pub fn nth_value(context: Context<'_>, domain: &Domain, index: usize) -> Value {
 fn end(context: Context<'_>, domain: &Domain, high: bool) -> Value {
     match domain {
         Domain::Int(int) => {
-            let (least, greatest) =
-                int.bounds.clone().unwrap_or(((-FAR).into(), (FAR * FAR).into()));
+            let (least, greatest) = int.bounds.clone().unwrap_or_else(|| {
+                [-FAR, FAR * FAR].map(|far| far * power_of_ten(int.digits)).into()
+            });
             Value::Int(if high { greatest } else { least })
         }
         Domain::Record(record) => Value::Record(

@@ -54,6 +54,9 @@ impl<'a> Scene<'a> {
             has_vector: layout.vector.is_some(),
         };
         let (setting, sizes) = (context.survey.setting, context.sizes);
+        if setting.has_previous {
+            scene.add_previous(layout.known)?;
+        }
         for process in &layout.names {
             scene.add_named(*process, layout.keeps_apart)?;
         }
@@ -99,12 +102,13 @@ impl<'a> Scene<'a> {
         Self::new(context, &Layout::new(context, frame, style)?)
     }
 
-    /// With any vector, whose unknowns can be kept while the rest are eliminated.
-    pub fn for_elimination(context: Context<'a>, style: &Style) -> Result<Self, GaveUp> {
-        Self::new(
-            context,
-            &Layout { keeps_apart: true, ..Layout::new(context, Frame::AnyVector, style)? },
-        )
+    /// With a vector whose unknowns can be kept while the rest are eliminated.
+    pub fn for_elimination(
+        context: Context<'a>,
+        frame: Frame<'a>,
+        style: &Style,
+    ) -> Result<Self, GaveUp> {
+        Self::new(context, &Layout { keeps_apart: true, ..Layout::new(context, frame, style)? })
     }
 
     fn input(&self, known: Option<&Value>) -> Result<(Vec<Term>, Term), GaveUp> {
@@ -113,6 +117,15 @@ impl<'a> Scene<'a> {
             .map_or_else(|| Ok(self.context.unknown(ty)), |value| self.context.encode(value, ty))?;
         let member = self.context.member(&leaves, ty)?;
         Ok((leaves, member))
+    }
+
+    fn add_previous(&mut self, known: Option<&Slots>) -> Result<(), GaveUp> {
+        let (context, ty) = (self.context, self.context.previous_type());
+        let previous =
+            known.map_or_else(|| Ok(context.unknown(&ty)), |it| context.previous_of(it))?;
+        self.vector_facts.push(context.member(&previous, &ty)?);
+        (self.vector.previous, self.configuration.previous) = (previous.clone(), previous);
+        Ok(())
     }
 
     fn add_named(&mut self, process: usize, keeps_apart: bool) -> Result<(), GaveUp> {
@@ -339,6 +352,13 @@ impl<'a> Scene<'a> {
             Encoder::new(self.context, world, &[]).apart(|encoder| encoder.leaves(lambda))?;
         let member = self.context.member(&value, &self.context.spec.output)?;
         Ok((value, defined & member))
+    }
+
+    /// That the vector of a keyed spec lacks the key, and so does the previous decision.
+    pub fn lacks_key(&self) -> Result<Term, GaveUp> {
+        let lacks = self.context.spec.lacks_key().filter(|_| self.has_vector);
+        lacks
+            .map_or(Ok(false.into()), |it| Encoder::new(self.context, &self.vector, &[]).truth(&it))
     }
 
     pub fn decision_is_an_output(&self) -> Result<Term, GaveUp> {

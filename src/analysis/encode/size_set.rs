@@ -8,7 +8,7 @@ use crate::value::Value;
 
 /// The sizes at which the condition is defined and holds.
 pub fn sizes_where(context: Context<'_>, condition: &Expr) -> Result<Term, GaveUp> {
-    if condition.descendants().any(|part| !matches!(part.ty, Type::Bool | Type::Int(_))) {
+    if condition.descendants().any(|part| !matches!(part.ty, Type::Bool | Type::Int(..))) {
         return Err(GaveUp::because("a condition on the size reads more than `n` and `t`"));
     }
     let (holds, defined) =
@@ -52,6 +52,7 @@ pub fn meaningful_sizes(context: Context<'_>) -> Result<Term, GaveUp> {
     let (spec, n) = (context.spec, context.sizes.n);
     let mut conditions = vec![is_inhabited(context, &spec.input)?];
     conditions.push(is_inhabited(context, &spec.output)?);
+    conditions.extend(spec.key.as_ref().map(|key| is_inhabited(context, key)).transpose()?);
     if let Some(quorum) = &spec.quorum {
         let (least, defined) =
             Encoder::new(context, &World::empty(), &[]).apart(|encoder| encoder.integer(quorum))?;
@@ -86,7 +87,7 @@ fn is_inhabited(context: Context<'_>, ty: &Type) -> Result<Term, GaveUp> {
             let fields = record.fields.iter().map(|(_, ty)| is_inhabited(context, ty));
             Term::all(fields.collect::<Result<Vec<_>, _>>()?)
         }
-        Type::Int(Some(bounds)) if bounds.name.is_none() => {
+        Type::Int(Some(bounds), _) if bounds.name.is_none() => {
             let ordered = bounds.low.clone().compare(Comparison::LessOrEqual, bounds.high.clone());
             let (holds, defined) = Encoder::new(context, &World::empty(), &[])
                 .apart(|encoder| encoder.truth(&ordered))?;

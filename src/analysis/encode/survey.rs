@@ -56,7 +56,7 @@ impl Survey {
             )
             .collect();
         let mut survey = Self {
-            setting: Setting::of(&rules),
+            setting: Setting::of(rules.iter().copied().chain(&spec.decide)),
             names: Some(names.into_iter().collect()),
             method,
             ..Self::of_values(literals())
@@ -67,7 +67,14 @@ impl Survey {
             let (names, pool) = (survey.names.clone().unwrap_or_default(), Some(Entries::Counted));
             let scene = Scene::new(
                 context,
-                &Layout { names, vector: None, added: Entries::Counted, pool, keeps_apart: false },
+                &Layout {
+                    names,
+                    known: None,
+                    vector: None,
+                    added: Entries::Counted,
+                    pool,
+                    keeps_apart: false,
+                },
             )?;
             rules.iter().try_for_each(|rule| scene.rule(rule, &scene.decision).map(drop))
         };
@@ -94,8 +101,7 @@ impl Survey {
 
     /// Enough to run the spec through the interpreter.
     pub fn for_replay(spec: &Spec) -> Self {
-        let rules: Vec<_> = spec.rules.iter().map(|rule| &rule.body).collect();
-        Self { setting: Setting::of(&rules), ..Self::of_values([]) }
+        Self { setting: Setting::of(spec.roots()), ..Self::of_values([]) }
     }
 
     pub fn context<'a>(&'a self, spec: &'a Spec, sizes: Sizes, budget: Budget) -> Context<'a> {

@@ -182,8 +182,14 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
         Datum::Bag(bag) => bag.groups().iter().map(|(value, _)| value).collect(),
         Datum::Vector => Vec::new(),
     });
-    let seen = situation.slots.values().chain(situation.pool).chain(decision);
-    let survey = Survey::of_values(seen.chain(bound).chain(Opaque::literals(expr)));
+    let seen = situation
+        .slots
+        .values()
+        .chain(situation.pool)
+        .chain(decision)
+        .chain(situation.slots.previous());
+    let mut survey = Survey::of_values(seen.chain(bound).chain(Opaque::literals(expr)));
+    survey.setting.has_previous = expr.reads(&Kind::Previous);
     let context = survey.context(spec, Sizes::just(size), Budget::of(Work::UNLIMITED));
     let settle = |names: &[usize]| {
         let world = World::of(&context, situation, names)?;

@@ -29,7 +29,7 @@ impl Widening {
     pub fn slots(&self, slots: &Slots) -> Slots {
         let (ty, filler) = &self.sides[0];
         let convert = |value: &Value| self.narrowing.value(value, ty, filler);
-        slots.map(convert)
+        slots.map(convert).after(slots.previous().map(|previous| self.decision(previous)))
     }
 
     /// A spec with a pool is never sliced.

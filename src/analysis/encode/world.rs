@@ -30,6 +30,8 @@ pub struct World {
     /// How many processes are present, named ones included.
     pub size: Term,
     pub pool: Vec<Source>,
+    /// Empty where the previous decision does not matter.
+    pub previous: Vec<Term>,
     /// A copy for each member that is present, where the layout says how the stake is divided.
     pub members: Option<Vec<Source>>,
 }
@@ -51,8 +53,8 @@ impl Source {
 impl World {
     /// For expressions that read only `n` and `t`.
     pub fn empty() -> Self {
-        let (named, anonymous, pool) = Default::default();
-        Self { named, anonymous, size: 0.into(), pool, members: None }
+        let (named, anonymous, pool, previous) = Default::default();
+        Self { named, anonymous, size: 0.into(), pool, previous, members: None }
     }
 
     /// A known configuration, in which the processes in `names` keep their identity.
@@ -77,7 +79,9 @@ impl World {
             .collect::<Result<_, GaveUp>>()?;
         let pool =
             situation.pool.iter().map(|value| source(value, 1)).collect::<Result<_, GaveUp>>()?;
-        Ok(Self { named, anonymous, size: situation.entries().size().into(), pool, members: None })
+        let (size, previous) =
+            (situation.entries().size().into(), context.previous_of(situation.slots)?);
+        Ok(Self { named, anonymous, size, pool, previous, members: None })
     }
 
     pub fn named(&self, process: usize) -> Option<&Named> {
@@ -100,7 +104,8 @@ impl World {
     /// The unknowns that describe a world without crowds.
     pub fn unknowns(&self) -> Vec<Term> {
         let terms = self.listed_values().flat_map(|(present, value)| [&[present], value].concat());
-        let mut unknowns: Vec<_> = terms.flat_map(Term::unknowns).collect();
+        let mut unknowns: Vec<_> =
+            terms.chain(self.previous.clone()).flat_map(Term::unknowns).collect();
         unknowns.sort();
         unknowns.dedup();
         unknowns

@@ -21,8 +21,11 @@ pub fn refutation(
 ) -> Result<Option<Refutation>, GaveUp> {
     let system = context.system()?;
     let roots = std::iter::once(lambda).chain(context.spec.rules.iter().map(|rule| &rule.body));
-    let values =
-        awkward_values(&system.input, &roots.flat_map(Opaque::literals).collect::<Vec<_>>());
+    let literals: Vec<_> = roots.flat_map(Opaque::literals).collect();
+    let values = awkward_values(&system.input, &literals);
+    let mut earlier = awkward_values(&system.output, &literals);
+    earlier.retain(|_| system.setting.has_previous);
+    let mut previous = earlier.into_iter().map(Some).chain([None]).cycle();
     let (Some(least), Some(greatest)) = (values.iter().min(), values.iter().max()) else {
         return Ok(None);
     };
@@ -31,12 +34,12 @@ pub fn refutation(
     let lengths = system.telling_lengths();
     for (mixture, length) in mixtures.flat_map(|it| lengths.iter().map(move |length| (it, *length)))
     {
-        let vector = system.balanced(mixture, length);
+        let vector = system.balanced(mixture, length).after(previous.next().flatten());
         let mut scenarios = system.far_from(&vector, &ends);
         scenarios.truncate(SCENARIOS_A_VECTOR);
+        let vector = if has_vector { vector } else { vector.blank() };
         // The first vector is always finished, however long that takes.
-        if let Some(failure) = failure(context, lambda, has_vector.then_some(&vector), &scenarios)?
-        {
+        if let Some(failure) = failure(context, lambda, &vector, &scenarios)? {
             return Ok(Some(Refutation { vector, failure }));
         }
         if enough.left() == Work::units(0) {
@@ -89,7 +92,7 @@ fn awkward_values(domain: &Domain, literals: &[&Value]) -> Vec<Value> {
         Domain::Bool => vec![Value::Bool(false), Value::Bool(true)],
         Domain::Enum(declared) => (0..declared.variants.len()).map(Value::Variant).collect(),
         Domain::Process(size) => [0, size.n() - 1, 1].map(Value::Process).into(),
-        Domain::Vector(..) => Vec::new(),
+        Domain::Vector(..) | Domain::Map(..) => Vec::new(),
     };
     let mut distinct = Vec::new();
     for value in values {

@@ -34,7 +34,12 @@ pub(super) fn record_breach(
         return Ok(());
     }
     let (output, rule) = (&whole.spec.output, &whole.spec.rules[rule].body);
-    let seen = scenario.proposals.values().chain(&scenario.pool).chain([decision]);
+    let seen = scenario
+        .proposals
+        .values()
+        .chain(&scenario.pool)
+        .chain([decision])
+        .chain(scenario.proposals.previous());
     let opaque = Opaque::new(seen.chain(Opaque::literals(rule)));
     let survey = Survey { opaque, ..Survey::new(whole.spec, &[], sitting.options.method) };
     let context = Context { survey: &survey, ..whole };

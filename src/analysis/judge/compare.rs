@@ -45,7 +45,9 @@ impl From<GaveUp> for CompareError {
 /// Whether the types have the same values. Only the names of variants and fields matter.
 fn same_values(context: &Context<'_>, first: &Type, second: &Type) -> Result<bool, GaveUp> {
     Ok(match (first, second) {
-        (Type::Int(_), Type::Int(_)) => context.bounds(first)? == context.bounds(second)?,
+        (Type::Int(..), Type::Int(..)) => {
+            first.is_like(second) && context.bounds(first)? == context.bounds(second)?
+        }
         (Type::Enum(first), Type::Enum(second)) => first.variants == second.variants,
         (Type::Option(first), Type::Option(second)) => same_values(context, first, second)?,
         (Type::Record(first), Type::Record(second)) => {

@@ -2,7 +2,7 @@
 
 use super::{Answer, Conflict, Pattern, Proof, decidable, disagreement, refusal, rejects};
 use crate::analysis::counting::{admitted, world_of};
-use crate::analysis::encode::{Context, World};
+use crate::analysis::encode::Context;
 use crate::analysis::logic::{GaveUp, Solver};
 use crate::eval::Situation;
 
@@ -14,9 +14,9 @@ pub const SMALL_OUTPUT: usize = 64;
 /// Each decision that the solver still finds must be rejected by a scenario, in the interpreter,
 /// before that scenario is put to the solver. The rules must be defined.
 pub fn confirm(context: Context<'_>, conflict: &Conflict, proof: &mut Proof) -> Result<(), GaveUp> {
-    let (vector, output) = (conflict.vector.as_ref(), &context.spec.output);
+    let (known, output) = (conflict.known(), &context.spec.output);
     let unknown = context.unknown(output);
-    let world = vector.map_or(Ok(World::empty()), |it| world_of(context, &Situation::new(it)))?;
+    let world = world_of(context, &Situation::new(&known))?;
     let mut solver = Solver::with(decidable(&context, &unknown, &world)?, context.budget)?;
     let (mut unused, mut pattern) = (Vec::from_iter(&conflict.similar), None);
     while let Some(model) = solver.model()? {
@@ -29,7 +29,7 @@ pub fn confirm(context: Context<'_>, conflict: &Conflict, proof: &mut Proof) -> 
                 admitted(context, unused.remove(index), &unknown)?
             }
             None if conflict.partial => {
-                let pattern = pattern.get_or_insert_with(|| Pattern::new(context, vector));
+                let pattern = pattern.get_or_insert_with(|| Pattern::new(context, &known));
                 let region = pattern.rejected_like(context, &decision, &unknown, proof)?;
                 !region.ok_or_else(|| refusal("a decision fits no pattern of the conflict"))?
             }

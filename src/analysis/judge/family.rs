@@ -68,13 +68,17 @@ fn externs(
     }
 }
 
-/// That the decision is of the output type, and holds no extern value that the vector lacks.
+/// That the decision is of the output type, and holds no extern value that the vector and the
+/// previous decision lack.
 pub fn decidable(context: &Context<'_>, decision: &[Term], vector: &World) -> Result<Term, GaveUp> {
     let (input, output) = (&context.spec.input, &context.spec.output);
     let needed = externs(context, output, decision, true.into());
-    let held: Vec<_> = (vector.listed_values().filter(|_| !needed.is_empty()))
+    let mut held: Vec<_> = (vector.listed_values().filter(|_| !needed.is_empty()))
         .flat_map(|(present, value)| externs(context, input, value, present))
         .collect();
+    if !vector.previous.is_empty() {
+        held.extend(externs(context, &context.previous_type(), &vector.previous, true.into()));
+    }
     let found = needed.iter().map(|(ty, there, value)| {
         let sources = held.iter().filter(|(same, ..)| same == ty);
         there.implies(Term::any(sources.map(|(_, held, same)| *held & value.equals(*same))))
@@ -102,12 +106,12 @@ fn added_styles(context: Context<'_>, size: Size) -> Vec<Style> {
     }
 }
 
-/// The families around a vector, or around none, the simplest first. A run of consecutive
+/// The families around a vector, which may have no slots, the simplest first. A run of consecutive
 /// values is tried in the shape of `widest`.
 fn families<'a>(
     context: Context<'a>,
     size: Size,
-    vector: Option<&'a Slots>,
+    vector: &'a Slots,
     widest: Option<&Slots>,
     values: Values,
 ) -> impl Iterator<Item = Family> + use<'a> {
@@ -121,11 +125,11 @@ fn families<'a>(
 fn grouped_family(
     context: Context<'_>,
     size: Size,
-    vector: Option<&Slots>,
+    vector: &Slots,
     values: Values,
     style: &Style,
 ) -> Result<Option<Family>, GaveUp> {
-    let mut layout = Layout::new(context, vector.map_or(Frame::Alone, Frame::Vector), style)?;
+    let mut layout = Layout::new(context, Frame::Known(vector), style)?;
     let mut example = Vec::new();
     if let Some(Entries::Grouped(groups)) =
         layout.vector.as_mut().map(|vector| &mut vector.anonymous)
@@ -175,7 +179,7 @@ fn run_family(context: Context<'_>, size: Size, vector: &Slots) -> Result<Option
     {
         return Ok(None);
     }
-    let mut layout = Layout::new(context, Frame::Vector(vector), &Style::Counted)?;
+    let mut layout = Layout::new(context, Frame::Known(vector), &Style::Counted)?;
     let Some(length) = length_like(context, size, vector)? else { return Ok(None) };
     if let Some(vector) = &mut layout.vector {
         (vector.anonymous, vector.length) = (Entries::Counted, Some(length));
@@ -243,7 +247,7 @@ pub fn sizes_like(
 pub fn hopeless_like(
     context: Context<'_>,
     size: Size,
-    [vector, widest]: [Option<&Slots>; 2],
+    (vector, widest): (&Slots, Option<&Slots>),
     values: Values,
     proof: &mut Proof,
 ) -> Result<Term, GaveUp> {
@@ -263,8 +267,8 @@ pub fn hopeless_like(
 pub struct Pattern(Vec<Family>);
 
 impl Pattern {
-    pub fn new(context: Context<'_>, vector: Option<&Slots>) -> Self {
-        let around = |size| families(context, size, vector, vector, Values::Same);
+    pub fn new(context: Context<'_>, vector: &Slots) -> Self {
+        let around = |size| families(context, size, vector, Some(vector), Values::Same);
         Self(context.sizes.only.into_iter().flat_map(around).collect())
     }
 

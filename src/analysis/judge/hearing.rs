@@ -7,12 +7,14 @@ use std::sync::Arc;
 use super::breach::{Breach, record_breach, record_refutation};
 use super::conflict::{PATTERN_ROWS, confirm};
 use super::decidable::dead_end_by_regions;
+use super::keys::{needed_key, require_runnable};
 use super::lambda::refute_decide;
 use super::proved::Reading;
 use super::replay::undefined_at;
 use super::{
-    Conflict, Draft, Flaw, Judge, Obligation, Proof, Proved, Refutation, Sitting, Solvability,
-    Verdict, Witnesses, disagreement, failure, refusal, some_decision, undefined_rule, unserved,
+    Conflict, Constant, Draft, Failure, Flaw, Judge, Obligation, Proof, Proved, Refutation,
+    Sitting, Solvability, Verdict, Witnesses, disagreement, failure, refusal, some_decision,
+    undefined_rule, unserved,
 };
 use crate::analysis::encode::{Context, Frame, Opaque, Slice, Survey, Widening};
 use crate::analysis::logic::{Budget, GaveUp};
@@ -26,8 +28,8 @@ pub struct Hearing<'a> {
     matter: Arc<Matter>,
     obligations: Vec<Obligation>,
     flaw: Option<Flaw>,
-    /// A decision that is always admissible, and its text.
-    constant: Option<(Value, Proved)>,
+    /// A decision that is always admissible.
+    constant: Option<Constant>,
     /// Configurations that leave no such decision.
     not_trivial: Option<Conflict>,
     /// A vector that has no decision.
@@ -63,6 +65,11 @@ impl<'a> Hearing<'a> {
             synthesized: None,
         };
         hearing.flaw = hearing.check(budget, find_undefined_rule)?;
+        if hearing.flaw.is_none() && spec.key.is_some() && hearing.can_agree() {
+            hearing.flaw = hearing.check(budget, |sitting, matter, whole| {
+                sitting.about(&matter.spec, whole.sizes, needed_key)
+            })?;
+        }
         judge.worker.warm_up();
         Ok(hearing)
     }
@@ -112,8 +119,9 @@ impl<'a> Hearing<'a> {
         budget: Budget,
     ) -> Result<(), GaveUp> {
         let refutation = self.check(budget, move |sitting, matter, whole| {
-            let decide = matter.spec.decide.as_ref().ok_or_else(|| refusal("there is no Λ"))?;
-            let failure = failure(whole, decide, Some(&vector), &scenarios)?;
+            let decide = matter.spec.decide.as_ref().filter(|_| !vector.is_empty());
+            let decide = decide.ok_or_else(|| refusal("there is no Λ, or no vector"))?;
+            let failure = failure(whole, decide, &vector, &scenarios)?;
             let failure = failure.ok_or_else(|| refusal("`decide` is right on that vector"))?;
             let refutation = Refutation { vector, failure };
             record_refutation(sitting, whole, &refutation).map(|()| refutation)
@@ -123,10 +131,14 @@ impl<'a> Hearing<'a> {
     }
 
     pub fn claim_constant(&mut self, draft: Draft, budget: Budget) -> Result<(), GaveUp> {
+        let is_run = !self.uses_decide();
         self.constant = Some(self.check(budget, move |sitting, matter, whole| {
             let proved = prove(sitting, matter, Some(&draft), Frame::Alone)?;
             let proved = proved.map_err(|_| refusal("a configuration rejects the constant"))?;
-            Ok((whole.interpreter()?.constant(proved.expr())?, proved))
+            if is_run {
+                require_runnable(&matter.spec, &proved)?;
+            }
+            Ok(Constant { first: whole.interpreter()?.constant(proved.expr())?, expr: proved })
         })?);
         Ok(())
     }
@@ -152,8 +164,9 @@ impl<'a> Hearing<'a> {
             let vector = conflict.vector.as_ref().map(|vector| widen.slots(vector));
             let mut similar: Vec<_> =
                 conflict.similar.iter().map(|it| widen.scenario(it)).collect();
+            let known = widen.slots(&conflict.known());
             if !(vector.iter().all(|vector| system.is_vector(vector))
-                && similar.iter().all(|scenario| system.is_possible(vector.as_ref(), scenario)))
+                && similar.iter().all(|scenario| system.goes_with(&known, scenario)))
             {
                 return Err(refusal("a scenario of the conflict does not go with its vector"));
             }
@@ -231,6 +244,9 @@ impl<'a> Hearing<'a> {
         let obstacle = if can_agree { self.hopeless } else { self.not_trivial.clone() };
         let lambda = match (self.flaw, obstacle, self.decide.filter(|_| uses_decide)) {
             (Some(flaw), ..) => return Some((Verdict::IllFormed(flaw), self.obligations)),
+            (None, _, Some(Err(it))) if matches!(it.failure, Failure::InventsKey { .. }) => {
+                return Some((Verdict::IllFormed(Flaw::KeyFromNothing(it)), self.obligations));
+            }
             (None, Some(conflict), _) if is_well_formed => {
                 return Some((Verdict::Unsolvable(conflict), self.obligations));
             }
@@ -244,10 +260,12 @@ impl<'a> Hearing<'a> {
             }
             (None, _, Some(Ok(own))) => own,
             (None, _, None) if uses_decide => return None,
-            (None, _, None) => self.constant.clone().map(|(_, text)| text).or(self.synthesized)?,
+            (None, _, None) => {
+                self.constant.clone().map(|constant| constant.expr).or(self.synthesized)?
+            }
         };
         let verdict = match self.constant {
-            Some((constant, _)) => Verdict::Trivial { constant, lambda },
+            Some(constant) => Verdict::Trivial { constant, lambda },
             None => self.not_trivial.map(|_| Verdict::Solvable { lambda })?,
         };
         Some((verdict, self.obligations))

@@ -6,10 +6,10 @@ use crate::analysis::logic::{GaveUp, Term};
 use crate::analysis::setting::Sizes;
 use crate::ir::{Expr, Kind, Spec, Type};
 
-/// That `lambda` is undefined or outside the output type; or, given a rule, that it breaks it.
+/// That `lambda` is undefined, is outside the output type or invents a key; or, given a rule, that it breaks it.
 pub fn goes_wrong(scene: &Scene<'_>, lambda: &Expr, rule: Option<&Expr>) -> Result<Term, GaveUp> {
     let (value, sound) = scene.decide(lambda, scene.seen_by_lambda())?;
-    let Some(rule) = rule else { return Ok(!sound) };
+    let Some(rule) = rule else { return Ok(!sound | scene.lacks_key()? & value[0].above(0)) };
     if lambda.ty == Type::Vector {
         // A count over its slots is then one over the flags of the processes.
         return Ok(sound & scene.breaks(rule, &value)?);
@@ -30,14 +30,12 @@ pub fn fault_of(
     frame: Frame<'_>,
     proof: &mut Proof,
 ) -> Result<Option<Instance>, GaveUp> {
-    let has_vector = !matches!(frame, Frame::Alone);
-    let (subject, places) = match has_vector {
+    let (subject, places) = match frame.has_vector() {
         true => ("lambda", "every similar configuration"),
         false => ("the constant", "every configuration"),
     };
     let confirm = |Instance { size, vector, scenario, .. }: &Instance| {
-        let (vector, scenarios) = (has_vector.then_some(vector), std::slice::from_ref(scenario));
-        Ok(failure(context.at(*size), lambda, vector, scenarios)?.is_some())
+        Ok(failure(context.at(*size), lambda, vector, std::slice::from_ref(scenario))?.is_some())
     };
     let (rules, mut gave_up) = (&context.spec.rules, None);
     for (index, rule) in std::iter::once(None).chain(rules.iter().map(Some)).enumerate() {
@@ -66,7 +64,7 @@ pub(super) fn refute_decide(
     frame: Frame<'_>,
 ) -> Result<Option<Refutation>, GaveUp> {
     let decide = spec.decide.as_ref().ok_or_else(|| refusal("there is no Λ"))?;
-    let (survey, has_vector) = (Survey::for_replay(spec), !matches!(frame, Frame::Alone));
+    let (survey, has_vector) = (Survey::for_replay(spec), frame.has_vector());
     let whole = survey.context(spec, sizes, sitting.budget);
     let can_agree = whole.can_agree();
     if has_vector && sizes.smallest(!can_agree, sitting.budget)?.is_some() {
@@ -84,8 +82,7 @@ pub(super) fn refute_decide(
             Ok(Some(Instance { size, vector, scenario, .. })) => {
                 let widen = Widening::new(whole.at(size), &slice)?;
                 let (vector, scenarios) = (widen.slots(&vector), [widen.scenario(&scenario)]);
-                let failure =
-                    failure(whole.at(size), decide, has_vector.then_some(&vector), &scenarios)?;
+                let failure = failure(whole.at(size), decide, &vector, &scenarios)?;
                 return Ok(Some(Refutation { vector, failure: failure.ok_or_else(disagreement)? }));
             }
             Err(reason) => gave_up = Some(reason),

@@ -13,6 +13,7 @@ mod decidable;
 mod defined;
 mod family;
 mod hearing;
+mod keys;
 mod lambda;
 mod proved;
 mod query;
@@ -32,11 +33,11 @@ pub use hearing::Hearing;
 pub use lambda::fault_of;
 pub use proved::{Draft, Proved};
 pub use query::find;
-pub use replay::{disagreement, failure, rejects};
+pub use replay::{disagreement, failure, lacks_key, rejects};
 pub use sizes_hearing::{
     AllSizes, Coverage, DecideUse, Obstacle, SizesClaim, SizesHearing, Wording,
 };
-pub use verdict::{Conflict, Failure, Flaw, Refutation, Solvability, Verdict};
+pub use verdict::{Conflict, Constant, Failure, Flaw, Refutation, Solvability, Verdict};
 
 use super::encode::{Context, Method, Survey};
 use super::logic::{Budget, GaveUp, Watch, Worker};

@@ -35,28 +35,40 @@ pub fn undefined_at(
     }
 }
 
-/// How `lambda` goes wrong on the vector, in the first of these scenarios that shows it. A
-/// constant needs no vector, and must then suit every configuration.
+/// Whether the spec is keyed, and neither the vector nor its previous decision has the key.
+pub fn lacks_key(context: Context<'_>, vector: &Slots) -> Result<bool, GaveUp> {
+    let Some(test) = context.spec.lacks_key().filter(|_| !vector.is_empty()) else {
+        return Ok(false);
+    };
+    Ok(context.interpreter()?.decide(&test, vector)? == Value::Bool(true))
+}
+
+/// How `lambda` goes wrong on the vector, in the first of these scenarios that shows it. For a
+/// constant the vector has no slots, and it must suit every configuration with that previous
+/// decision.
 pub fn failure(
     context: Context<'_>,
     lambda: &Expr,
-    vector: Option<&Slots>,
+    vector: &Slots,
     scenarios: &[Scenario],
 ) -> Result<Option<Failure>, GaveUp> {
     let (interpreter, system) = (context.interpreter()?, context.system()?);
-    if !vector.is_none_or(|vector| system.is_vector(vector)) {
+    if !vector.is_empty() && !system.is_vector(vector) {
         return Ok(None);
     }
-    let decision = match interpreter.decide(lambda, vector.unwrap_or(Slots::NONE)) {
+    let decision = match interpreter.decide(lambda, vector) {
         Err(Stuck::Undefined(at)) => return Ok(Some(Failure::Undefined { at })),
         other => other?,
     };
-    if !context.domain(&context.spec.output)?.contains(&decision) {
+    if !system.output.contains(&decision) {
         return Ok(Some(Failure::OutsideOutput { decision }));
+    }
+    if decision != Value::Option(None) && lacks_key(context, vector)? {
+        return Ok(Some(Failure::InventsKey { decision }));
     }
     for scenario in scenarios {
         if let Some(rule) = interpreter.rejecting_rule(&scenario.situation(), &decision)?
-            && system.is_possible(vector, scenario)
+            && system.goes_with(vector, scenario)
         {
             return Ok(Some(Failure::Rejected { decision, scenario: scenario.clone(), rule }));
         }

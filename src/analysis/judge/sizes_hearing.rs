@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::defined::is_undefined;
 use super::family::{hopeless_like, sizes_like};
+use super::keys::require_runnable;
 use super::lambda::{goes_wrong, refute_decide};
 use super::proved::Reading;
 use super::{
@@ -79,11 +80,11 @@ pub enum Obstacle {
         instance: Instance,
     },
     WrongDecide(Instance),
-    /// No decision suits all that is similar to the vector, or with none every configuration.
-    /// `widest` is another vector to try.
+    /// No decision suits all that goes with the vector, which may have no slots. `widest` is
+    /// another vector to try.
     Conflict {
         size: Size,
-        vector: Option<Slots>,
+        vector: Slots,
         widest: Option<Slots>,
     },
 }
@@ -218,11 +219,11 @@ fn region_of(
                 can_agree,
             )
         }
-        Obstacle::Conflict { size, vector: None, .. } => {
-            (hopeless_like(context, *size, [None, None], values, proof)?, !can_agree)
+        Obstacle::Conflict { size, vector, .. } if vector.is_empty() => {
+            (hopeless_like(context, *size, (vector, None), values, proof)?, !can_agree)
         }
         Obstacle::Conflict { size, vector, widest } => {
-            let vectors = [vector.as_ref(), widest.as_ref()];
+            let vectors = (vector, widest.as_ref());
             (hopeless_like(context.within(can_agree), *size, vectors, values, proof)?, can_agree)
         }
     })
@@ -260,6 +261,7 @@ fn prove_lambda(
         return Err(refusal("a constant stands in for `decide`"));
     }
     let constant = prove(Some(draft(constant)), is_constant, Frame::Alone)?;
+    constant.iter().try_for_each(|constant| require_runnable(spec, constant))?;
     let whole = match (constant.clone(), prove(own_or_found, !is_constant, Frame::AnyVector)?) {
         (Some(constant), Some(lambda)) => {
             let (sizes, constant) = (print::expression(spec, sizes), constant.text());

@@ -168,8 +168,11 @@ fn a_condition_must_be_exact() {
     };
     let mut hearing = SizesHearing::open(&judge, &spec);
     assert_refused(hearing.claim_condition(claim(3, "median(vector)"), ample()), "cannot agree");
-    let obstacle =
-        Obstacle::Conflict { size: Size::new(2, 1).unwrap(), vector: None, widest: None };
+    let obstacle = Obstacle::Conflict {
+        size: Size::new(2, 1).unwrap(),
+        vector: Slots::default(),
+        widest: None,
+    };
     hearing.exclude(0, obstacle, Values::Same, ample()).unwrap();
     for factor in [2, 4] {
         let outcome = hearing.claim_condition(claim(factor, "median(vector)"), ample());

@@ -4,7 +4,7 @@ use super::Proved;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
 use crate::eval::Slots;
-use crate::ir::Span;
+use crate::ir::{Kind, Span};
 use crate::value::Value;
 
 /// The answer at one size. Every Λ in it is proved, and every counterexample replayed.
@@ -13,7 +13,7 @@ pub enum Verdict {
     IllFormed(Flaw),
     /// `constant` is always admissible. `lambda` is the file's `decide` where that is used.
     Trivial {
-        constant: Value,
+        constant: Constant,
         lambda: Proved,
     },
     Solvable {
@@ -32,6 +32,21 @@ impl Verdict {
             Self::Trivial { lambda, .. } | Self::Solvable { lambda } => Some(lambda),
             _ => None,
         }
+    }
+}
+
+/// A decision that needs no vector. It may depend on the previous one.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub expr: Proved,
+    /// Its value in the first instance.
+    pub first: Value,
+}
+
+impl Constant {
+    /// `None` if it depends on the previous decision.
+    pub fn fixed(&self) -> Option<&Value> {
+        (!self.expr.expr().reads(&Kind::Previous)).then_some(&self.first)
     }
 }
 
@@ -56,6 +71,9 @@ pub enum Flaw {
     NoDecision {
         scenario: Scenario,
     },
+    /// In a keyed spec, the vector and the previous decision lack the key. Yet a rule rejects
+    /// `None`, or the file's `decide` gives something else.
+    KeyFromNothing(Refutation),
 }
 
 /// Scenarios that admit no decision in common, none of them redundant.
@@ -66,6 +84,14 @@ pub struct Conflict {
     pub similar: Vec<Scenario>,
     /// No short list rules out every decision, and `similar` only shows the pattern.
     pub partial: bool,
+}
+
+impl Conflict {
+    /// The vector; without one, no slots and the previous decision of the scenarios.
+    pub fn known(&self) -> Slots {
+        let blank = || self.similar.first().map(|it| it.proposals.blank()).unwrap_or_default();
+        self.vector.clone().unwrap_or_else(blank)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +106,10 @@ pub enum Failure {
         at: Span,
     },
     OutsideOutput {
+        decision: Value,
+    },
+    /// In a keyed spec, it is not `None` where nothing has the key.
+    InventsKey {
         decision: Value,
     },
     /// The rule with this index rejects the decision in a scenario similar to the vector.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::ask;
 use crate::analysis::counting::Lowering;
-use crate::analysis::encode::{Method, Scene, Style, Survey};
+use crate::analysis::encode::{Frame, Method, Scene, Style, Survey};
 use crate::analysis::judge::Options;
 use crate::analysis::logic::{Budget, GaveUp, Term, Work, smtlib};
 use crate::analysis::setting::Sizes;
@@ -19,7 +19,7 @@ pub fn direct_query(spec: &Spec, size: Size, limit: Duration) -> Result<String, 
     ask(limit, Options::default(), move |_| {
         let survey = Survey::new(&spec, &[], Method::Direct);
         let context = survey.context(&spec, Sizes::just(size), Budget::of(Work::UNLIMITED));
-        let scene = Scene::for_elimination(context, &Style::Direct)?;
+        let scene = Scene::for_elimination(context, Frame::AnyVector, &Style::Direct)?;
         let rejected =
             Lowering::new(context, &[])?.lower_with_lemmas(!scene.admits(&scene.decision)?);
         let similar = Term::all(scene.facts.iter().copied());

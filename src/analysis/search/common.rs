@@ -3,7 +3,7 @@
 
 use super::probe::{Probes, rejects};
 use crate::analysis::counting::{admitted, world_of};
-use crate::analysis::encode::{Context, Frame, Instance, Scene, World};
+use crate::analysis::encode::{Context, Frame, Instance, Scene};
 use crate::analysis::judge::{
     Conflict, PATTERN_ROWS, Pattern, Proof, SMALL_OUTPUT, decidable, disagreement, find,
 };
@@ -34,7 +34,7 @@ pub enum Adversary {
 /// The configurations in question.
 struct Class<'a> {
     context: Context<'a>,
-    vector: Option<&'a Slots>,
+    vector: &'a Slots,
     probes: Probes<'a>,
     plain: Vec<Scenario>,
     adversary: Adversary,
@@ -46,9 +46,9 @@ impl Class<'_> {
         let Self { context, vector, .. } = *self;
         let rejects = |scenario: &Scenario| {
             Ok(rejects(context, scenario, decision)?
-                && self.probes.system.is_possible(vector, scenario))
+                && self.probes.system.goes_with(vector, scenario))
         };
-        let aimed = vector.and_then(|vector| self.probes.against(vector, decision));
+        let aimed = self.probes.against(vector, decision);
         for probe in self.plain.iter().chain(&aimed) {
             if rejects(probe)? {
                 return Ok(Some(probe.clone()));
@@ -58,7 +58,7 @@ impl Class<'_> {
             return Err(GaveUp::because("no probe rejects the decision"));
         }
         let leaves = context.encode(decision, &context.spec.output)?;
-        let frame = vector.map_or(Frame::Alone, Frame::Vector);
+        let frame = Frame::Known(vector);
         for rule in &context.spec.rules {
             let goal = |scene: &Scene<'_>| scene.breaks(&rule.body, &leaves);
             let confirm = |instance: &Instance| rejects(&instance.scenario);
@@ -70,23 +70,24 @@ impl Class<'_> {
     }
 }
 
-/// A decision that every configuration similar to `vector` admits; without a vector, that every
-/// configuration admits. The rules must be defined.
+/// A decision that every configuration similar to `vector` admits; if that has no slots, every
+/// configuration with its previous decision. The rules must be defined.
 pub fn common_decision(
     context: Context<'_>,
-    vector: Option<&Slots>,
+    vector: &Slots,
     adversary: Adversary,
     prefers_none: bool,
 ) -> Result<Common, GaveUp> {
     let (output, probes) = (&context.spec.output, Probes::new(context)?);
-    let plain = vector.map_or_else(|| probes.configurations(), |vector| probes.similar(vector));
+    let plain = probes.similar(vector);
     let class = Class { context, vector, probes, plain, adversary };
     let none = Value::Option(None);
+    let prefers_none = prefers_none || context.spec.key.is_some();
     if prefers_none && matches!(output, Type::Option(_)) && class.rejecting(&none)?.is_none() {
         return Ok(Common::Decision(none));
     }
     let unknown = context.unknown(output);
-    let world = vector.map_or(Ok(World::empty()), |it| world_of(context, &Situation::new(it)))?;
+    let world = world_of(context, &Situation::new(vector))?;
     let decidable = decidable(&context, &unknown, &world)?;
     // A row of a vector this wide is costly, and a list that needs a fourth will need many.
     let longest = if world.anonymous.len() > WIDE { PATTERN_ROWS } else { LONGEST_LIST };
@@ -117,5 +118,6 @@ pub fn common_decision(
         let needed = Solver::with(decidable, context.budget)?.core(&admits)?;
         similar = needed.into_iter().map(|index| similar[index].clone()).collect();
     }
-    Ok(Common::Conflict(Conflict { vector: vector.cloned(), similar, partial }))
+    let vector = Some(vector.clone()).filter(|vector| !vector.is_empty());
+    Ok(Common::Conflict(Conflict { vector, similar, partial }))
 }

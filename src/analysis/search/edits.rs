@@ -7,7 +7,7 @@ use crate::ir::{Expr, Kind, Rule, Span, Spec, Type};
 use crate::print;
 use crate::value::Value;
 
-const MOST_INTEGERS: usize = 8;
+const MOST_NUMBERS: usize = 8;
 /// An option ties the fields together, and more of them would be out of reach.
 const MOST_FIELDS: usize = 16;
 const DISAGREEMENT: &str = "exists a in proposals: exists b in proposals: a != b";
@@ -20,26 +20,36 @@ pub fn without_rules(spec: &Spec, is_kept: impl Fn(usize) -> bool) -> Edit {
     dropped.map(|(_, rule)| (with_documentation(&spec.text, rule.span), String::new())).collect()
 }
 
-/// The first few integers that the rules have, each with the index of its rule and its place.
-pub fn integers(spec: &Spec) -> Vec<(usize, Span, BigInt)> {
-    let mut integers: Vec<(usize, Span, BigInt)> = Vec::new();
+/// A number that a rule has.
+pub struct Number {
+    pub rule: usize,
+    pub at: Span,
+    pub scaled: BigInt,
+    pub digits: u32,
+}
+
+/// The first few numbers that the rules have.
+pub fn numbers(spec: &Spec) -> Vec<Number> {
+    let mut numbers: Vec<Number> = Vec::new();
     for (index, rule) in spec.rules.iter().enumerate() {
         for expr in rule.body.descendants().filter(|expr| expr.span != Span::default()) {
             if let Some(Value::Int(number)) = expr.as_literal()
-                && integers.iter().all(|(_, at, _)| *at != expr.span)
+                && numbers.iter().all(|it| it.at != expr.span)
             {
-                integers.push((index, expr.span, number.clone()));
+                let (scaled, digits) = (number.clone(), expr.ty.digits());
+                numbers.push(Number { rule: index, at: expr.span, scaled, digits });
             }
         }
     }
-    integers.truncate(MOST_INTEGERS);
-    integers
+    numbers.truncate(MOST_NUMBERS);
+    numbers
 }
 
 /// Ways to make the output an option, each with the condition under which `None` is admissible.
 pub fn optional_outputs(spec: &Spec) -> Vec<(String, Edit)> {
     let is_wide = spec.output.record().is_some_and(|record| record.fields.len() > MOST_FIELDS);
-    if is_wide || matches!(spec.output, Type::Option(_) | Type::Vector) {
+    // An option would change the type of `previous` too.
+    if is_wide || spec.reads_previous() || matches!(spec.output, Type::Option(_) | Type::Vector) {
         return Vec::new();
     }
     let item = format!("output Option<{}>", print::ty(&spec.output));

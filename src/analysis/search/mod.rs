@@ -13,7 +13,7 @@ mod sizes;
 mod synthesis;
 mod witnesses;
 
-pub use edits::{Edit, integers, optional_outputs, without_rules};
+pub use edits::{Edit, Number, numbers, optional_outputs, without_rules};
 pub use plan::{settle, solve};
 pub use probe::plainly_exclusive_rules;
 pub use sizes::{by_regions, wording};

@@ -8,10 +8,11 @@ use super::probe::Probes;
 use super::similarity::{Search, Similarity};
 use super::synthesis::Found;
 use super::witnesses::{Decidability, decidability};
-use crate::analysis::encode::{Context, Slice, Survey, Widening};
+use crate::analysis::encode::{Context, Frame, Slice, Survey, Widening};
 use crate::analysis::judge::{Conflict, Draft, Hearing, Judge, Obligation, Verdict};
 use crate::analysis::logic::{Budget, GaveUp, Term, Work};
 use crate::analysis::setting::{Scenario, Sizes};
+use crate::eval::Slots;
 use crate::ir::{Expr, Spec};
 use crate::value::Size;
 
@@ -154,16 +155,28 @@ impl<'a> Plan<'a> {
         }
         let mut constants = Vec::new();
         for index in 0..self.slices.len() {
-            let context = self.slice(index);
-            match common_decision(context, None, Adversary::Solver, has_decide)? {
-                Common::Decision(it) => constants.push(Expr::literal(it, &context.spec.output)),
-                Common::Conflict(conflict) => {
+            match self.constant(index, has_decide)? {
+                Similarity::Holds(constant) => constants.push(constant.lambda),
+                Similarity::Fails(conflict) => {
                     return self.claim_conflict(index, conflict).map(Some);
                 }
             }
         }
         let constant = Found::as_built(join(self.whole.spec, self.slices, constants)?);
         self.claim(&constant, self.budget(), Hearing::claim_constant).map(|()| None)
+    }
+
+    fn constant(&self, index: usize, has_decide: bool) -> Result<Similarity, GaveUp> {
+        let context = self.slice(index);
+        if context.survey.setting.has_previous {
+            return Search::new(context, &self.slices[index], Frame::Alone)?.run(self.budget());
+        }
+        Ok(match common_decision(context, Slots::NONE, Adversary::Solver, has_decide)? {
+            Common::Decision(it) => {
+                Similarity::Holds(Found::as_built(Expr::literal(it, &context.spec.output)))
+            }
+            Common::Conflict(conflict) => Similarity::Fails(conflict),
+        })
     }
 
     fn hasty(&self) -> Budget {
@@ -220,7 +233,7 @@ impl<'a> Plan<'a> {
     fn unsliced<T>(&self, ask: impl FnOnce(Search<'_>) -> Result<T, GaveUp>) -> Result<T, GaveUp> {
         let survey = Survey::new(self.whole.spec, &[], self.surveys[0].method);
         let context = Context { survey: &survey, ..self.whole };
-        ask(Search::new(context, &Slice::whole(context.spec))?)
+        ask(Search::new(context, &Slice::whole(context.spec), Frame::AnyVector)?)
     }
 
     /// The search has proved it within its budget, and the judge needs as much again.
@@ -229,7 +242,7 @@ impl<'a> Plan<'a> {
     }
 
     fn search(&self, index: usize) -> Result<Search<'a>, GaveUp> {
-        Search::new(self.slice(index), &self.slices[index])
+        Search::new(self.slice(index), &self.slices[index], Frame::AnyVector)
     }
 
     /// Like `lambda`, by guesses and counterexamples, from the slice that is likeliest to fail.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::budgets;
 use super::synthesis::{Found, SHORT, Synthesizer};
-use crate::analysis::encode::{Context, Frame};
+use crate::analysis::encode::Context;
 use crate::analysis::judge::{Draft, Proof, fault_of};
 use crate::analysis::logic::Budget;
 use crate::ir::{Aggregate, Expr, Kind, Spec, Type, Var};
@@ -80,7 +80,7 @@ fn is_right(context: Context<'_>, synthesizer: &mut Synthesizer<'_>, lambda: &Ex
     if synthesizer.fits(lambda, context.budget) != Ok(true) {
         return false;
     }
-    match fault_of(context, lambda, Frame::AnyVector, &mut Proof::default()) {
+    match fault_of(context, lambda, synthesizer.frame, &mut Proof::default()) {
         Ok(Some(fault)) => {
             // A vector that cannot be noted only costs another proof.
             synthesizer.observe(fault.size, &fault.vector, Some(fault.scenario)).ok();

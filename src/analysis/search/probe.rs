@@ -4,7 +4,7 @@
 //! counterexamples easy to read.
 
 use crate::analysis::counting::admitted;
-use crate::analysis::encode::{Context, Palette, loop_depth, nth_value};
+use crate::analysis::encode::{Context, Frame, Palette, loop_depth, nth_value};
 use crate::analysis::judge::{self, failure};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::{Scenario, System};
@@ -20,11 +20,36 @@ pub struct Probes<'a> {
     context: Context<'a>,
     pub system: System,
     palette: Palette,
+    /// Some previous decisions.
+    earlier: Vec<Option<Value>>,
 }
 
 impl<'a> Probes<'a> {
     pub fn new(context: Context<'a>) -> Result<Self, GaveUp> {
-        Ok(Self { context, system: context.system()?, palette: Palette::new(context)? })
+        let mut earlier = vec![None];
+        if context.survey.setting.has_previous {
+            let Palette { plain, ends } = Palette::of(context, &context.spec.output)?;
+            let middle = plain.get(plain.len() / 2).cloned();
+            earlier.extend(
+                without_repeats(middle.into_iter().chain(ends).collect()).into_iter().map(Some),
+            );
+        }
+        Ok(Self { context, system: context.system()?, palette: Palette::new(context)?, earlier })
+    }
+
+    /// What Λ may see in this frame: like `vectors`, or for a constant no slots.
+    pub fn sights(&self, frame: Frame<'_>) -> (Vec<Slots>, Vec<Slots>) {
+        match frame.has_vector() {
+            true => self.vectors(),
+            false => (self.after_each(vec![Slots::default()]), Vec::new()),
+        }
+    }
+
+    fn after_each(&self, vectors: Vec<Slots>) -> Vec<Slots> {
+        let after = |previous: &Option<Value>| {
+            Vec::from_iter(vectors.iter().map(|vector| vector.clone().after(previous.clone())))
+        };
+        self.earlier.iter().flat_map(after).collect()
     }
 
     /// Vectors with ever more distinct values: those that the interpreter judges quickly, and the
@@ -35,7 +60,7 @@ impl<'a> Probes<'a> {
         // The shortest vectors are the hardest.
         let (scattered, costly) = self.scattered_vectors(self.system.lengths.least);
         cheap.extend(scattered);
-        (without_repeats(cheap), without_repeats(costly))
+        (self.after_each(without_repeats(cheap)), without_repeats(costly))
     }
 
     fn plain_vectors(&self, length: usize) -> Vec<Slots> {
@@ -49,8 +74,8 @@ impl<'a> Probes<'a> {
             vectors.push(self.system.first_slots([(least, lies), (second, length - lies)]));
             vectors.push(self.system.first_slots([(first, length - lies), (greatest, lies)]));
         }
-        if self.context.spec.output.holds_extern() {
-            // It holds no extern value that it can do without.
+        if self.context.spec.output.holds_extern() || self.context.spec.key.is_some() {
+            // It holds no key, and no extern value that it can do without.
             vectors.push(balanced(std::slice::from_ref(least)));
         }
         if let Domain::Record(record) = &self.system.input {
@@ -115,8 +140,13 @@ impl<'a> Probes<'a> {
         unanimous.chain(rotated).map(Scenario::without_pool).collect()
     }
 
+    /// Configurations that go with the vector, which may have no slots.
     pub fn similar(&self, vector: &Slots) -> Vec<Scenario> {
-        self.system.far_from(vector, &self.palette.ends)
+        if !vector.is_empty() {
+            return self.system.far_from(vector, &self.palette.ends);
+        }
+        let after = |it: Scenario| it.proposals.after(vector.previous().cloned());
+        self.configurations().into_iter().map(after).map(Scenario::without_pool).collect()
     }
 
     /// A similar configuration in which the entries that equal the decision came from faulty
@@ -140,7 +170,7 @@ impl<'a> Probes<'a> {
         let vectors = self.vectors();
         for vector in if costly { vectors.1 } else { vectors.0 } {
             let scenarios = self.similar(&vector);
-            if failure(self.context, decide, Some(&vector), &scenarios)?.is_some() {
+            if failure(self.context, decide, &vector, &scenarios)?.is_some() {
                 return Ok(Some((vector, scenarios)));
             }
         }

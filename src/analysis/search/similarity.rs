@@ -1,7 +1,8 @@
 //! The similarity condition at one size: a Λ, or a vector that has no decision.
 //!
 //! Each refuted proposal yields a vector. Either that vector has no decision, or the next proposal
-//! must fit it too.
+//! must fit it too. Where there is a previous decision, triviality is the same question for a Λ
+//! that sees no vector.
 
 use super::budgets;
 use super::common::{Adversary, Common, WIDE, common_decision};
@@ -32,10 +33,10 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The processes must be able to agree, and the rules be defined.
-    pub fn new(context: Context<'a>, slice: &Slice) -> Result<Self, GaveUp> {
-        let (size, (suspects, costly)) = (context.size()?, Probes::new(context)?.vectors());
-        let mut synthesizer = Synthesizer::new(context, slice);
+    /// The frame is `Alone`, or if the processes can agree `AnyVector`. The rules must be defined.
+    pub fn new(context: Context<'a>, slice: &Slice, frame: Frame<'a>) -> Result<Self, GaveUp> {
+        let (size, (suspects, costly)) = (context.size()?, Probes::new(context)?.sights(frame));
+        let mut synthesizer = Synthesizer::new(context, slice, frame);
         suspects.iter().try_for_each(|vector| synthesizer.observe(size, vector, None))?;
         Ok(Self { context, synthesizer, suspects, costly })
     }
@@ -62,7 +63,7 @@ impl<'a> Search<'a> {
                 }
             };
             let hasty = self.context.sharing(budgets::PROOF_OF_A_PROPOSAL);
-            match fault_of(hasty, &found.lambda, Frame::AnyVector, &mut Proof::default()) {
+            match fault_of(hasty, &found.lambda, self.synthesizer.frame, &mut Proof::default()) {
                 Ok(None) => {
                     return Ok(Similarity::Holds(polish(
                         self.context,
@@ -116,7 +117,7 @@ impl<'a> Search<'a> {
         adversary: Adversary,
     ) -> Result<Option<Conflict>, GaveUp> {
         let hasty = self.context.sharing(budgets::SUSPECT_VECTOR);
-        match common_decision(hasty, Some(vector), adversary, false) {
+        match common_decision(hasty, vector, adversary, false) {
             Ok(Common::Conflict(conflict)) => return Ok(Some(conflict)),
             Ok(Common::Decision(decision)) => self.synthesizer.suggest(&decision),
             Err(_) => self.context.budget.check()?,

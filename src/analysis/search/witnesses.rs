@@ -58,7 +58,7 @@ fn gather(context: Context<'_>, mut seen: Vec<Scenario>) -> Result<Decidability,
             return Ok(Decidability::DeadEnd(scenario));
         };
         let candidates = candidates.get_or_insert_with(|| {
-            let mut candidates = Candidates::new(context, Narrowing::default());
+            let mut candidates = Candidates::new(context, Narrowing::default(), true);
             let unheard_of = context.domain(output).map(|it| nth_value(context, &it, UNHEARD_OF));
             // Unlike Λ, a witness may make an extern value up.
             if let Ok(value) = unheard_of {

@@ -89,6 +89,7 @@ impl System {
         });
         pool.dedup();
         pool.retain(|_| self.setting.has_pool);
-        Some(Scenario { proposals: split.collect(), pool }).filter(|it| self.is_configuration(it))
+        let proposals = Slots::from_iter(split).after(vector.previous().cloned());
+        Some(Scenario { proposals, pool }).filter(|it| self.is_configuration(it))
     }
 }

@@ -22,12 +22,18 @@ pub struct Setting {
     /// Whether a configuration also says which inputs the faulty processes know. They then know
     /// their own entries of a vector.
     pub has_pool: bool,
+    /// Whether the decision before matters. A vector goes only with configurations that share it.
+    pub has_previous: bool,
 }
 
 impl Setting {
-    pub fn of(rules: &[&Expr]) -> Self {
-        let mut parts = rules.iter().flat_map(|rule| rule.descendants());
-        Self { has_pool: parts.any(|expr| matches!(*expr.kind, Kind::InPool(_))) }
+    pub fn of<'a>(roots: impl Iterator<Item = &'a Expr>) -> Self {
+        let mut setting = Self::default();
+        for part in roots.flat_map(Expr::descendants) {
+            setting.has_pool |= matches!(*part.kind, Kind::InPool(_));
+            setting.has_previous |= *part.kind == Kind::Previous;
+        }
+        setting
     }
 
     /// Whether processes can agree on a vector. Where not, only a trivial property is solvable.

@@ -28,6 +28,7 @@ pub struct System {
     pub size: Size,
     pub lengths: Lengths,
     pub input: Domain,
+    pub output: Domain,
 }
 
 impl System {
@@ -37,8 +38,9 @@ impl System {
 
     /// How many slots are filled; `None` unless there is one a process, and each holds an input.
     fn filled(&self, slots: &Slots) -> Option<usize> {
-        (slots.len() == self.size.n() && slots.values().all(|value| self.input.contains(value)))
-            .then(|| slots.filled())
+        let are_inputs = slots.values().all(|value| self.input.contains(value));
+        let follows_a_decision = slots.previous().is_none_or(|it| self.output.contains(it));
+        (slots.len() == self.size.n() && are_inputs && follows_a_decision).then(|| slots.filled())
     }
 
     pub fn is_vector(&self, slots: &Slots) -> bool {
@@ -50,6 +52,13 @@ impl System {
         self.is_configuration(scenario)
             && vector
                 .is_none_or(|vector| self.is_vector(vector) && self.is_similar(vector, scenario))
+    }
+
+    /// Like `is_possible`, where slots that are empty stand for no vector, and only give the
+    /// previous decision.
+    pub fn goes_with(&self, known: &Slots, scenario: &Scenario) -> bool {
+        known.previous() == scenario.proposals.previous()
+            && self.is_possible(Some(known).filter(|known| !known.is_empty()), scenario)
     }
 
     pub(super) fn is_configuration(&self, Scenario { proposals, pool }: &Scenario) -> bool {
@@ -70,7 +79,8 @@ impl System {
             part.push_part(proposals, run.processes.clone());
             [0, part.len()].contains(&part.filled())
         };
-        stretches.iter().all(|stretch| fits(stretch.start))
+        vector.previous() == proposals.previous()
+            && stretches.iter().all(|stretch| fits(stretch.start))
             && vector.runs().iter().all(|run| run.is_divisible() || shares_one_fate(run))
     }
 }

@@ -223,7 +223,7 @@ impl Generator<'_> {
         }
         let ty = IntType::working(&running, &[Some(element.ty())]);
         let mut terms = self.items(bag);
-        if ty != element.ty() {
+        if ty != element.ty() || element.wrapped > 0 {
             let term = Shape::int(element.values, ty);
             let widen = self.closure(("term", bag.shape.inner()), |this, item| {
                 Ok(Code::new(term.clone(), this.render(&item, &term, Typing::Stated)))

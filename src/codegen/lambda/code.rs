@@ -151,7 +151,8 @@ impl Code {
 
     pub fn number(number: impl Into<BigInt>) -> Self {
         let number = number.into();
-        let shape = IntShape { values: Interval::exactly(number.clone()), pinned: None };
+        let shape =
+            IntShape { values: Interval::exactly(number.clone()), pinned: None, wrapped: 0 };
         Self { shape: Shape::Int(shape), node: Node::Number(number) }
     }
 

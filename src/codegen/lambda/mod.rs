@@ -21,7 +21,7 @@ pub use render::{Typing, literal};
 use scope::{Runs, Scopes};
 
 use super::integer::{IntType, Interval};
-use super::shape::Shape;
+use super::shape::{IntShape, Shape};
 use super::text::can_fail;
 use super::types::{Named, Types};
 use super::{CodegenError, Program};
@@ -85,17 +85,33 @@ impl Generator<'_> {
         Code::new(shape, Rust::atom(name, Access::Place))
     }
 
+    /// A number comes out bare.
     fn expression(&mut self, expr: &Expr) -> Result<Code> {
-        let Program { size, lengths, input, .. } = self.program;
+        let code = self.form(expr)?;
+        let Shape::Int(int @ IntShape { wrapped: 1.., .. }) = &code.shape else { return Ok(code) };
+        let bare = Shape::int(int.values.clone(), int.ty());
+        Ok(Code::new(bare.clone(), self.render(&code, &bare, Typing::Stated)))
+    }
+
+    fn form(&mut self, expr: &Expr) -> Result<Code> {
+        let Program { size, lengths, entry, result, .. } = self.program;
         Ok(match &*expr.kind {
             Kind::Literal(value) => self.literal(value, &self.domain(&expr.ty)?)?,
             Kind::Var(var) => self.scopes.variable(var).ok_or(CodegenError::NotALambda)?,
             Kind::N => self.size("n", size.n()),
             Kind::T => self.size("t", size.t()),
+            Kind::Previous => {
+                let shape = Shape::Option(Box::new(Shape::declared(result)));
+                Code::new(shape, Rust::atom("previous", Access::Place))
+            }
+            Kind::Rescale(number) => {
+                let scaled = self.expression(number)?;
+                self.rescale(&scaled, number.ty.digits(), expr.ty.digits())
+            }
             Kind::Processes => self.processes(),
             Kind::Vector => {
                 let entries = self.sized(lengths.least..=lengths.most);
-                let shape = Shape::Vector(Box::new(Shape::declared(input)), entries);
+                let shape = Shape::Vector(Box::new(Shape::declared(entry)), entries);
                 Code::new(shape, Rust::atom("vector", Access::Reference))
             }
             Kind::VectorOf(slots) => {
@@ -203,7 +219,7 @@ impl Generator<'_> {
     }
 
     fn slots(&self, slots: Vec<Code>) -> Code {
-        let vacant = Shape::vacant(&self.program.input);
+        let vacant = Shape::vacant(&self.program.entry);
         let entry = slots.iter().fold(vacant, |entry, slot| entry.join(slot.shape.inner()));
         let shape = Shape::Vector(Box::new(entry), Interval::new(0, slots.len()));
         Code { shape, node: Node::Slots(slots) }

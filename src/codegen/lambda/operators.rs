@@ -11,6 +11,7 @@ use super::{Generator, Result};
 use crate::codegen::integer::{IntType, Interval};
 use crate::codegen::shape::Shape;
 use crate::ir::{BinaryOp, Comparison, Expr, UnaryOp};
+use crate::value::power_of_ten;
 
 impl Generator<'_> {
     pub(super) fn unary(&self, op: UnaryOp, operand: Code) -> Code {
@@ -63,6 +64,14 @@ impl Generator<'_> {
             BinaryOp::Divide | BinaryOp::Remainder => self.divide(op, &left, &right),
             _ => self.arithmetic(op, &left, &right),
         })
+    }
+
+    pub(super) fn rescale(&self, scaled: &Code, from: u32, to: u32) -> Code {
+        let power = Code::number(power_of_ten(from.abs_diff(to)));
+        match from < to {
+            true => self.arithmetic(BinaryOp::Multiply, scaled, &power),
+            false => self.divide(BinaryOp::Divide, scaled, &power),
+        }
     }
 
     fn connect(&self, left: &Code, symbol: &str, precedence: Precedence, right: Rust) -> Code {

@@ -59,7 +59,9 @@ impl Generator<'_> {
     pub(super) fn render(&self, code: &Code, to: &Shape, typing: Typing) -> Rust {
         match (&code.node, to) {
             (Node::Rust(rust), _) => self.convert(rust.clone(), &code.shape, to),
-            (Node::Number(number), _) => literal(number, to.number().ty(), typing),
+            (Node::Number(number), _) => {
+                wrap(literal(number, to.number().ty(), typing), &to.number())
+            }
             (Node::Option(None), _) => Rust::call(match typing {
                 Typing::Known => "None".into(),
                 Typing::Stated => format!("None::<{}>", self.types.rust(to.inner())),
@@ -139,7 +141,14 @@ impl Generator<'_> {
             self.convert(Rust::atom("inner", access), from, to).owned(to).text
         };
         match from {
-            Shape::Int(from) => convert_integer(rust, from, to.number().ty()),
+            Shape::Int(from) => {
+                let (bare, to) =
+                    (if from.wrapped > 0 { rust.field("0") } else { rust }, to.number());
+                wrap(
+                    if from.ty() == to.ty() { bare } else { convert_integer(bare, from, to.ty()) },
+                    &to,
+                )
+            }
             Shape::Option(_) => {
                 let option = rust.owned(from).receiver();
                 let inner = inner(Access::Value, from.inner(), to.inner());
@@ -181,6 +190,16 @@ impl Generator<'_> {
                 })
             }
         }
+    }
+}
+
+fn wrap(bare: Rust, to: &IntShape) -> Rust {
+    match to.wrapped {
+        0 => bare,
+        digits => Rust::call(format!(
+            "Decimal::<{digits}, _>({})",
+            bare.owned(&Shape::Int(to.clone())).text
+        )),
     }
 }
 

@@ -28,6 +28,7 @@ pub static ALL: &[&Code] = &[
     &SIZE_MISMATCH,
     &INVALID_QUORUM,
     &NO_IDENTITY,
+    &INVALID_KEYS,
     &TYPE_MISMATCH,
     &NOT_A_VALUE,
     &ARGUMENTS,

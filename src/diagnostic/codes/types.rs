@@ -304,3 +304,28 @@ input u64
 rule near: min(proposals) <= decision <= 105 * max(proposals) / 100
 ",
 };
+
+pub static INVALID_KEYS: Code = Code {
+    name: "invalid-keys",
+    severity: Severity::Error,
+    explanation: "\
+The types do not suit `keyed by`.
+
+A keyed spec describes one key of a map. A key that a proposal lacks is `None` there, and a decision
+leaves out the keys that are `None`, so the input and the output type must be options. The keys are
+of type `Text`, `Bytes`, an integer type or an enum.",
+    example: "\
+validity Example
+keyed by Text
+input u64
+output Option<u64>
+rule backed: match decision { Some(price) => price in proposals, None => size(correct) > 0 }
+",
+    mended: "\
+validity Example
+keyed by Text
+input Option<u64>
+rule backed: decision == None or decision in proposals
+decide if count(x in vector: x == mode(vector)) > t then mode(vector) else None
+",
+};

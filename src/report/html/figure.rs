@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::{Escaped, prose};
-use crate::analysis::{Failure, Verdict};
+use crate::analysis::{Failure, Flaw, Verdict};
 use crate::eval::Slots;
 use crate::report::case::{Case, Role};
 use crate::report::table::Grid;
-use crate::report::{Report, Subject, ill_formed, unsolvable, words};
+use crate::report::{Report, Subject, ill_formed, refuted, unsolvable, words};
 
 pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
     // The report was made from the same subject, so this cannot fail.
@@ -24,29 +24,38 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
             let vector = Some(&refutation.vector);
             let gives =
                 |decision| format!("`decide` gives {}", words::value(&subject.output, decision));
-            let (cases, after) = match &refutation.failure {
-                Failure::Undefined { .. } => (Vec::new(), "`decide` has no value for it.".into()),
+            let after = match &refutation.failure {
+                Failure::Undefined { .. } => "`decide` has no value for it.".into(),
+                Failure::InventsKey { decision } => format!("{}.", gives(decision)),
                 Failure::OutsideOutput { decision } => {
-                    (Vec::new(), format!("{}, which is outside the output type.", gives(decision)))
+                    format!("{}, which is outside the output type.", gives(decision))
                 }
-                Failure::Rejected { decision, scenario, rule } => (
-                    vec![Case::new(subject, vector, scenario)],
+                Failure::Rejected { decision, rule, .. } => {
                     format!(
                         "{}, which breaks `{}`.",
                         gives(decision),
                         report.spec.rules[*rule].name
-                    ),
-                ),
+                    )
+                }
             };
+            let cases = refuted::cases(subject, refutation);
             ("The processes may agree on this vector.".into(), vector, cases, after)
         }
         Verdict::IllFormed(flaw) => {
-            let before = "The rules fail in this configuration.".into();
-            (before, None, vec![ill_formed::case(subject, flaw)], String::new())
+            let (before, vector) = match flaw {
+                Flaw::KeyFromNothing(it) => {
+                    ("No entry of this vector has the key.", Some(&it.vector))
+                }
+                _ => ("The rules fail in this configuration.", None),
+            };
+            (before.into(), vector, ill_formed::cases(subject, flaw), String::new())
         }
         Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => return Ok(()),
     };
     writeln!(f, "<h2>Counterexample</h2>\n<p>{}</p>", prose(&before))?;
+    if let Some(previous) = subject.previous_line() {
+        writeln!(f, "<p><code>{}</code></p>", Escaped(&previous))?;
+    }
     draw(f, subject, vector, &cases)?;
     writeln!(f, "<p>{}</p>", prose(&after))
 }

@@ -66,7 +66,8 @@ impl Cluster {
         }
         let committee = crate::value::Committee::equal(self.size());
         let committee = committee.map_err(|_| DecisionError::Undefined)?;
-        let value = self.property().decide(&committee, &vector).ok_or(DecisionError::Undefined)?;
+        let value =
+            self.property().decide(&committee, &vector, None).ok_or(DecisionError::Undefined)?;
         Ok(Outcome { vector, value })
     }
 

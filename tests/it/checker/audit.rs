@@ -35,7 +35,9 @@ pub fn repairs_work(spec: &Spec, size: Size, verdict: &Verdict) -> usize {
 fn as_shown(spec: &Spec, size: Size, vector: &Slots, scenarios: &[Scenario]) -> Slots {
     let lineup = Lineup::new(spec, Some(vector), scenarios.iter().map(|it| &it.proposals));
     let stakes: Vec<_> = lineup.stakes().into_iter().map(|stake| stake as u64).collect();
-    let members = Members { spec, committee: Committee::by_stake(&stakes, size.t()).unwrap() };
+    let committee = Committee::by_stake(&stakes, size.t()).unwrap();
+    let members = Members { spec, committee, previous: vector.previous().cloned() };
+    assert!(scenarios.iter().all(|it| it.proposals.previous() == vector.previous()));
     let vector = lineup.row(vector);
     assert!(members.committee.size() == size && members.is_vector(&vector));
     for row in scenarios.iter().map(|scenario| lineup.row(&scenario.proposals)) {
@@ -77,6 +79,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
         Verdict::Unsolvable(Conflict { vector, similar: rows, partial }) => {
             assert_eq!(vector.is_some(), size.is_resilient());
             vector.iter().for_each(|it| drop(as_shown(&spec.without_decide(), size, it, rows)));
+            assert!(rows.iter().all(|it| it.proposals.previous() == rows[0].proposals.previous()));
             let objectors = |decision: &Value| -> Vec<_> {
                 (0..rows.len()).filter(|row| rejects(&rows[*row], decision)).collect()
             };
@@ -90,6 +93,9 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 "a row is redundant"
             );
         }
+        Verdict::IllFormed(Flaw::KeyFromNothing(Refutation { vector, .. })) => {
+            assert!(vector.values().chain(vector.previous()).all(|it| *it == Value::Option(None)));
+        }
         Verdict::Refuted(Refutation { vector, failure }, _) => {
             let rows = match failure {
                 Failure::Rejected { scenario, .. } => std::slice::from_ref(scenario),
@@ -102,6 +108,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 Failure::OutsideOutput { decision } => {
                     assert!(given.as_ref() == Ok(decision) && !output.contains(decision))
                 }
+                Failure::InventsKey { .. } => panic!("that makes a spec ill-formed"),
                 Failure::Rejected { decision, scenario, .. } => {
                     assert_eq!(given.as_ref(), Ok(decision));
                     assert!(rejects(scenario, decision));

@@ -8,10 +8,11 @@ use valc::eval::{Situation, Slots, domain, values_of};
 use valc::ir::{Expr, Spec};
 use valc::value::{Committee, Configuration, Size, Value};
 
-/// Some members, and what the spec makes of their slots.
+/// Some members after some decision, and what the spec makes of their slots.
 pub struct Members<'a> {
     pub spec: &'a Spec,
     pub committee: Committee,
+    pub previous: Option<Value>,
 }
 
 /// Every way to write `total` as stakes of at most `most`, the greatest first.
@@ -31,11 +32,18 @@ pub fn similar(first: &Configuration, second: &Configuration) -> bool {
 }
 
 impl<'a> Members<'a> {
-    pub fn all(spec: &'a Spec, size: Size) -> Vec<Self> {
+    /// In the first instance, and after each of `decisions` if the spec reads them.
+    pub fn all(spec: &'a Spec, size: Size, decisions: &[Value]) -> Vec<Self> {
         let n = size.n() as u64;
-        let divisions = divisions(n, if spec.is_by_stake { n } else { 1 }).into_iter();
-        let members = |stakes: Vec<_>| Committee::by_stake(&stakes, size.t()).unwrap();
-        divisions.map(|stakes| Self { spec, committee: members(stakes) }).collect()
+        let decisions = decisions.iter().filter(|_| spec.reads_previous()).cloned().map(Some);
+        let mut all = Vec::new();
+        for previous in decisions.chain([None]) {
+            for stakes in divisions(n, if spec.is_by_stake { n } else { 1 }) {
+                let committee = Committee::by_stake(&stakes, size.t()).unwrap();
+                all.push(Self { spec, committee, previous: previous.clone() });
+            }
+        }
+        all
     }
 
     /// Every way to fill the slots.
@@ -69,11 +77,11 @@ impl<'a> Members<'a> {
     }
 
     pub fn slots(&self, row: &Configuration) -> Slots {
-        Slots::of_members(&self.committee, row)
+        Slots::of_members(&self.committee, row).after(self.previous.clone())
     }
 }
 
-/// One division of the stake.
+/// One division of the stake, and one previous decision.
 struct Sheet<'a> {
     members: Members<'a>,
     vectors: Vec<Configuration>,
@@ -82,6 +90,10 @@ struct Sheet<'a> {
 }
 
 impl Sheet<'_> {
+    fn always_admits(&self, output: usize) -> bool {
+        self.rows.iter().all(|(_, admits)| admits[output])
+    }
+
     fn is_safe(&self, vector: &Configuration, output: usize) -> bool {
         self.rows.iter().all(|(row, admits)| admits[output] || !similar(vector, row))
     }
@@ -119,54 +131,67 @@ impl<'a> Table<'a> {
             let rows = rows.map(|row| admitted(&members.slots(&row)).map(|admits| (row, admits)));
             Some(Sheet { rows: rows.collect::<Option<_>>()?, vectors, members })
         };
-        let sheets = Members::all(spec, size).into_iter().map(sheet).collect();
+        let sheets = Members::all(spec, size, &outputs).into_iter().map(sheet).collect();
         (Instant::now() < deadline).then_some(Self { spec, size, outputs, sheets })
     }
 
-    fn rows(&self) -> impl Iterator<Item = &Vec<bool>> {
-        self.sheets.iter().flatten().flat_map(|sheet| &sheet.rows).map(|(_, admits)| admits)
+    fn sheets(&self) -> impl Iterator<Item = &Sheet<'a>> {
+        self.sheets.iter().flatten()
     }
 
-    fn vectors(&self) -> impl Iterator<Item = (&Sheet<'a>, &Configuration)> {
-        self.sheets
-            .iter()
-            .flatten()
-            .flat_map(|sheet| sheet.vectors.iter().map(move |it| (sheet, it)))
+    fn output_of(&self, lambda: &Expr, vector: &Slots) -> Option<usize> {
+        let decision = interpreter(self.spec, self.size).decide(lambda, vector).ok()?;
+        self.outputs.iter().position(|output| *output == decision)
     }
 
-    pub fn is_right(&self, lambda: &Expr) -> bool {
-        self.vectors().all(|(sheet, vector)| {
-            let decision =
-                interpreter(self.spec, self.size).decide(lambda, &sheet.members.slots(vector));
-            let output = self.outputs.iter().position(|output| Ok(output) == decision.as_ref());
+    fn is_right_on(&self, sheet: &Sheet, lambda: &Expr) -> bool {
+        sheet.vectors.iter().all(|vector| {
+            let output = self.output_of(lambda, &sheet.members.slots(vector));
             output.is_some_and(|output| sheet.is_safe(vector, output))
         })
     }
 
-    pub fn always_admits(&self, decision: &Value) -> bool {
-        let output = self.outputs.iter().position(|output| output == decision);
-        output.is_some_and(|output| self.rows().all(|admits| admits[output]))
+    pub fn is_right(&self, lambda: &Expr) -> bool {
+        self.sheets().all(|sheet| self.is_right_on(sheet, lambda))
     }
 
-    pub fn verdict(&self) -> &'static str {
-        if self.sheets.is_none() || self.rows().any(|admits| !admits.contains(&true)) {
+    /// `constant` may read the previous decision.
+    pub fn always_admits(&self, constant: &Expr) -> bool {
+        self.sheets().all(|sheet| {
+            let known = Slots::default().after(sheet.members.previous.clone());
+            self.output_of(constant, &known).is_some_and(|output| sheet.always_admits(output))
+        })
+    }
+
+    /// Of the sheets with one previous decision.
+    fn verdict_of(&self, sheets: &[Sheet]) -> &'static str {
+        if sheets.iter().flat_map(|sheet| &sheet.rows).any(|(_, admits)| !admits.contains(&true)) {
             return "ill-formed";
         }
-        let resilient = self.size.is_resilient();
-        let has_decision = |(sheet, vector): (&Sheet, _)| {
-            (0..self.outputs.len()).any(|output| sheet.is_safe(vector, output))
+        let (resilient, outputs) = (self.size.is_resilient(), || 0..self.outputs.len());
+        let has_decisions = |sheet: &Sheet| {
+            sheet.vectors.iter().all(|it| outputs().any(|output| sheet.is_safe(it, output)))
         };
-        let verdict = if self.outputs.iter().any(|output| self.always_admits(output)) {
+        let verdict = if outputs().any(|it| sheets.iter().all(|sheet| sheet.always_admits(it))) {
             "trivial"
-        } else if resilient && self.vectors().all(has_decision) {
+        } else if resilient && sheets.iter().all(has_decisions) {
             "solvable"
         } else {
             return "unsolvable";
         };
-        if resilient && self.spec.decide.as_ref().is_some_and(|own| !self.is_right(own)) {
+        let is_wrong = |own| !sheets.iter().all(|sheet| self.is_right_on(sheet, own));
+        if resilient && self.spec.decide.as_ref().is_some_and(is_wrong) {
             "refuted"
         } else {
             verdict
         }
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        let Some(sheets) = &self.sheets else { return "ill-formed" };
+        let by_previous = sheets.chunk_by(|a, b| a.members.previous == b.members.previous);
+        let verdicts: Vec<_> = by_previous.map(|sheets| self.verdict_of(sheets)).collect();
+        let order = ["ill-formed", "unsolvable", "refuted", "solvable", "trivial"];
+        order.into_iter().find(|verdict| verdicts.contains(verdict)).unwrap()
     }
 }

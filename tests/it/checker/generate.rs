@@ -17,6 +17,7 @@ def twice(k: Int) = 2 * k
 enum Sort {
     Bool,
     Int,
+    Decimal,
     Colour,
     Pair,
     Point,
@@ -45,6 +46,10 @@ const LARGE: [Declared; 5] = [
     ("Point", Sort::Point),
     ("Option<u16>", Sort::Maybe),
 ];
+const SMALL_DECIMALS: [Declared; 2] =
+    [("Decimal<1, Level>", Sort::Decimal), ("Decimal<1, 9..=11>", Sort::Decimal)];
+const LARGE_DECIMALS: [Declared; 2] =
+    [("Decimal<1>", Sort::Decimal), ("Decimal<8, u64>", Sort::Decimal)];
 const STRINGS: [Declared; 2] = [("Text", Sort::Text), ("Bytes", Sort::Bytes)];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,7 +77,12 @@ struct Setting {
     is_by_stake: bool,
     /// Whether to use `union` and the pattern `Some(x)`.
     has_more_bags: bool,
+    has_decimals: bool,
+    reads_previous: bool,
 }
+
+pub const KINDS: [fn(&mut ChaCha8Rng, Types) -> String; 3] =
+    [spec, spec_with_setting, spec_of_a_feed];
 
 pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
     spec_in(rng, types, Setting::default())
@@ -83,11 +93,26 @@ pub fn spec_with_setting(rng: &mut ChaCha8Rng, types: Types) -> String {
     let quorums = ["1", "t + 1", "2 * t + 1", "2 * t + 1", "n - t", "n - t", "n / 2 + 1", "n"];
     let is_by_stake = rng.gen_bool(0.6);
     let quorum = quorums.choose(rng).copied().filter(|_| !is_by_stake || rng.r#gen());
-    spec_in(rng, types, Setting { quorum, is_by_stake, has_more_bags: true })
+    spec_in(rng, types, Setting { quorum, is_by_stake, has_more_bags: true, ..Setting::default() })
+}
+
+/// With decimals, `previous` or both.
+pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, types: Types) -> String {
+    let has_decimals = rng.r#gen();
+    let setting = Setting {
+        quorum: rng.gen_bool(0.15).then_some("2 * t + 1"),
+        is_by_stake: rng.gen_bool(0.15),
+        has_more_bags: true,
+        has_decimals,
+        reads_previous: !has_decimals || rng.r#gen(),
+    };
+    spec_in(rng, types, setting)
 }
 
 fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let choices: &[Declared] = match types {
+        Types::Small if setting.has_decimals => &SMALL_DECIMALS,
+        Types::Large if setting.has_decimals => &LARGE_DECIMALS,
         Types::Small => &SMALL,
         Types::Large => &LARGE,
         Types::Strings => &STRINGS,
@@ -95,7 +120,7 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let input = *choices.choose(rng).unwrap();
     let output = match rng.gen_range(0..20) {
         0..=12 => input,
-        13 | 14 if setting.is_by_stake => input,
+        13 | 14 if setting.is_by_stake || setting.reads_previous => input,
         13 if input.1 == Sort::Bool => ("Vector", Sort::Vector),
         14 if types == Types::Small => ("Process", Sort::Process),
         15..=17 => *SMALL.choose(rng).unwrap(),
@@ -115,11 +140,15 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     text.extend(setting.quorum.map(|quorum| format!("quorum {quorum}\n")));
     text.extend(setting.is_by_stake.then_some("faults by stake\n"));
     for index in 0..generator.rng.gen_range(2..=4) / 2 {
-        text += &format!("rule r{index}: {}\n", generator.rule());
+        let rule = if setting.reads_previous { Generator::rule_after } else { Generator::rule };
+        text += &format!("rule r{index}: {}\n", rule(&mut generator));
     }
     if generator.rng.gen_bool(if setting.is_by_stake { 0.5 } else { 0.25 }) {
         generator.in_rule = false;
-        text += &format!("decide {}\n", generator.value(output.1, 2));
+        text += &match (generator.value(output.1, 2), output.1) {
+            (decide, Sort::Decimal) => format!("decide floor({decide}, 1)\n"),
+            (decide, _) => format!("decide {decide}\n"),
+        };
     }
     text
 }
@@ -198,6 +227,21 @@ impl Generator<'_> {
                 text
             }
         }
+    }
+
+    fn rule_after(&mut self) -> String {
+        let (first, sort) = (self.rule(), self.output);
+        let later = self.binding(sort, |this, last| {
+            let (rule, step) = (this.rule(), this.comparison("decision", sort, 1));
+            let then = match this.rng.gen_range(0..4) {
+                0 => rule,
+                1 => step,
+                2 => format!("decision == {last} or ({rule})"),
+                _ => format!("({rule}) {} {step}", this.one_of(&["and", "or"])),
+            };
+            format!("Some({last}) => {then}")
+        });
+        format!("match previous {{ None => {}, {later} }}", self.one_of(&[&first, &first, "true"]))
     }
 
     /// Such rules make Λ tell the literals from the strings between them.
@@ -281,6 +325,7 @@ impl Generator<'_> {
         let mut options: Vec<_> = (self.variables.iter())
             .filter_map(|(name, held)| match (*held, sort) {
                 _ if *held == sort => Some(name.clone()),
+                (Sort::Decimal, Sort::Int) => Some(format!("floor({name} * 10, 0)")),
                 (Sort::Pair, Sort::Int) => Some(format!("{name}.level")),
                 (Sort::Point, Sort::Int) => Some(format!("{name}.y")),
                 (Sort::Colour, Sort::Int) => {
@@ -300,6 +345,7 @@ impl Generator<'_> {
             options = vec![self.one_of(match sort {
                 Sort::Bool => &["true", "false"],
                 Sort::Int => &["0", "1", "2", "t", "MARGIN", "-1"],
+                Sort::Decimal => &["0.1", "0.20", "0.15", "1", "1.05", "-0.1"],
                 Sort::Colour => &["Red", "Green", "Blue"],
                 Sort::Pair => &["Pair { flag: true, level: 0 }", "Pair { level: 1, flag: false }"],
                 Sort::Point => &["Point { x: 0, y: 1 }"],
@@ -310,7 +356,11 @@ impl Generator<'_> {
                 Sort::Vector => &["vector"],
             })];
         }
-        options.choose(self.rng).unwrap().clone()
+        let leaf = options.choose(self.rng).unwrap().clone();
+        match self.setting.reads_previous && sort == self.output && self.rng.gen_bool(0.3) {
+            true => format!("(match previous {{ Some(last) => last, None => {leaf} }})"),
+            false => leaf,
+        }
     }
 
     fn value(&mut self, sort: Sort, depth: u32) -> String {
@@ -353,6 +403,7 @@ impl Generator<'_> {
             ),
             (_, Sort::Bool) => self.truth(below),
             (_, Sort::Int) => self.integer(below),
+            (6..=9, Sort::Decimal) => self.decimal(below),
             (6 | 7, Sort::Pair) => format!(
                 "Pair {{ flag: {}, level: {} }}",
                 self.value(Sort::Bool, below),
@@ -423,6 +474,20 @@ impl Generator<'_> {
                 let left = self.integer(depth);
                 self.comparison(&format!("({left})"), Sort::Int, depth)
             }
+        }
+    }
+
+    fn decimal(&mut self, depth: u32) -> String {
+        let operand = self.value(Sort::Decimal, depth);
+        match self.rng.gen_range(0..6) {
+            0 => format!("{operand} + {}", self.value(Sort::Decimal, depth)),
+            1 => format!("{} - {operand}", self.value(Sort::Int, depth)),
+            2 | 3 => {
+                let factor = self.one_of(&["2", "0.5", "1.005", "MARGIN"]);
+                format!("{operand} {} {factor}", self.one_of(&["*", "/"]))
+            }
+            4 => format!("floor({operand}, {})", self.one_of(&["0", "1", "2"])),
+            _ => format!("sum({})", self.bag(Sort::Decimal, depth)),
         }
     }
 

@@ -51,6 +51,11 @@ fn quorums_and_stakes_agree_with_an_enumeration_of_members() {
     agree_with_enumeration(generate::spec_with_setting);
 }
 
+#[test]
+fn decimals_and_previous_decisions_agree_with_enumeration() {
+    agree_with_enumeration(generate::spec_of_a_feed);
+}
+
 fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
     let mut seen = BTreeMap::<_, usize>::new();
     for seed in seeds(0..120) {
@@ -70,7 +75,7 @@ fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
             );
             audit::evidence(&spec, size, &verdict);
             if let Verdict::Trivial { constant, .. } = &verdict {
-                assert!(table.always_admits(constant), "{case}");
+                assert!(table.always_admits(constant.expr.expr()), "{case}");
             }
             if let Verdict::Solvable { lambda } = &verdict {
                 assert!(
@@ -88,7 +93,8 @@ fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
 fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
     let (output, interpreter) =
         (domain(spec, &spec.output, size).unwrap(), interpreter(spec, size));
-    Members::all(spec, size).iter().all(|members| {
+    let decisions: Vec<_> = values.iter().filter(|it| output.contains(it)).cloned().collect();
+    Members::all(spec, size, &decisions).iter().all(|members| {
         let all = members.rows(values);
         all.iter().filter(|row| members.is_vector(row)).all(|vector| {
             let decision = interpreter.decide(lambda, &members.slots(vector)).unwrap();
@@ -106,9 +112,9 @@ fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
 #[test]
 fn large_types_agree_between_counting_and_the_direct_encoding() {
     let (mut compared, mut unknown) = (0, Vec::new());
-    for seed in seeds(0..80) {
+    for seed in seeds(0..100) {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let generate = if seed < 60 { generate::spec } else { generate::spec_with_setting };
+        let generate = generate::KINDS[[0, 0, 0, 1, 2][seed as usize / 20 % 5]];
         let text = generate(&mut rng, Types::Large);
         let (spec, size) = (load(&text), size_for(seed));
         let verdicts =
@@ -184,9 +190,9 @@ fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
 #[test]
 fn conditions_agree_with_single_sizes() {
     let (mut proved, mut tried) = (0, 0);
-    for seed in seeds(0..36) {
+    for seed in seeds(0..48) {
         let types = if seed % 3 == 0 { Types::Large } else { Types::Small };
-        let generate = if seed < 24 { generate::spec } else { generate::spec_with_setting };
+        let generate = generate::KINDS[[0, 0, 1, 2][seed as usize / 12 % 4]];
         let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), types);
         let spec = load(&text);
         tried += 1;

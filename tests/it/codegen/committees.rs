@@ -1,4 +1,4 @@
-//! Generated Λs that take stakes, a quorum or the size.
+//! Generated Λs that take stakes, a quorum, the size, the previous decision or maps.
 
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
@@ -10,7 +10,7 @@ use valc::types;
 use valc::value::{Committee, Lengths, Size};
 
 use super::harness::Question;
-use super::{assert_answers, random_lambda};
+use super::{assert_answers, random_lambda, setting};
 use crate::random;
 
 const VECTORS_A_LAMBDA: usize = 60;
@@ -36,6 +36,21 @@ const CHOSEN: [(&str, &str); 10] = [
     ("Text", "count(p in processes: vector[p] == None) + count(x in vector: x == mode(vector))"),
     ("Option<u8>", "let v = vector in sum([x for Some(x) in v if x > 1])"),
     ("u8", "kth(union(vector, [x - 300 for x in vector]), size(vector) + t)"),
+];
+
+const FEEDS: [&str; 7] = [
+    "input Decimal<18> decide floor(sum(vector) * 0.999 / size(vector), 18)",
+    "input Decimal<2, u8> output Decimal<3, i16> decide max(vector) / 0.7 - min(vector) * 1.5",
+    "input Decimal<8, i192> output Int decide floor(median(vector), 0) + count(x in vector: x > 1)",
+    "input u64 decide match previous { Some(last) => max(last, median(vector)), None => 0 }",
+    "keyed by Text input Option<Decimal<8>>
+     decide let known = [x for Some(x) in vector] in
+       if size(known) > t then Some(median(known))
+       else match previous { Some(last) => last, None => None }",
+    "keyed by u8 input Option<Text> output Option<Int>
+     decide if max(vector) == None then None else Some(count(x in vector: x == None))",
+    "keyed by Pair enum Pair { Btc, Eth } record Decimal { bid: Decimal2, ask: i8 }
+     type Decimal2 = 0..=99 input Option<Decimal> decide mode(vector)",
 ];
 
 /// Its `decide` as it stands, which without a `system` is given every size with `n > 3t`.
@@ -73,7 +88,6 @@ fn committee(program: &Program, rng: &mut ChaCha8Rng) -> Committee {
 /// `VALC_LAMBDAS=1000 VALC_SEED=7` makes this a longer campaign.
 #[test]
 fn lambdas_for_committees_agree_with_the_interpreter() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let mut rng = ChaCha8Rng::seed_from_u64(setting("VALC_SEED", 1));
     let chosen = SETTINGS[2..].iter().flat_map(|setting| {
         CHOSEN.map(|(input, decide)| {
@@ -82,29 +96,49 @@ fn lambdas_for_committees_agree_with_the_interpreter() {
     });
     let settings = SETTINGS.iter().cycle().take(setting("VALC_LAMBDAS", 30) as usize);
     let random: Vec<_> = settings.map(|it| random_lambda::spec_with(&mut rng, it)).collect();
-    let programs: Vec<_> = chosen.chain(random).map(|text| unproved(&text)).collect();
+    agree_with_the_interpreter("committees", chosen.chain(random), &mut rng);
+}
 
+#[test]
+fn lambdas_for_feeds_agree_with_the_interpreter() {
+    let mut rng = ChaCha8Rng::seed_from_u64(setting("VALC_SEED", 1));
+    let settings = ["system n = 4", "", "faults by stake"];
+    let chosen =
+        settings.iter().flat_map(|it| FEEDS.map(|rest| format!("validity Case {it} {rest}")));
+    let settings = settings.iter().cycle().take(setting("VALC_LAMBDAS", 40) as usize);
+    let random: Vec<_> = settings.map(|it| random_lambda::spec_of_a_feed(&mut rng, it)).collect();
+    agree_with_the_interpreter("feeds", chosen.chain(random), &mut rng);
+}
+
+fn agree_with_the_interpreter(
+    name: &str,
+    texts: impl Iterator<Item = String>,
+    rng: &mut ChaCha8Rng,
+) {
+    let programs: Vec<_> = texts.map(|text| unproved(&text)).collect();
     let (mut questions, mut expected) = (Vec::new(), Vec::new());
     for (case, program @ Program { spec, input, output, lambda, .. }) in programs.iter().enumerate()
     {
         for _ in 0..VECTORS_A_LAMBDA {
-            let committee = committee(program, &mut rng);
+            let committee = committee(program, rng);
             let (size, slots) = (committee.size(), committee.members());
             let vector =
-                random::vector(input, Lengths { slots, least: slots / 2, most: slots }, &mut rng);
-            let units = Slots::of_members(&committee, &vector);
+                random::vector(input, Lengths { slots, least: slots / 2, most: slots }, rng);
+            let previous = rng.gen_bool(0.8).then(|| random::value(output, rng));
+            let previous = previous.filter(|_| spec.reads_previous());
+            let units = Slots::of_members(&committee, &vector).after(previous.clone());
             expected.push(match eval::lengths(spec, size).unwrap().allow(units.filled()) {
-                true => (Interpreter::new(spec, size).decide(lambda, &units).ok())
+                true => (Interpreter::new(spec, size).decide_whole(lambda, &units).ok())
                     .filter(|decision| output.contains(decision))
                     .map(|decision| output.spell(&decision)),
                 false => Some("none".into()),
             });
-            questions.push(Question { case, committee, vector });
+            questions.push(Question { case, committee, vector, previous });
         }
     }
     let decided = expected.iter().flatten().filter(|answer| *answer != "none").count();
     assert!(decided > expected.len() / 2 && decided < expected.iter().flatten().count());
-    assert_answers("committees", &programs, &questions, expected);
+    assert_answers(name, &programs, &questions, expected);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use valc::codegen::{self, Program};
 use valc::runtime::Protocol;
-use valc::value::{Committee, Configuration, json_line};
+use valc::value::{Committee, Configuration, Value, json_line};
 
 const MANIFEST: &str = r#"[package]
 name = "harness"
@@ -39,20 +39,22 @@ pub mod runtime {
     pub enum Protocol { Quad }
 }
 
-/// `question` is `t`, the stakes and the vector.
+/// `question` is `t`, the stakes, the vector and the previous decision.
 pub fn decide(
     identity: runtime::Identity,
-    lambda: fn(&value::Committee, &[Option<value::Value>]) -> Option<value::Value>,
+    lambda: fn(&value::Committee, &[Option<value::Value>], Option<&value::Value>) -> Option<value::Value>,
     question: &str,
 ) -> String {
-    let (t, stakes, vector): (usize, Vec<u64>, String) = serde_json::from_str(question).unwrap();
+    let (t, stakes, vector, previous): (usize, Vec<u64>, String, Option<String>) =
+        serde_json::from_str(question).unwrap();
+    let previous = previous.map(|text| identity.output.parse(&text).unwrap());
     // Checking the bounds is left to the code under test.
     let mut input = identity.input;
     if let value::Domain::Int(int) = &mut input {
         int.bounds = None;
     }
     let committee = value::Committee::by_stake(&stakes, t).unwrap();
-    let decision = lambda(&committee, &input.parse_proposals(&vector).unwrap());
+    let decision = lambda(&committee, &input.parse_proposals(&vector).unwrap(), previous.as_ref());
     decision.map_or("none".into(), |decision| identity.output.spell(&decision))
 }
 "#;
@@ -70,6 +72,7 @@ pub struct Question {
     pub case: usize,
     pub committee: Committee,
     pub vector: Configuration,
+    pub previous: Option<Value>,
 }
 
 /// For each question the spelling of the decision, or `none`. Each `name` has its own folder.
@@ -95,11 +98,12 @@ pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<
     library += &format!(
         "pub fn answer(case: &str, vector: &str) -> String {{ match case {{ {arms} _ => panic!() }} }}"
     );
-    let line = |Question { case, committee, vector }: &Question| {
+    let line = |Question { case, committee, vector, previous }: &Question| {
         let vector = json_line(&programs[*case].input.configuration_to_json(vector));
+        let previous = previous.as_ref().map(|it| json_line(&programs[*case].output.to_json(it)));
         format!(
             "{case} {}\n",
-            serde_json::json!([committee.size().t(), committee.stakes(), vector])
+            serde_json::json!([committee.size().t(), committee.stakes(), vector, previous])
         )
     };
     write("questions.txt", &questions.iter().map(line).collect::<String>());

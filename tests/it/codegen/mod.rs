@@ -1,6 +1,6 @@
 //! Generated Rust: what it computes, and how it reads.
 
-mod committees;
+pub mod committees;
 pub mod harness;
 mod random_lambda;
 
@@ -111,10 +111,13 @@ fn lambda(text: &str) -> String {
     codegen::lambda_file(&program(text)).unwrap()
 }
 
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
 /// `VALC_LAMBDAS=1000 VALC_SEED=7` makes this a longer campaign.
 #[test]
 fn compiled_lambdas_agree_with_the_interpreter() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let mut rng = ChaCha8Rng::seed_from_u64(setting("VALC_SEED", 1));
     let mut texts: Vec<_> = CHOSEN.iter().map(|(i, o, decide)| spec(i, o, decide)).collect();
     texts.extend(AWKWARD_NAMES.iter().map(|text| text.to_string()));
@@ -157,6 +160,7 @@ fn compiled_lambdas_agree_with_the_interpreter() {
         case,
         committee: Committee::equal(programs[case].size).unwrap(),
         vector,
+        previous: None,
     };
     let questions: Vec<_> = questions.into_iter().map(question).collect();
     assert_answers("fixed", &programs, &questions, expected);
@@ -171,7 +175,7 @@ fn assert_answers(
 ) {
     let answers = stack::with_room(|| harness::answers(name, programs, questions));
     assert_eq!(answers.len(), questions.len());
-    for ((Question { case, committee, vector }, expected), answer) in
+    for ((Question { case, committee, vector, previous }, expected), answer) in
         questions.iter().zip(expected).zip(answers)
     {
         let vector = programs[*case].input.spell_configuration(vector);
@@ -179,7 +183,7 @@ fn assert_answers(
         let text = &programs[*case].spec.text;
         assert!(
             agrees,
-            "case {case} on {vector}, {committee:?}: {answer}, not {expected:?}\n{text}"
+            "case {case} on {vector} after {previous:?}, {committee:?}: {answer}, not {expected:?}\n{text}"
         );
     }
 }

@@ -46,6 +46,15 @@ pub fn spec(rng: &mut ChaCha8Rng) -> String {
 
 /// `setting` has the items that say which vectors there are.
 pub fn spec_with(rng: &mut ChaCha8Rng, setting: &str) -> String {
+    any_spec(rng, setting, false)
+}
+
+/// With decimals and `previous`.
+pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, setting: &str) -> String {
+    any_spec(rng, setting, true)
+}
+
+fn any_spec(rng: &mut ChaCha8Rng, setting: &str, is_feed: bool) -> String {
     let is_by_stake = setting.contains("stake");
     let integers =
         INTEGER_TYPES.iter().filter(|ty| setting.contains("system") || !ty.ends_with('n'));
@@ -62,7 +71,15 @@ pub fn spec_with(rng: &mut ChaCha8Rng, setting: &str) -> String {
     ]
     .choose(rng)
     .unwrap();
-    let decide = Writer { rng, is_by_stake, scope: Vec::new() }.expression(ty, 4);
+    let previous = is_feed.then_some(ty);
+    let mut decide = Writer { rng, is_by_stake, previous, scope: Vec::new() }.expression(ty, 4);
+    let [mut a, mut b, mut output] = [a, b, &output].map(|ty| ty.to_string());
+    if is_feed {
+        (a, b) = (format!("Decimal<2, {a}>"), format!("Decimal<18, {b}>"));
+    }
+    if is_feed && ty == Ty::Int {
+        (output, decide) = (format!("Decimal<3, {output}>"), format!("floor({decide}, 3)"));
+    }
     format!(
         "validity Random {setting}
         enum Colour {{ Red, Green, Blue }}
@@ -76,6 +93,8 @@ pub fn spec_with(rng: &mut ChaCha8Rng, setting: &str) -> String {
 struct Writer<'a> {
     rng: &'a mut ChaCha8Rng,
     is_by_stake: bool,
+    /// The output type, in a spec with decimals and `previous`.
+    previous: Option<Ty>,
     /// The type of `v0`, `v1`, …
     scope: Vec<Ty>,
 }
@@ -101,7 +120,23 @@ impl Writer<'_> {
         (format!("v{}", self.scope.len()), body)
     }
 
+    /// A number with no digits after the point.
+    fn whole(&self, number: String) -> String {
+        if self.previous.is_some() { format!("floor({number}, 0)") } else { number }
+    }
+
+    fn integer(&mut self, depth: u32) -> String {
+        let number = self.expression(Ty::Int, depth);
+        self.whole(number)
+    }
+
     fn leaf(&mut self, ty: Ty) -> String {
+        if self.previous == Some(ty) && self.rng.gen_bool(0.2) {
+            return format!("(match previous {{ Some(last) => last, None => {} }})", self.leaf(ty));
+        }
+        if self.previous.is_some() && ty == Ty::Int && self.rng.gen_bool(0.15) {
+            return self.pick(&["0.5", "-0.001", "1_000.50", "0.000000000000000000001"]).into();
+        }
         let same: Vec<_> = (0..self.scope.len()).filter(|&at| self.scope[at] == ty).collect();
         if !same.is_empty() && self.rng.gen_bool(0.7) {
             return format!("v{}", self.pick(&same));
@@ -119,7 +154,7 @@ impl Writer<'_> {
             Ty::Colour if from_row => format!("{}.colour", self.leaf(Ty::Row)),
             Ty::Colour => self.pick(&["Red", "Green", "Colour::Blue"]).into(),
             Ty::Point if from_row => format!("{}.point", self.leaf(Ty::Row)),
-            Ty::Point => format!("Point {{ x: {}, y: 7 }}", self.leaf(Ty::Int)),
+            Ty::Point => format!("Point {{ x: {}, y: 7 }}", self.integer(0)),
             Ty::Maybe if from_row => format!("{}.maybe", self.leaf(Ty::Row)),
             Ty::Maybe => self.pick(&["(if n > 4 then None else Some(3))", "Some(-1)"]).into(),
             Ty::Bool => format!("({} < {})", self.leaf(Ty::Int), self.leaf(Ty::Int)),
@@ -186,6 +221,7 @@ impl Writer<'_> {
         match self.rng.gen_range(0..6) {
             0 => format!("count({})", self.binder(depth)),
             1 => format!("size({})", self.bag(Ty::Int, depth)),
+            2 | 3 if self.previous.is_some() => self.pick(&["0.5", "1.005", "0.000000001"]).into(),
             _ => self
                 .pick(&["1", "2", "7", "n", "(t - 1)", "(n - t)", "18446744073709551616"])
                 .into(),
@@ -201,11 +237,7 @@ impl Writer<'_> {
                 return format!("{aggregate}({})", self.bag(ty, depth + 1));
             }
             4 => {
-                return format!(
-                    "kth({}, {})",
-                    self.bag(ty, depth),
-                    self.expression(Ty::Int, depth)
-                );
+                return format!("kth({}, {})", self.bag(ty, depth), self.integer(depth));
             }
             5 => {
                 let of = self.ty(&TYPES);
@@ -225,10 +257,7 @@ impl Writer<'_> {
                     self.pick(&["_", "Green"])
                 )
             }
-            2 => format!(
-                "(match ({}) {{ 0 => {a}, -1 => {b}, _ => {c} }})",
-                self.expression(Ty::Int, depth)
-            ),
+            2 => format!("(match ({}) {{ 0 => {a}, -1 => {b}, _ => {c} }})", self.integer(depth)),
             3 => {
                 let (maybe, (name, some)) =
                     (self.expression(Ty::Maybe, depth), self.binding(Ty::Int, ty, depth));
@@ -245,10 +274,11 @@ impl Writer<'_> {
 
     /// The constructs that only give this type.
     fn particular(&mut self, ty: Ty, depth: u32) -> String {
-        let mut sub = |ty| self.expression(ty, depth);
+        let mut sub =
+            |ty| if ty == Ty::Int { self.integer(depth) } else { self.expression(ty, depth) };
         match ty {
             Ty::Int => {
-                let a = sub(Ty::Int);
+                let a = self.expression(ty, depth);
                 match self.rng.gen_range(0..10) {
                     0..=2 => {
                         format!("({a} {} {})", self.pick(&["+", "-"]), self.expression(ty, depth))

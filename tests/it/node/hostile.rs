@@ -172,7 +172,12 @@ impl Property for Impostor {
         None
     }
 
-    fn decide(&self, _: &valc::value::Committee, _: &[Option<Value>]) -> Option<Value> {
+    fn decide(
+        &self,
+        _: &valc::value::Committee,
+        _: &[Option<Value>],
+        _: Option<&Value>,
+    ) -> Option<Value> {
         None
     }
 }

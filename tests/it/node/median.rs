@@ -17,7 +17,7 @@ impl Property for Median {
         None
     }
 
-    fn decide(&self, _: &Committee, vector: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &Committee, vector: &[Option<Value>], _: Option<&Value>) -> Option<Value> {
         let mut entries: Vec<_> = vector.iter().flatten().collect();
         entries.sort();
         entries.get(entries.len().checked_sub(1)? / 2).copied().cloned()
@@ -26,11 +26,12 @@ impl Property for Median {
 
 pub fn property(n: usize) -> Arc<dyn Property> {
     let bounds = Some((0.into(), u32::MAX.into()));
-    let domain = Domain::Int(IntDomain { name: "u32".into(), bounds });
+    let domain = Domain::Int(IntDomain { name: "u32".into(), bounds, digits: 0 });
     Arc::new(Median(Identity {
         name: "Median".into(),
         sizes: Sizes::One(Size::new(n, (n - 1) / 3).expect("n is at least 4")),
         is_by_stake: false,
+        reads_previous: false,
         input: domain.clone(),
         output: domain,
         lambda: "median(vector)".into(),

@@ -36,20 +36,38 @@ impl Property for Least {
         None
     }
 
-    fn decide(&self, _: &valc::value::Committee, vector: &[Option<Value>]) -> Option<Value> {
+    fn decide(
+        &self,
+        _: &valc::value::Committee,
+        vector: &[Option<Value>],
+        _: Option<&Value>,
+    ) -> Option<Value> {
         vector.iter().flatten().min().cloned()
     }
 }
 
 fn numbers() -> Domain {
-    Domain::Int(IntDomain { name: "0..=1000".into(), bounds: Some((0.into(), 1000.into())) })
+    Domain::Int(IntDomain {
+        name: "0..=1000".into(),
+        bounds: Some((0.into(), 1000.into())),
+        digits: 0,
+    })
 }
 
 fn least(size: Size, digest: u8) -> Arc<Least> {
     let (name, lambda) = ("Least".into(), "min(vector)".into());
     let (input, output, digest) = (numbers(), numbers(), [digest; 32]);
     let sizes = valc::value::Sizes::One(size);
-    Arc::new(Least(Identity { name, sizes, is_by_stake: false, input, output, lambda, digest }))
+    Arc::new(Least(Identity {
+        name,
+        sizes,
+        is_by_stake: false,
+        reads_previous: false,
+        input,
+        output,
+        lambda,
+        digest,
+    }))
 }
 
 fn proposal(number: usize) -> Proposal {

@@ -24,7 +24,7 @@ pub enum Change {
     FewerFaults,
     /// The least quorum that works, as it is written, and its value at this size.
     Quorum { written: String, entries: usize },
-    /// The integer at `at` becomes `replacement`, which only weakens the rule.
+    /// The number at `at` becomes `replacement`, which only weakens the rule.
     Loosen { rule: usize, at: Span, replacement: String },
     /// An `Option` output: the rules judge `Some`, and `None` needs `none_when`.
     OptionalOutput { none_when: String },

@@ -7,8 +7,9 @@ use super::{Change, Finding, Patient};
 use crate::analysis::judge::{Solvability, Verdict};
 use crate::analysis::logic::{Budget, GaveUp};
 use crate::analysis::questions::edited;
-use crate::analysis::search::{Edit, integers, optional_outputs, without_rules};
+use crate::analysis::search::{Edit, Number, numbers, optional_outputs, without_rules};
 use crate::format::edit::items;
+use crate::value::decimal;
 
 const MOST_DOUBLINGS: usize = 20;
 const MOST_RULES_FOR_ALL_SUBSETS: usize = 6;
@@ -29,7 +30,7 @@ pub fn weaker_rules(patient: &Patient<'_>) {
     if let Ok(Some(rules)) = conflicting_rules(patient, patient.budget()) {
         patient.report(Finding::ConflictingRules(rules));
     }
-    loosen_an_integer(patient, patient.budget());
+    loosen_a_number(patient, patient.budget());
     let mut options = optional_outputs(&patient.spec).into_iter();
     options.any(|(none_when, edit)| {
         patient.offer(Change::OptionalOutput { none_when }, edit, patient.size)
@@ -77,12 +78,12 @@ fn conflicting_rules(patient: &Patient<'_>, budget: Budget) -> Result<Option<Vec
     Ok(Some(needed))
 }
 
-fn loosen_an_integer(patient: &Patient<'_>, budget: Budget) {
-    for (rule, at, number) in integers(&patient.spec) {
+fn loosen_a_number(patient: &Patient<'_>, budget: Budget) {
+    for Number { rule, at, scaled, digits } in numbers(&patient.spec) {
         for direction in [1, -1] {
-            let written = |by: &BigInt| match &number + by * direction {
-                new if BigInt::is_negative(&new) => format!("({new})"),
-                new => new.to_string(),
+            let written = |by: &BigInt| match &scaled + by * direction {
+                new if BigInt::is_negative(&new) => format!("({})", decimal(&new, digits)),
+                new => decimal(&new, digits),
             };
             let moved = |by: &BigInt| vec![(at, written(by))];
             if let Ok(Some(by)) = least_working(patient, &moved, budget.share(2)) {

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::condition::simplest_condition;
-use super::trivial::{constant, trivial_sizes};
+use super::trivial::{Trivial, constant, trivial_sizes};
 use super::{MOST_STEPS, endless, values_at, wording};
 use crate::analysis::encode::{Context, Frame, Slice, Survey, meaningful_sizes, sizes_where};
 use crate::analysis::judge::{Obstacle, Proof, SizesClaim, SizesHearing, fault_of, undefined_rule};
@@ -27,6 +27,12 @@ pub struct Regions {
     lambda: Option<Expr>,
 }
 
+/// What one slice decides where it is trivial.
+enum Constants {
+    ByRegion(Vec<Trivial>),
+    OfPrevious(Option<Expr>),
+}
+
 pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<Regions, GaveUp> {
     let (spec, slices) = (whole.spec, Slice::all(whole.spec));
     let surveys = slices.iter().map(|slice| Survey::new(&slice.spec, &[], whole.survey.method));
@@ -47,9 +53,17 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
     }
     let (mut trivial, mut constants) = (defined, Vec::new());
     for index in indices.clone() {
-        let regions = trivial_sizes(hearing, index, slice_at(index, trivial))?;
-        trivial = trivial & Term::any(regions.iter().map(|it| it.region));
-        constants.push(regions);
+        let context = slice_at(index, trivial);
+        if context.survey.setting.has_previous {
+            let (hopeless, found) =
+                solve_sizes(hearing, index, &slices[index], context, Frame::Alone)?;
+            trivial = trivial & !hopeless;
+            constants.push(Constants::OfPrevious(found));
+        } else {
+            let regions = trivial_sizes(hearing, index, context)?;
+            trivial = trivial & Term::any(regions.iter().map(|it| it.region));
+            constants.push(Constants::ByRegion(regions));
+        }
     }
     let is_constant = if spec.decide.is_some() { trivial & !can_agree } else { trivial };
     let (mut solved, mut lambdas) = (defined & can_agree & !is_constant, Vec::new());
@@ -58,7 +72,8 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
         let failing = match spec.decide {
             Some(_) => faulty_sizes(hearing, index, context, wrong_decide)?,
             None => {
-                let (hopeless, lambda) = solve_sizes(hearing, index, &slices[index], context)?;
+                let (hopeless, lambda) =
+                    solve_sizes(hearing, index, &slices[index], context, Frame::AnyVector)?;
                 lambdas.extend(lambda);
                 hopeless
             }
@@ -74,7 +89,10 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
         lambda: None,
     };
     if has_any(is_constant)? {
-        let parts = indices.map(|index| constant(slice_at(index, is_constant), &constants[index]));
+        let parts = indices.map(|index| match &constants[index] {
+            Constants::ByRegion(regions) => constant(slice_at(index, is_constant), regions),
+            Constants::OfPrevious(found) => found.clone().ok_or_else(endless),
+        });
         regions.constant =
             Some((is_constant, join(spec, &slices, parts.collect::<Result<_, _>>()?)?));
     }
@@ -135,15 +153,16 @@ fn faulty_sizes(
     Err(endless())
 }
 
-/// The sizes where the similarity condition fails, and one Λ for all the others.
+/// The sizes where no Λ of this frame works, and one Λ for all the others.
 fn solve_sizes(
     hearing: &mut SizesHearing<'_>,
     index: usize,
     slice: &Slice,
     context: Context<'_>,
+    frame: Frame<'static>,
 ) -> Result<(Term, Option<Expr>), GaveUp> {
     let (mut hopeless, mut solvable, mut conflicts) = (Term::from(false), BTreeSet::new(), 0);
-    let (mut synthesizer, budget) = (Synthesizer::new(context, slice), context.budget);
+    let (mut synthesizer, budget) = (Synthesizer::new(context, slice, frame), context.budget);
     for _ in 0..2 * MOST_STEPS {
         let open = context.within(!hopeless);
         let Some(first) = open.sizes.smallest(true.into(), budget)? else {
@@ -152,20 +171,20 @@ fn solve_sizes(
         let mut fault = None;
         if solvable.contains(&first) {
             let found = synthesizer.propose(budget)?;
-            fault = fault_of(open, &found.lambda, Frame::AnyVector, &mut Proof::default())?;
+            fault = fault_of(open, &found.lambda, frame, &mut Proof::default())?;
             if fault.is_none() {
                 return Ok((hopeless, Some(polish(open, &mut synthesizer, found).lambda)));
             }
         }
         let size = fault.as_ref().map_or(first, |instance| instance.size);
         if !solvable.contains(&size) {
-            let (mut plain, _) = Probes::new(context.at(size))?.vectors();
+            let (mut plain, _) = Probes::new(context.at(size))?.sights(frame);
             if let Similarity::Fails(conflict) =
-                Search::new(context.at(size), slice)?.run(budget)?
+                Search::new(context.at(size), slice, frame)?.run(budget)?
             {
                 // The vector with the most values is the likeliest to fail at every size.
                 let obstacle =
-                    Obstacle::Conflict { size, vector: conflict.vector, widest: plain.pop() };
+                    Obstacle::Conflict { size, vector: conflict.known(), widest: plain.pop() };
                 let region = hearing.exclude(index, obstacle, values_at(conflicts), budget)?;
                 (hopeless, conflicts) = (hopeless | sizes_where(context, &region)?, conflicts + 1);
                 continue;

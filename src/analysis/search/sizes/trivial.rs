@@ -8,6 +8,7 @@ use crate::analysis::judge::{Obstacle, SizesHearing, decidable};
 use crate::analysis::logic::{GaveUp, Solver, Term, eliminate, project};
 use crate::analysis::search::common::{Adversary, Common, common_decision};
 use crate::analysis::search::synthesis::Dictionary;
+use crate::eval::Slots;
 use crate::ir::{Expr, Type};
 use crate::value::{Size, Value};
 
@@ -28,10 +29,14 @@ pub fn trivial_sizes(
             return Ok(trivial);
         };
         let prefers_none = context.spec.decide.is_some();
-        let region = match common_decision(context.at(size), None, Adversary::Solver, prefers_none)?
-        {
+        let region = match common_decision(
+            context.at(size),
+            Slots::NONE,
+            Adversary::Solver,
+            prefers_none,
+        )? {
             Common::Conflict(_) => {
-                let obstacle = Obstacle::Conflict { size, vector: None, widest: None };
+                let obstacle = Obstacle::Conflict { size, vector: Slots::default(), widest: None };
                 let region = hearing.exclude(slice, obstacle, values_at(step), context.budget)?;
                 sizes_where(context, &region)?
             }
@@ -70,7 +75,7 @@ fn trivial_like(context: Context<'_>, size: Size, constant: &Value) -> Result<Tr
     let model = Solver::solve(admitted & here, budget)?.ok_or_else(endless)?;
     let leaves = scene.decision.iter().zip(context.leaf_types(output));
     let fixed: Vec<_> =
-        leaves.filter(|(_, ty)| !matches!(ty, Type::Int(_))).map(|(leaf, _)| *leaf).collect();
+        leaves.filter(|(_, ty)| !matches!(ty, Type::Int(..))).map(|(leaf, _)| *leaf).collect();
     let projection = project(admitted & model.pin(&fixed), &model, &[sizes.n, sizes.t]);
     let witness = projection.witness();
     let leaf = |leaf: &Term| witness.get(leaf).copied().unwrap_or_else(|| model.constant(*leaf));

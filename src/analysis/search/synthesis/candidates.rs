@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::mine::{PICKS, mine, placeholder, present};
+use super::previous::near_previous;
 use crate::analysis::encode::Context;
 use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Narrowing, RecordType, Type, Var};
 use crate::value::Value;
@@ -19,7 +20,8 @@ const STEPS_A_NODE: usize = 12;
 pub struct Candidates<'a> {
     context: Context<'a>,
     /// Λ of a slice must mean the same in the whole spec.
-    pub narrowing: Narrowing,
+    narrowing: Narrowing,
+    sees_vector: bool,
     /// Bags over the vector, each with the name of the field that it holds.
     bags: Vec<(String, Expr)>,
     mined: Vec<Expr>,
@@ -90,7 +92,7 @@ fn with_parts(name: &str, bag: Expr, bags: &mut Vec<(String, Expr)>) {
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(context: Context<'a>, narrowing: Narrowing) -> Self {
+    pub fn new(context: Context<'a>, narrowing: Narrowing, sees_vector: bool) -> Self {
         let spec = context.spec;
         let mut bags = Vec::new();
         with_parts("", Expr::entries(&spec.input), &mut bags);
@@ -103,6 +105,7 @@ impl<'a> Candidates<'a> {
         }) {
             with_parts("", bag.clone(), &mut bags);
         }
+        bags.retain(|(_, bag)| sees_vector && bag.reads(&Kind::Vector));
         let written = mined.iter().filter_map(|expr| match &*expr.kind {
             Kind::Kth { rank, .. } => Some(rank),
             _ => None,
@@ -113,7 +116,7 @@ impl<'a> Candidates<'a> {
         let operands = |rank: &Expr| {
             rank.children()
                 .into_iter()
-                .filter(|part| matches!(part.ty, Type::Int(_)))
+                .filter(|part| matches!(part.ty, Type::Int(_, 0)))
                 .take(1)
                 .cloned()
                 .collect::<Vec<_>>()
@@ -124,6 +127,7 @@ impl<'a> Candidates<'a> {
         let mut candidates = Self {
             context,
             narrowing,
+            sees_vector,
             bags,
             mined,
             ranks,
@@ -152,10 +156,16 @@ impl<'a> Candidates<'a> {
         self.bags().filter(move |bag| bag.inner_type().is_like(ty))
     }
 
+    /// Whether the expression may stand in Λ.
+    pub fn permits(&self, expr: &Expr) -> bool {
+        self.narrowing.preserves(expr)
+            && (self.sees_vector || !expr.reads(&Kind::Vector) && !expr.reads(&Kind::Processes))
+    }
+
     /// Returns whether it is new.
     pub fn add(&mut self, candidate: Expr) -> bool {
         self.context.budget.spend(STEPS_A_NODE * candidate.descendants().count());
-        let new = self.narrowing.preserves(&candidate)
+        let new = self.permits(&candidate)
             && self.printed.insert(crate::print::expression(self.context.spec, &candidate));
         self.all.extend(new.then_some(candidate));
         new
@@ -192,12 +202,14 @@ impl<'a> Candidates<'a> {
         let picks = |bag: &Expr| PICKS.map(|pick| pick.from(bag.clone()));
         let mut new: Vec<_> = self.bags_of(output).flat_map(picks).collect();
         let held: Vec<_> = self.bags_of(ty).flat_map(picks).collect();
-        if let Type::Int(Some(bounds)) = ty {
-            let mined = self.mined.iter().filter(|it| matches!(it.ty, Type::Int(_)));
+        if let Type::Int(Some(bounds), digits) = ty {
+            let [low, high] =
+                [&bounds.low, &bounds.high].map(|end| end.clone().in_units_of(*digits));
+            let mined = self.mined.iter().filter(|it| it.ty.is_like(ty));
             let computed = mined.filter(|it| it.descendants().any(|it| *it.kind == Kind::Vector));
             for value in held.iter().chain(computed).take(MOST_UNIFORM) {
-                let capped = value.clone().binary(BinaryOp::Min, bounds.high.clone());
-                let floored = |it: &Expr| it.clone().binary(BinaryOp::Max, bounds.low.clone());
+                let capped = value.clone().binary(BinaryOp::Min, high.clone());
+                let floored = |it: &Expr| it.clone().binary(BinaryOp::Max, low.clone());
                 new.extend([floored(value), floored(&capped), capped].map(wrap));
             }
         }
@@ -207,8 +219,14 @@ impl<'a> Candidates<'a> {
     }
 
     fn generate(&mut self) {
-        for candidate in self.of_type(&self.context.spec.output, "") {
+        let output = &self.context.spec.output;
+        for candidate in self.of_type(output, "") {
             self.add(candidate);
+        }
+        if self.context.survey.setting.has_previous {
+            for candidate in near_previous(output, &self.all, &self.mined) {
+                self.add(candidate);
+            }
         }
     }
 
@@ -224,7 +242,7 @@ impl<'a> Candidates<'a> {
             self.bags.iter().filter(|(_, bag)| bag.inner_type().is_like(ty)).collect();
         bags.sort_by_key(|(name, _)| name != field);
         let mut picks = PICKS;
-        if !matches!(ty, Type::Int(_)) {
+        if !matches!(ty, Type::Int(..)) {
             // Where order means little, a vote is the natural choice.
             picks.swap(0, 1);
         }
@@ -257,8 +275,13 @@ impl<'a> Candidates<'a> {
         terms.extend(placeholder(ty));
         match ty {
             Type::Vector => terms.push(Expr::vector()),
-            Type::Int(bounds) => terms
-                .extend(bounds.iter().flat_map(|bounds| [bounds.low.clone(), bounds.high.clone()])),
+            Type::Int(bounds, digits) => {
+                let ends = bounds.iter().flat_map(|bounds| [&bounds.low, &bounds.high]);
+                terms.extend(ends.map(|end| end.clone().in_units_of(*digits)));
+                let others =
+                    self.mined.iter().filter(|it| it.ty.mixes_with(ty) && !it.ty.is_like(ty));
+                terms.extend(others.map(|number| number.clone().with_digits(*digits)));
+            }
             Type::Option(inner) => {
                 terms.extend(self.elements(inner, field, placeholder(ty), Expr::some));
                 terms.extend(self.of_type(inner, field).into_iter().map(Expr::some));

@@ -72,6 +72,7 @@ impl<'a> Synthesizer<'a> {
                 } else {
                     1
                 }),
+                self.frame,
                 &style,
             ) {
                 Ok(guard) => {

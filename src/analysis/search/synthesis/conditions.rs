@@ -34,12 +34,11 @@ pub fn conditions(context: Context<'_>, candidates: &Candidates<'_>) -> Vec<Expr
             });
         }
     }
-    let mined = candidates.mined().iter().filter(|it| it.ty == Type::Bool && reads_vector(it));
+    let mined = candidates.mined().iter().filter(|it| it.ty == Type::Bool && varies(it));
     let mut mined: Vec<_> = mined.cloned().collect();
     mined.sort_by_cached_key(|condition| condition.descendants().count());
     conditions.extend(mined.into_iter().take(MOST_MINED));
-    conditions
-        .retain(|it| candidates.narrowing.preserves(it) && !singles_out_a_process(context, it));
+    conditions.retain(|it| candidates.permits(it) && !singles_out_a_process(context, it));
     conditions
 }
 
@@ -54,8 +53,9 @@ pub fn singles_out_a_process(context: Context<'_>, expr: &Expr) -> bool {
     context.survey.names.as_ref().is_some_and(Vec::is_empty) && expr.descendants().any(is_process)
 }
 
-fn reads_vector(expr: &Expr) -> bool {
-    expr.descendants().any(|part| *part.kind == Kind::Vector)
+/// Whether it differs between the instances of one system.
+fn varies(expr: &Expr) -> bool {
+    expr.reads(&Kind::Vector) || expr.reads(&Kind::Previous)
 }
 
 /// A count must pass what liars, or liars and slow processes, can make up; or what a rule asks
@@ -80,7 +80,7 @@ fn bounds(candidates: &Candidates<'_>) -> Vec<(Comparison, Expr)> {
         _ => None,
     });
     let mut seen = Vec::<&Expr>::new();
-    for bound in written.filter(|bound| !reads_vector(bound)) {
+    for bound in written.filter(|bound| !varies(bound)) {
         if seen.len() < MOST_WRITTEN_BOUNDS && !seen.iter().any(|it| print::is_same(it, bound)) {
             seen.push(bound);
         }

@@ -9,7 +9,7 @@ use num_traits::{One, Signed, Zero};
 use crate::analysis::encode::{Context, Opaque};
 use crate::analysis::logic::{Linear, Node, Term};
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Type};
-use crate::value::Value;
+use crate::value::{Value, power_of_ten};
 
 /// What the unknowns stand for. A leaf keeps its own type, so `Text` is never added to.
 #[derive(Clone)]
@@ -42,7 +42,7 @@ impl<'a> Dictionary<'a> {
     fn constant(&self, number: BigInt, ty: &Type) -> Option<Expr> {
         let member =
             self.context.member(&[number.clone().into()], ty).ok()?.as_truth() != Some(false);
-        (matches!(ty, Type::Int(_)) || (member && !ty.holds_extern()))
+        (matches!(ty, Type::Int(..)) || (member && !ty.holds_extern()))
             .then(|| Expr::literal(self.context.decode(&mut std::iter::once(number), ty), ty))
     }
 
@@ -124,7 +124,9 @@ impl<'a> Dictionary<'a> {
                 let slots = (0..self.context.sizes.only?.n()).map(|_| self.value(leaves, &slot));
                 Some(Expr::new(Kind::VectorOf(slots.collect::<Option<_>>()?), Type::Vector))
             }
-            Type::Int(_) => self.integer(leaves.next()?),
+            Type::Int(_, digits) => {
+                Some(self.number(leaves.next()?, *digits)?.with_digits(*digits))
+            }
             _ => {
                 let leaf = leaves.next()?;
                 match (leaf.as_number(), self.words.get(&leaf).filter(|word| word.ty == *ty)) {
@@ -175,7 +177,7 @@ impl<'a> Dictionary<'a> {
         let flipped = leading.1.is_negative();
         let alone = side.parts.len() == 1;
         let is_plain_integer =
-            self.words.get(&leading.0).is_none_or(|word| matches!(word.ty, Type::Int(_)));
+            self.words.get(&leading.0).is_none_or(|word| matches!(word.ty, Type::Int(..)));
         if comparison == Comparison::LessOrEqual
             && side.constant.is_positive()
             && (!alone || (flipped && is_plain_integer))
@@ -195,7 +197,7 @@ impl<'a> Dictionary<'a> {
         let (left, right) =
             side.split(|atom| side.coefficient(atom).is_positive() && is_data(atom) == has_data);
         let (left, right) = (left.term(), right.negated().term());
-        if let Some(word) = self.words.get(&left).filter(|word| !matches!(word.ty, Type::Int(_))) {
+        if let Some(word) = self.words.get(&left).filter(|word| !matches!(word.ty, Type::Int(..))) {
             if word.ty == Type::Bool && right.as_number().is_some() {
                 let holds_at =
                     |value: i32| Term::from(value).at_most(right).as_truth() == Some(true);
@@ -215,7 +217,9 @@ impl<'a> Dictionary<'a> {
                 return Some(word.clone().compare(comparison, right));
             }
         }
-        Some(self.integer(left)?.compare(comparison, self.integer(right)?))
+        let words = side.parts.iter().filter_map(|(atom, _)| self.words.get(atom));
+        let digits = words.map(|word| word.ty.digits()).max().unwrap_or(0);
+        Some(self.number(left, digits)?.compare(comparison, self.number(right, digits)?))
     }
 
     /// No string is the next after another, so a bound beside a literal becomes one on the literal.
@@ -233,24 +237,38 @@ impl<'a> Dictionary<'a> {
     }
 
     pub fn integer(&self, term: Term) -> Option<Expr> {
+        Some(self.number(term, 0)?.with_digits(0))
+    }
+
+    /// The number that is `term` units of the last of these digits.
+    fn number(&self, term: Term, digits: u32) -> Option<Expr> {
         if let Some(word) = self.words.get(&term) {
-            return self.position(word);
+            let word = self.position(word)?;
+            return Some(match word.ty.digits().checked_sub(digits) {
+                Some(0) => word,
+                Some(more) => Expr::int(power_of_ten(more)).binary(BinaryOp::Multiply, word),
+                None => {
+                    Expr::decimal(1, digits - word.ty.digits()).binary(BinaryOp::Multiply, word)
+                }
+            });
         }
+        let number = |term: &Term| self.number(*term, digits);
         match &*term.node() {
-            Node::Linear(linear) => self.sum(linear),
-            Node::Ite(test, then, otherwise) => Some(
-                self.formula(*test)?.then_else(self.integer(*then)?, self.integer(*otherwise)?),
-            ),
-            Node::Div(dividend, divisor) => Some(
-                self.integer(*dividend)?.binary(BinaryOp::Divide, Expr::int(divisor.as_number()?)),
-            ),
+            Node::Linear(linear) => self.sum(linear, digits),
+            Node::Ite(test, then, otherwise) => {
+                Some(self.formula(*test)?.then_else(number(then)?, number(otherwise)?))
+            }
+            Node::Div(dividend, divisor) => {
+                let dividend = number(dividend)?.with_digits(digits);
+                Some(dividend.binary(BinaryOp::Divide, Expr::int(divisor.as_number()?)))
+            }
             _ => None,
         }
     }
 
     /// The number that a leaf has.
     fn position(&self, word: &Expr) -> Option<Expr> {
-        if let Type::Int(_) = word.ty {
+        if let Type::Int(..) = word.ty {
             return Some(word.clone());
         }
         let mut values = self.context.values_of(&word.ty, 64)?.into_iter().enumerate().rev();
@@ -261,13 +279,13 @@ impl<'a> Dictionary<'a> {
         }))
     }
 
-    fn sum(&self, linear: &Linear) -> Option<Expr> {
+    fn sum(&self, linear: &Linear, digits: u32) -> Option<Expr> {
         let mut parts: Vec<_> = linear.parts.iter().collect();
         parts.sort_by_key(|(_, factor)| factor.is_negative());
         let leads = parts.first().is_none_or(|(_, factor)| factor.is_negative());
-        let mut sum = leads.then(|| Expr::int(linear.constant.clone()));
+        let mut sum = leads.then(|| Expr::decimal(linear.constant.clone(), digits));
         for (atom, factor) in parts {
-            let atom = self.integer(*atom)?;
+            let atom = self.number(*atom, digits)?;
             let part = if factor.magnitude().is_one() {
                 atom
             } else {
@@ -279,6 +297,6 @@ impl<'a> Dictionary<'a> {
                 None => part,
             });
         }
-        Some(sum?.offset(if leads { BigInt::zero() } else { linear.constant.clone() }))
+        Some(if leads { sum? } else { sum?.with_digits(digits).offset(linear.constant.clone()) })
     }
 }

@@ -9,6 +9,8 @@ use crate::value::Value;
 
 /// Something that Λ can read off the vector.
 pub enum Feature {
+    /// The leaves of the previous decision.
+    Previous(Vec<Term>),
     /// Whether a named process has an entry, and its leaves.
     Slot { process: usize, present: Term, leaves: Vec<Term> },
     /// The leaves of the entry of this rank.
@@ -25,7 +27,7 @@ impl Feature {
     pub fn unknowns(&self) -> Vec<Term> {
         match self {
             Self::Slot { present, leaves, .. } => [&[*present], leaves.as_slice()].concat(),
-            Self::Ranked { leaves, .. } => leaves.clone(),
+            Self::Ranked { leaves, .. } | Self::Previous(leaves) => leaves.clone(),
             Self::Copies { count, .. } | Self::Passing { count, .. } | Self::Length(count) => {
                 vec![*count]
             }
@@ -47,6 +49,10 @@ pub fn features(
             leaves: named.value.clone(),
         })
         .collect();
+    if !vector.previous.is_empty() {
+        // First, for the tests of other features may read it.
+        features.insert(0, Feature::Previous(vector.previous.clone()));
+    }
     let mut definitions = Vec::new();
     match (style, vector.crowd()) {
         (Style::Listed(values), _) => {
@@ -58,6 +64,7 @@ pub fn features(
         (_, Some(crowd)) => {
             let readable = |unknown: &Term| {
                 scene.decision.contains(unknown)
+                    || vector.previous.contains(unknown)
                     || [context.sizes.n, context.sizes.t].contains(unknown)
             };
             let mut tests = lowering.asked();
@@ -89,7 +96,7 @@ pub fn features(
                 .map(|(rank, (_, leaves))| Feature::Ranked { rank, leaves: leaves.to_vec() }),
         ),
     }
-    let is_read_off = matches!(style, Style::Listed(_) | Style::Direct);
+    let is_read_off = vector.anonymous.is_empty() || matches!(style, Style::Listed(_));
     if !is_read_off && context.lengths().is_ok_and(|[least, most]| least != most) {
         let length = Term::var();
         definitions.push(length.equals(vector.size));

@@ -9,7 +9,7 @@ use super::express::Dictionary;
 use super::feature::{Feature, features};
 use super::sample::Sample;
 use crate::analysis::counting::{Lowering, Realization};
-use crate::analysis::encode::{Context, Scene, equal};
+use crate::analysis::encode::{Context, Frame, Scene, equal};
 use crate::analysis::encode::{Style, anonymous_entries};
 use crate::analysis::judge::decidable;
 use crate::analysis::logic::GaveUp;
@@ -38,7 +38,7 @@ pub struct Guard<'a> {
 }
 
 impl<'a> Guard<'a> {
-    pub fn learn(context: Context<'a>, style: &Style) -> Result<Self, GaveUp> {
+    pub fn learn(context: Context<'a>, frame: Frame<'a>, style: &Style) -> Result<Self, GaveUp> {
         let names_some = context.survey.names.as_ref().is_some_and(|names| !names.is_empty());
         match (style, context.sizes.only) {
             (Style::Sorted, _) if names_some => {
@@ -46,17 +46,23 @@ impl<'a> Guard<'a> {
             }
             (Style::Counted | Style::Listed(_), Some(size)) => {
                 let sizes = Sizes::all();
-                Self::learn_in(Context { sizes, ..context }, style, sizes.is(size))
-                    .or_else(|_| Self::learn_in(context, style, true.into()))
+                Self::learn_in(Context { sizes, ..context }, frame, style, sizes.is(size))
+                    .or_else(|_| Self::learn_in(context, frame, style, true.into()))
             }
-            _ => Self::learn_in(context, style, true.into()),
+            _ => Self::learn_in(context, frame, style, true.into()),
         }
     }
 
-    fn learn_in(context: Context<'a>, style: &Style, within: Term) -> Result<Self, GaveUp> {
-        let scene = Scene::for_elimination(context, style)?;
+    fn learn_in(
+        context: Context<'a>,
+        frame: Frame<'a>,
+        style: &Style,
+        within: Term,
+    ) -> Result<Self, GaveUp> {
+        let scene = Scene::for_elimination(context, frame, style)?;
         let mut lowering = Lowering::new(context, &scene.crowds)?;
-        let rejected = lowering.lower(!scene.admits(&scene.decision)?);
+        let invents_key = scene.lacks_key()? & scene.decision[0].above(0);
+        let rejected = lowering.lower(!scene.admits(&scene.decision)? | invents_key);
         // Projection would make a case of each value of a count.
         if rejected.is_nonlinear() && matches!(style, Style::Counted | Style::Listed(_)) {
             return Err(GaveUp::because("the arithmetic is not linear"));
@@ -151,6 +157,7 @@ impl<'a> Guard<'a> {
                             .into(),
                     ]
                 }
+                Feature::Previous(_) => context.previous_of(&sample.vector)?,
                 Feature::Length(_) => vec![sample.vector.filled().into()],
                 Feature::Passing { test, .. } => {
                     let (test, mut count) = (model.ground(*test), 0);
@@ -205,6 +212,10 @@ impl<'a> Guard<'a> {
                     let none = super::mine::placeholder(input).unwrap_or_else(any_entry);
                     dictionary.define_leaves(leaves, &entry.clone().map_or(none, |held| held));
                     (present, Some(entry.is_some()))
+                }
+                Feature::Previous(leaves) => {
+                    dictionary.define_leaves(leaves, &Expr::previous(&self.context.spec.output));
+                    continue;
                 }
                 Feature::Ranked { rank, leaves } => {
                     dictionary.define_leaves(leaves, &Expr::entries(input).kth(Expr::int(*rank)));
@@ -299,7 +310,7 @@ impl<'a> Guard<'a> {
         };
         // The witness may be an expression that only integers can spell; then the others stay put.
         let fixed = self.decision.iter().zip(self.context.leaf_types(output));
-        let fixed = fixed.filter(|(_, ty)| !matches!(ty, Type::Int(_) | Type::Extern(_)));
+        let fixed = fixed.filter(|(_, ty)| !matches!(ty, Type::Int(..) | Type::Extern(_)));
         let fixed = Term::all(fixed.map(|(leaf, _)| leaf.equals(model.constant(*leaf))));
         let dictionary = self.dictionary(None, &FxHashMap::default());
         Ok([right, right & fixed].into_iter().find_map(|formula| {
@@ -317,7 +328,8 @@ impl<'a> Guard<'a> {
     /// The ranks at which a count of entries passes a bound that the guard compares it with.
     pub fn ranks(&self) -> Vec<Expr> {
         let (sizes, mut dictionary) = (self.context.sizes, Dictionary::new(self.context));
-        let mut counts: Vec<_> = self.features.iter().flat_map(Feature::unknowns).collect();
+        let of_entries = self.features.iter().filter(|it| !matches!(it, Feature::Previous(_)));
+        let mut counts: Vec<_> = of_entries.flat_map(Feature::unknowns).collect();
         let mut length = sizes.n - sizes.t;
         if let Some(Feature::Length(varying)) = self.features.last() {
             length = *varying;

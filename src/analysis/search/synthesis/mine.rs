@@ -48,14 +48,16 @@ impl Pick {
 /// Some value of the type, if one can be written down.
 pub fn placeholder(ty: &Type) -> Option<Expr> {
     let value = match ty {
-        Type::Int(Some(bounds)) if bounds.name.is_none() => return Some(bounds.low.clone()),
+        Type::Int(Some(bounds), digits) if bounds.name.is_none() => {
+            return Some(bounds.low.clone().in_units_of(*digits));
+        }
         Type::Record(record) => {
             let fields =
                 record.fields.iter().map(|(_, ty)| placeholder(ty)).collect::<Option<_>>()?;
             return Some(Expr::new(Kind::Record(fields), ty.clone()));
         }
         Type::Bool => Value::Bool(false),
-        Type::Int(_) => Value::int(0),
+        Type::Int(..) => Value::int(0),
         Type::Text => Value::Text(String::new()),
         Type::Bytes => Value::Bytes(Vec::new()),
         Type::Enum(_) => Value::Variant(0),
@@ -96,7 +98,9 @@ fn is_countlike(expr: &Expr) -> bool {
         | Kind::T
         | Kind::Count { .. }
         | Kind::Aggregate(Aggregate::Size, _) => true,
-        Kind::Unary(..) | Kind::Binary(..) => expr.children().into_iter().all(is_countlike),
+        Kind::Rescale(_) | Kind::Unary(..) | Kind::Binary(..) => {
+            expr.children().into_iter().all(is_countlike)
+        }
         _ => false,
     }
 }
@@ -215,7 +219,7 @@ impl Miner<'_> {
             }
             _ => expr.children().into_iter().for_each(|child| self.visit(child)),
         }
-        if let Kind::Compare(first @ Expr { ty: Type::Int(_), .. }, links) = &*expr.kind {
+        if let Kind::Compare(first @ Expr { ty: Type::Int(..), .. }, links) = &*expr.kind {
             for (left, (comparison, right)) in
                 std::iter::once(first).chain(links.iter().map(|(_, next)| next)).zip(links)
             {
@@ -239,17 +243,21 @@ impl Miner<'_> {
     /// Keeps the values of the decision, or of a part of it, that make `unknown` equal `target`.
     fn solve(&mut self, unknown: &Expr, target: Expr) {
         use BinaryOp::{Add, Divide, Multiply, Subtract};
-        let minus = |value: Expr| Expr::new(Kind::Unary(UnaryOp::Negate, value), Type::INT);
         let (op, left, right) = match &*unknown.kind {
             _ if target.descendants().nth(LARGEST_TERM).is_some() => return,
-            Kind::Unary(UnaryOp::Negate, inner) => return self.solve(inner, minus(target)),
+            Kind::Unary(UnaryOp::Negate, inner) => return self.solve(inner, target.minus()),
             Kind::Unary(UnaryOp::Abs, inner) => {
-                return [Expr::int(0), target.clone(), minus(target)]
+                return [Expr::int(0), target.clone(), target.minus()]
                     .into_iter()
                     .for_each(|target| self.solve(inner, target));
             }
             Kind::Binary(op, left, right) => (*op, left, right),
-            _ => return self.keep(target),
+            Kind::Rescale(inner) => return self.solve(inner, target),
+            _ if target.ty.digits() > unknown.ty.digits() => {
+                let below = target.with_digits(unknown.ty.digits());
+                return [below.clone(), below.offset(1)].into_iter().for_each(|it| self.keep(it));
+            }
+            _ => return self.keep(target.with_digits(unknown.ty.digits())),
         };
         let plus = |known: Expr| {
             if target == Expr::int(0) {
@@ -273,7 +281,7 @@ impl Miner<'_> {
                 _ if target == Expr::int(0) => self.solve(right, known),
                 _ => self.solve(right, known.binary(Subtract, target)),
             },
-            (BinaryOp::Remainder, None, Some(known)) if matches!(self.input, Type::Int(_)) => {
+            (BinaryOp::Remainder, None, Some(known)) if matches!(self.input, Type::Int(..)) => {
                 if let Some(entry) = self.pick.map(|pick| pick.from(Expr::entries(self.input))) {
                     let rounded_down =
                         entry.binary(Divide, known.clone()).binary(Multiply, known.clone());

@@ -9,6 +9,7 @@ mod feature;
 mod guard;
 mod lists;
 mod mine;
+mod previous;
 mod sample;
 
 pub use candidates::Candidates;
@@ -16,7 +17,7 @@ pub use express::Dictionary;
 
 use super::budgets;
 use super::probe::Probes;
-use crate::analysis::encode::{Context, Slice, Style, complete_styles};
+use crate::analysis::encode::{Context, Frame, Slice, Style, complete_styles};
 use crate::analysis::logic::{Budget, GaveUp, Work};
 use crate::analysis::setting::Scenario;
 use crate::eval::Slots;
@@ -58,6 +59,8 @@ enum Stage {
 
 pub struct Synthesizer<'a> {
     context: Context<'a>,
+    /// Whether Λ sees a vector.
+    pub frame: Frame<'a>,
     candidates: Candidates<'a>,
     samples: Vec<Sample>,
     /// Proposals that could be neither proved nor refuted.
@@ -77,10 +80,11 @@ pub fn none_found() -> GaveUp {
 }
 
 impl<'a> Synthesizer<'a> {
-    pub fn new(context: Context<'a>, slice: &Slice) -> Self {
+    pub fn new(context: Context<'a>, slice: &Slice, frame: Frame<'a>) -> Self {
         Self {
             context,
-            candidates: Candidates::new(context, slice.narrowing.clone()),
+            frame,
+            candidates: Candidates::new(context, slice.narrowing.clone(), frame.has_vector()),
             samples: Vec::new(),
             abandoned: Vec::new(),
             stage: Stage::ShortCases(budgets::SHORT_CASES),

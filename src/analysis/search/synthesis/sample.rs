@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use std::cell::{OnceCell, RefCell};
 
 use crate::analysis::encode::Context;
+use crate::analysis::judge::lacks_key;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::search::probe::rejects;
 use crate::analysis::setting::Scenario;
@@ -16,6 +17,7 @@ pub struct Sample {
     pub vector: Slots,
     pub output: Domain,
     scenarios: Vec<Scenario>,
+    lacks_key: bool,
     /// By the candidate's index; `None` where it is undefined.
     values: RefCell<FxHashMap<usize, Option<Value>>>,
     admitted: RefCell<FxHashMap<Value, bool>>,
@@ -39,6 +41,7 @@ impl Sample {
             vector: vector.clone(),
             output,
             scenarios,
+            lacks_key: lacks_key(context, vector)?,
             values,
             admitted,
             truths: OnceCell::new(),
@@ -104,7 +107,7 @@ impl Sample {
         if let Some(known) = self.admitted.borrow().get(&decision) {
             return Ok(*known);
         }
-        let mut admitted = true;
+        let mut admitted = !self.lacks_key || decision == Value::Option(None);
         for scenario in &self.scenarios {
             admitted = admitted && !rejects(context.at(self.size), scenario, &decision)?;
         }

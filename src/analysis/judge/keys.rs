@@ -1,0 +1,40 @@
+//! What a keyed spec must allow. Λ is applied only to the keys that something has, so for all
+//! others the decision is `None`.
+
+use super::{Flaw, Proof, Proved, Refutation, disagreement, failure, find, lacks_key};
+use crate::analysis::encode::{Context, Frame, Instance, Scene};
+use crate::analysis::logic::GaveUp;
+use crate::ir::{Expr, Spec};
+use crate::value::Value;
+
+/// A vector without the key, for which a rule may reject `None`. The rules must be defined.
+pub fn needed_key(context: Context<'_>, proof: &mut Proof) -> Result<Option<Flaw>, GaveUp> {
+    let (spec, none) = (context.spec, Value::Option(None));
+    let leaves = context.encode(&none, &spec.output)?;
+    let abstention = Expr::literal(none, &spec.output);
+    let rejection = |Instance { vector, scenario, .. }: &Instance| {
+        let failure = failure(context, &abstention, vector, std::slice::from_ref(scenario))?;
+        let lacks_it = lacks_key(context, vector)?;
+        Ok::<_, GaveUp>(failure.filter(|_| lacks_it))
+    };
+    for rule in &spec.rules {
+        let claim = format!("rule {} admits None where nothing has the key", rule.name);
+        let goal = |scene: &Scene<'_>| Ok(scene.lacks_key()? & scene.breaks(&rule.body, &leaves)?);
+        let confirm = |instance: &Instance| Ok(rejection(instance)?.is_some());
+        if let Some(instance) = find(context, &claim, Frame::AnyVector, &goal, &confirm, proof)? {
+            let failure = rejection(&instance)?.ok_or_else(disagreement)?;
+            return Ok(Some(Flaw::KeyFromNothing(Refutation { vector: instance.vector, failure })));
+        }
+    }
+    Ok(None)
+}
+
+/// A constant sees no key, so as Λ it can only be `None`.
+pub fn require_runnable(spec: &Spec, constant: &Proved) -> Result<(), GaveUp> {
+    if spec.key.is_none() || constant.expr().as_literal() == Some(&Value::Option(None)) {
+        return Ok(());
+    }
+    Err(GaveUp::because(
+        "the rules always admit one decision, but that would give every key a value",
+    ))
+}

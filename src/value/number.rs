@@ -1,0 +1,86 @@
+//! Integers and decimals as text. A decimal is held as an integer, scaled by a power of ten.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::IntDomain;
+use super::error::Reason;
+
+/// Reading a decimal number takes quadratic time.
+const MAX_DIGITS: usize = 1_000_000;
+/// A few characters must not stand for a vast number.
+const MAX_EXPONENT: u32 = 1000;
+
+pub fn power_of_ten(exponent: u32) -> BigInt {
+    BigInt::from(10).pow(exponent)
+}
+
+/// `scaled / 10^digits`, with no zero at the end of its fraction.
+pub fn decimal(scaled: &BigInt, digits: u32) -> String {
+    // A native integer prints several times faster.
+    let magnitude = u128::try_from(scaled.magnitude());
+    let magnitude = magnitude.map_or_else(|_| scaled.magnitude().to_string(), |it| it.to_string());
+    let padded = "0".repeat((digits as usize + 1).saturating_sub(magnitude.len())) + &magnitude;
+    let (whole, fraction) = padded.split_at(padded.len() - digits as usize);
+    let fraction = fraction.trim_end_matches('0');
+    let (sign, point) =
+        (scaled.is_negative().then_some("-"), (!fraction.is_empty()).then_some("."));
+    [sign.unwrap_or_default(), whole, point.unwrap_or_default(), fraction].concat()
+}
+
+/// Reads `12`, `-1_000.50` or `1.0125e2`, and scales it.
+pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
+    let negated = word.strip_prefix(['-', '−']);
+    let unsigned = negated.or(word.strip_prefix('+')).unwrap_or(word);
+    if unsigned.len() > MAX_DIGITS {
+        return Err(Reason::TooLong { limit: MAX_DIGITS, unit: "digits" });
+    }
+    let (digits, after_point) = digits_of(unsigned).ok_or_else(|| not_a_number(domain, word))?;
+    let shift = i64::from(domain.digits) - after_point;
+    let kept = digits.len().saturating_sub(usize::try_from(-shift).unwrap_or(0));
+    let (kept, excess) = digits.split_at(kept);
+    if excess.bytes().any(|digit| digit != b'0') {
+        let found = after_point - (digits.len() - digits.trim_end_matches('0').len()) as i64;
+        return Err(Reason::Digits { found, most: domain.digits });
+    }
+    let scaled = ["0", kept, &"0".repeat(usize::try_from(shift).unwrap_or(0))].concat();
+    let magnitude = scaled.parse::<u128>().map(BigInt::from).or_else(|_| scaled.parse());
+    let magnitude = magnitude.map_err(|_| not_a_number(domain, word))?;
+    let number = if negated.is_some() { -magnitude } else { magnitude };
+    match &domain.bounds {
+        Some((low, high)) if number < *low || number > *high => {
+            let [low, high] = [low, high].map(|end| decimal(end, domain.digits));
+            Err(Reason::Expected(format!("a number from {low} to {high}")))
+        }
+        _ => Ok(number),
+    }
+}
+
+/// The digits without the point, and how many of them stand after it.
+fn digits_of(unsigned: &str) -> Option<(String, i64)> {
+    let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
+        Some((mantissa, exponent)) => (mantissa, exponent.parse::<i32>().ok()?),
+        None => (unsigned, 0),
+    };
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let plain = |part: &str| part.replace('_', "");
+    let fraction = plain(fraction);
+    let digits = plain(whole) + &fraction;
+    let is_number = !digits.is_empty()
+        && !mantissa.starts_with('_')
+        && digits.bytes().all(|digit| digit.is_ascii_digit())
+        && exponent.unsigned_abs() <= MAX_EXPONENT;
+    is_number.then(|| (digits, fraction.len() as i64 - i64::from(exponent)))
+}
+
+fn not_a_number(domain: &IntDomain, word: &str) -> Reason {
+    let kind = match domain.digits {
+        0 => "a whole number, in decimal digits",
+        _ => "a number such as `101.25`",
+    };
+    let remark = match word.contains([' ', '\t', ';']) {
+        true => "; a list has commas, tabs or semicolons between its values, and only one of these",
+        false => "",
+    };
+    Reason::Expected(format!("{kind}{remark}"))
+}
