@@ -25,6 +25,36 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// What to do next, one suggestion an entry. Never empty.
     pub help: Vec<String>,
+    /// An edit that does what the first help says.
+    pub fix: Option<Box<Fix>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub span: Span,
+    pub replacement: String,
+}
+
+/// A help for some text, with what to write in its place if that is certain.
+pub struct Advice {
+    pub help: String,
+    pub replacement: Option<String>,
+}
+
+impl Advice {
+    pub fn replacing(help: impl Into<String>, replacement: impl Into<String>) -> Self {
+        Self { help: help.into(), replacement: Some(replacement.into()) }
+    }
+
+    pub fn did_you_mean(name: &str) -> Self {
+        Self::replacing(format!("did you mean `{name}`?"), name)
+    }
+}
+
+impl<T: Into<String>> From<T> for Advice {
+    fn from(help: T) -> Self {
+        Self { help: help.into(), replacement: None }
+    }
 }
 
 /// An underlined piece of source.
@@ -39,14 +69,16 @@ impl Diagnostic {
         code: &'static Code,
         span: Span,
         message: impl Into<String>,
-        help: impl Into<String>,
+        advice: impl Into<Advice>,
     ) -> Self {
+        let Advice { help, replacement } = advice.into();
         Self {
             code,
             message: message.into(),
             labels: vec![Label { span, text: None }],
             notes: Vec::new(),
-            help: vec![help.into()],
+            help: vec![help],
+            fix: replacement.map(|replacement| Box::new(Fix { span, replacement })),
         }
     }
 

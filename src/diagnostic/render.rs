@@ -60,6 +60,7 @@ impl Diagnostic {
                 .collect(),
             notes: Vec::new(),
             help: Vec::new(),
+            fix: None,
         };
         let head = miette::Report::new(head).with_source_code(excerpt);
         let theme =

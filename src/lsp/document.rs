@@ -1,11 +1,12 @@
 //! An open spec, and positions in it as the protocol counts them.
 
 use lsp_types::{
-    DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString,
-    Position, Range, TextEdit, Uri,
+    CodeAction, CodeActionKind, CodeActionOrCommand, DiagnosticRelatedInformation,
+    DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Position, Range, TextEdit, Uri,
+    WorkspaceEdit,
 };
 
-use crate::diagnostic::{Diagnostic, codes};
+use crate::diagnostic::{Diagnostic, Fix, codes};
 use crate::ir::Span;
 use crate::source::Source;
 use crate::types::{self, Analysis};
@@ -56,14 +57,38 @@ impl Document {
 
     /// What is wrong with the text, as far as can be told without the solver.
     pub fn diagnostics(&self) -> Vec<lsp_types::Diagnostic> {
-        let all = match &self.analysis.outcome {
+        self.faults().iter().map(|diagnostic| self.convert(diagnostic)).collect()
+    }
+
+    /// The exact fixes of the faults that touch the range.
+    pub fn quick_fixes(&self, range: Range) -> Vec<CodeActionOrCommand> {
+        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        let touches = |it: &&Diagnostic| it.span().start <= end && start <= it.span().end;
+        let action = |diagnostic: &Diagnostic| {
+            let Fix { span, replacement } = diagnostic.fix.as_deref()?;
+            let edit = TextEdit::new(self.range(*span), replacement.clone());
+            Some(CodeActionOrCommand::CodeAction(CodeAction {
+                title: match replacement.is_empty() {
+                    true => "Remove it".into(),
+                    false => format!("Write `{replacement}`"),
+                },
+                kind: Some(CodeActionKind::QUICKFIX),
+                diagnostics: Some(vec![self.convert(diagnostic)]),
+                edit: Some(WorkspaceEdit::new([(self.uri.clone(), vec![edit])].into())),
+                ..CodeAction::default()
+            }))
+        };
+        self.faults().iter().filter(touches).filter_map(action).collect()
+    }
+
+    fn faults(&self) -> Vec<Diagnostic> {
+        match &self.analysis.outcome {
             Ok(types::Checked { spec, warnings }) => {
                 let sized = spec.system.into_iter().flat_map(|size| types::check_size(spec, size));
                 sized.chain(warnings.iter().cloned()).collect()
             }
             Err(errors) => errors.clone(),
-        };
-        all.iter().map(|diagnostic| self.convert(diagnostic)).collect()
+        }
     }
 
     fn convert(&self, diagnostic: &Diagnostic) -> lsp_types::Diagnostic {

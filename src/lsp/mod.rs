@@ -62,6 +62,7 @@ fn capabilities() -> ServerCapabilities {
     };
     ServerCapabilities {
         text_document_sync: Some(sync.into()),
+        code_action_provider: Some(true.into()),
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
         document_formatting_provider: Some(OneOf::Left(true)),
@@ -116,6 +117,15 @@ impl Server {
                 let (document, offset) = self.locate(&params.text_document_position)?;
                 Some(CompletionResponse::Array(completion::complete(document, offset)))
             }),
+            request::CodeActionRequest::METHOD => {
+                respond::<request::CodeActionRequest>(request, |params| {
+                    Some(
+                        self.documents
+                            .get(params.text_document.uri.as_str())?
+                            .quick_fixes(params.range),
+                    )
+                })
+            }
             request::Formatting::METHOD => respond::<request::Formatting>(request, |params| {
                 self.documents.get(params.text_document.uri.as_str())?.formatting()
             }),

@@ -18,7 +18,7 @@ pub fn help(source: &Source, spec: &Spec, repairs: &Repairs) -> Vec<String> {
         lines.insert(repairs.found.iter().filter(is_of_size).count(), conflict(spec, rules));
     }
     if repairs.no_quorum_helps {
-        lines.insert(0, "no quorum works at this size, not even `quorum n`".into());
+        lines.insert(0, "no other quorum alone mends this, not even `quorum n`".into());
     }
     lines
 }

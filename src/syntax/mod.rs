@@ -7,6 +7,7 @@ mod expected;
 mod expression;
 mod glance;
 mod grammar;
+pub mod habits;
 mod item;
 pub mod limits;
 mod literal;
@@ -107,9 +108,11 @@ impl Reader<'_> {
         let mut lost = first;
         match &failure.variant {
             ErrorVariant::ParsingError { positives, .. } => {
-                let error =
-                    expected::error(positives, &self.tokens[first..at], self.tokens.get(at));
-                self.errors.push(error);
+                let (before, rest) = self.tokens[first..].split_at(at - first);
+                let habit = habits::Stop { text: self.text, before, rest }.recognize();
+                self.errors.push(
+                    habit.unwrap_or_else(|| expected::error(positives, before, rest.first())),
+                );
                 // A mistyped keyword spoils its own item, not the one before.
                 if let Some(token) = self.tokens.get(at).filter(|_| at > first)
                     && expected::mistyped_item_keyword(token).is_some()

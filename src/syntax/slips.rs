@@ -1,6 +1,6 @@
 //! Habits from other languages whose meaning is clear, each with its exact fix.
 
-use crate::diagnostic::{Diagnostic, codes};
+use crate::diagnostic::{Advice, Diagnostic, codes};
 use crate::ir::Span;
 
 pub fn operator(spelling: &str, span: Span) -> Option<Diagnostic> {
@@ -17,7 +17,7 @@ pub fn operator(spelling: &str, span: Span) -> Option<Diagnostic> {
     };
     let message = format!("the operator `{spelling}` is written `{right}`");
     let help = format!("replace `{spelling}` with `{right}`");
-    Some(Diagnostic::new(&codes::SLIP, span, message, help))
+    Some(Diagnostic::new(&codes::SLIP, span, message, Advice::replacing(help, right)))
 }
 
 pub fn not_in(span: Span) -> Diagnostic {
@@ -30,5 +30,6 @@ pub fn not_in(span: Span) -> Diagnostic {
 }
 
 pub fn semicolon(span: Span) -> Diagnostic {
-    Diagnostic::new(&codes::SLIP, span, "an item does not end in `;`", "remove the `;`")
+    let advice = Advice::replacing("remove the `;`", "");
+    Diagnostic::new(&codes::SLIP, span, "an item does not end in `;`", advice)
 }

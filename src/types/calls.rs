@@ -1,9 +1,10 @@
 //! Checks calls of built-in functions and of definitions.
 
 use super::checker::{Checker, Outcome, Place, Reported, node};
+use super::foreign;
 use super::resolve::Usage;
 use super::unify::describe;
-use crate::diagnostic::codes;
+use crate::diagnostic::{Advice, codes};
 use crate::ir::{Aggregate, BinaryOp, Expr, Kind, Span, Type, UnaryOp};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::builtin;
@@ -150,24 +151,18 @@ impl<'a> Checker<'a> {
         if self.is_reported(&codes::UNKNOWN_NAME, function.span) {
             return Reported;
         }
-        let usual = match name {
-            "len" | "length" | "card" => Some("size"),
-            "minimum" => Some("min"),
-            "maximum" => Some("max"),
-            _ => None,
-        };
         let builtins = builtin::functions().map(|builtin| builtin.name);
         let declared = self.declarations.definitions.keys().copied();
-        let help = match words::nearest(name, declared.chain(builtins)).or(usual) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None if self.is_type_name(name) => {
+        let near = words::nearest(name, declared.chain(builtins)).map(Advice::did_you_mean);
+        let help = foreign::function(name).or(near).unwrap_or_else(|| {
+            Advice::from(if self.is_type_name(name) {
                 format!("`{name}` is a type; a record is built as `Name {{ field: value }}`")
-            }
-            None if self.is_value_name(name) => {
+            } else if self.is_value_name(name) {
                 format!("`{name}` is a value and takes no arguments")
-            }
-            None => format!("define it, as in `def {name}(x: Int) = …`"),
-        };
+            } else {
+                format!("define it, as in `def {name}(x: Int) = …`")
+            })
+        });
         self.unknown(function, "function", help)
     }
 }

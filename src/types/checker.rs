@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Mention;
 use super::declarations::Declarations;
-use crate::diagnostic::{Code, Diagnostic, codes};
+use crate::diagnostic::{Advice, Code, Diagnostic, codes};
 use crate::ir::{self, Expr, Kind, Span, Type, Var};
 use crate::syntax::ast::{self, File, Name};
 use crate::syntax::limits::{self, MAX_DEPTH, MAX_ERRORS, MAX_NODES};
@@ -140,9 +140,9 @@ impl<'a> Checker<'a> {
         code: &'static Code,
         span: Span,
         message: impl Into<String>,
-        help: impl Into<String>,
+        advice: impl Into<Advice>,
     ) -> Reported {
-        self.report(Diagnostic::new(code, span, message, help))
+        self.report(Diagnostic::new(code, span, message, advice))
     }
 
     /// Reports something that is wrong only where it ends up, and shows how it got there.

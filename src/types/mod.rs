@@ -7,6 +7,7 @@ mod decimals;
 mod declarations;
 mod definitions;
 mod expression;
+mod foreign;
 mod fractions;
 mod items;
 mod keys;

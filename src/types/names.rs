@@ -3,7 +3,7 @@
 use super::checker::{Checker, Local, Outcome, Place, Reported, node};
 use super::declarations::Variant;
 use super::unify::describe;
-use crate::diagnostic::{Diagnostic, codes};
+use crate::diagnostic::{Advice, Diagnostic, codes};
 use crate::ir::{Expr, Kind, Span, Type};
 use crate::syntax::ast::{Name, Path};
 use crate::syntax::builtin;
@@ -103,8 +103,8 @@ impl<'a> Checker<'a> {
             return Err(Reported);
         }
         let help = match words::nearest(&name.text, declared.variants.iter().map(String::as_str)) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("it has {}", words::quoted_list(&declared.variants, "and")),
+            Some(near) => Advice::did_you_mean(near),
+            None => format!("it has {}", words::quoted_list(&declared.variants, "and")).into(),
         };
         let message = format!("`{}` has no variant `{}`", declared.name, name.text);
         Err(self.error(&codes::UNKNOWN_NAME, name.span, message, help))
@@ -242,19 +242,20 @@ impl<'a> Checker<'a> {
         };
         let candidates = locals.chain(declared.copied()).chain(builtins).chain(process);
         let help = match (words::nearest(text, candidates).or(usual), hint) {
-            (Some(near), _) => format!("did you mean `{near}`?"),
-            _ if text == "P0" => "processes are counted from `P1`".to_owned(),
+            (Some(near), _) => Advice::did_you_mean(near),
+            _ if text == "P0" => "processes are counted from `P1`".into(),
             (None, Some(ty @ Type::Enum(declared))) => {
                 format!("{} has {}", describe(ty), words::quoted_list(&declared.variants, "and"))
+                    .into()
             }
             _ => "declare it with `const` or `def`, or bind it with `let`, `forall` or `exists`"
-                .to_owned(),
+                .into(),
         };
         self.unknown(name, "name", help)
     }
 
     /// Stays silent if the name may be declared in an item that did not parse.
-    pub fn unknown(&mut self, name: &Name, what: &str, help: String) -> Reported {
+    pub fn unknown(&mut self, name: &Name, what: &str, help: Advice) -> Reported {
         if self.file.unparsed.contains(&name.text) {
             return Reported;
         }

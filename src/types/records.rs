@@ -3,7 +3,7 @@
 use super::checker::{Checker, Outcome, Reported, all, node};
 use super::declarations::duplicates;
 use super::unify::describe;
-use crate::diagnostic::codes;
+use crate::diagnostic::{Advice, codes};
 use crate::ir::{Expr, Kind, RecordType, Span, Type};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::words;
@@ -46,6 +46,19 @@ impl<'a> Checker<'a> {
     }
 
     pub fn field(&mut self, record: &'a ast::Expr, field: &Name, span: Span) -> Outcome<Expr> {
+        if let ast::ExprKind::Path(ast::Path { qualifier: None, name }) = &*record.kind
+            && !self.is_value_name(&name.text)
+            && let Some((_, ast::TypeBody::Enum(_))) = self.declarations.types.get(&*name.text)
+        {
+            let variant = format!("{}::{}", name.text, field.text);
+            let advice = Advice::replacing(format!("write `{variant}`"), variant);
+            return Err(self.error(
+                &codes::TYPE_MISMATCH,
+                span,
+                "a variant follows `::`, not `.`",
+                advice,
+            ));
+        }
         let record = self.expr(record, None)?;
         let help = match &record.ty {
             Type::Record(declared) => {
@@ -77,8 +90,8 @@ impl<'a> Checker<'a> {
             return Err(Reported);
         }
         let help = match words::nearest(&field.text, names()) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("it has {}", words::quoted_list(names(), "and")),
+            Some(near) => Advice::did_you_mean(near),
+            None => format!("it has {}", words::quoted_list(names(), "and")).into(),
         };
         let message = format!("`{}` has no field `{}`", record.name, field.text);
         Err(self.error(&codes::FIELD, field.span, message, help))

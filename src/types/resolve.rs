@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::checker::{Checker, Outcome, Place, Reported, Scope, all};
-use crate::diagnostic::codes;
+use super::foreign;
+use crate::diagnostic::{Advice, codes};
 use crate::ir::{Bounds, EnumType, Expr, Kind, RecordType, Span, Type};
 use crate::syntax::ast::{self, Name, TypeBody, TypeKind};
 use crate::syntax::builtin;
@@ -25,7 +26,7 @@ impl<'a> Checker<'a> {
         let span = written.span;
         let ty = self.deeper(1, span, |this| match &*written.kind {
             TypeKind::Named(name) => this.named_type(name),
-            TypeKind::Applied(name, argument) => this.applied_type(name, argument),
+            TypeKind::Applied(name, argument) => this.applied_type(name, argument, usage),
             TypeKind::Decimal(digits, scaled) => this.decimal_type(digits, scaled.as_ref()),
             TypeKind::Range(low, high) => this.range_type(low, high, span),
         })?;
@@ -67,23 +68,15 @@ impl<'a> Checker<'a> {
     }
 
     fn unknown_type(&mut self, name: &Name) -> Reported {
-        let usual = match &*name.text.to_lowercase() {
-            "string" | "str" => Some("Text"),
-            "boolean" => Some("Bool"),
-            "integer" | "number" => Some("Int"),
-            "maybe" | "optional" => Some("Option"),
-            "set" | "multiset" | "list" => Some("Bag"),
-            _ => None,
-        };
-        let declared = self.declarations.types.keys().copied();
-        let help = match words::nearest(&name.text, declared.chain(builtin::type_names())).or(usual)
-        {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => "declare it with `enum`, `record`, `type` or `extern type`, or use a built-in \
-                     type such as `Bool`, `Int`, `u64` or `Text`"
-                .to_owned(),
-        };
-        self.unknown(name, "type", help)
+        let declared = words::nearest(&name.text, self.declarations.types.keys().copied());
+        let built_in = || words::nearest(&name.text, builtin::type_names());
+        let advice = declared.map(Advice::did_you_mean).or_else(|| foreign::ty(&name.text));
+        let advice = advice.or_else(|| built_in().map(Advice::did_you_mean)).unwrap_or_else(|| {
+            "declare it with `enum`, `record`, `type` or `extern type`, or use a built-in type \
+             such as `Bool`, `Int`, `u64` or `Text`"
+                .into()
+        });
+        self.unknown(name, "type", advice)
     }
 
     /// The type that the file declares under this name.
@@ -127,7 +120,12 @@ impl<'a> Checker<'a> {
         Err(self.error(&codes::EMPTY_TYPE, name.span, message, "give it at least one"))
     }
 
-    fn applied_type(&mut self, name: &Name, argument: &'a ast::Type) -> Outcome<Type> {
+    fn applied_type(
+        &mut self,
+        name: &Name,
+        argument: &'a ast::Type,
+        usage: Usage,
+    ) -> Outcome<Type> {
         let argument = self.ty(argument, Usage::Data);
         match &*name.text {
             "Option" => Ok(Type::option(argument?)),
@@ -135,6 +133,9 @@ impl<'a> Checker<'a> {
             other if self.is_type_name(other) => {
                 let message = format!("`{other}` takes no type between `<` and `>`");
                 Err(self.error(&codes::ARGUMENTS, name.span, message, format!("write `{other}`")))
+            }
+            other if usage == Usage::Any && foreign::is_collection(other) => {
+                Err(self.unknown(name, "type", Advice::did_you_mean("Bag")))
             }
             _ => Err(self.unknown_type(name)),
         }

@@ -1,7 +1,6 @@
 //! Integers and decimals as text. A decimal is held as an integer, scaled by a power of ten.
 
-use num_bigint::BigInt;
-use num_traits::Signed;
+use num_bigint::{BigInt, Sign};
 
 use super::IntDomain;
 use super::error::Reason;
@@ -23,9 +22,8 @@ pub fn decimal(scaled: &BigInt, digits: u32) -> String {
     let padded = "0".repeat((digits as usize + 1).saturating_sub(magnitude.len())) + &magnitude;
     let (whole, fraction) = padded.split_at(padded.len() - digits as usize);
     let fraction = fraction.trim_end_matches('0');
-    let (sign, point) =
-        (scaled.is_negative().then_some("-"), (!fraction.is_empty()).then_some("."));
-    [sign.unwrap_or_default(), whole, point.unwrap_or_default(), fraction].concat()
+    let sign = if scaled.sign() == Sign::Minus { "-" } else { "" };
+    [sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat()
 }
 
 /// Reads `12`, `-1_000.50` or `1.0125e2`, and scales it.

@@ -90,3 +90,62 @@ fn what_cannot_be_built_without_a_size_or_at_all_says_why() {
     let bounded = "input Bool output Vector rule r: forall p in correct: decision[p] != Some(not proposal(p))";
     build(bounded, "--emit lambda").exits(2).says("give the size");
 }
+
+#[test]
+fn decimals_are_exact_and_division_keeps_the_digits_of_the_dividend() {
+    for (output, decide, expected) in [
+        ("Decimal<2>", "max(vector) + min(vector)", "0.3"),
+        ("Decimal<2>", "max(vector) / 3", "0.06"),
+        ("Decimal<2>", "-max(vector) / 3", "-0.07"),
+        ("Decimal<2>", "max(vector) / 0.003", "66.66"),
+        ("Decimal<5>", "min(vector) * 1.005", "0.1005"),
+        ("Decimal<1>", "floor(min(vector) - 0.15, 1)", "-0.1"),
+        ("Int", "count(x in vector: x == 0.100) + 7 / 2.0", "5"),
+    ] {
+        let spec = format!("input Decimal<2, u8> output {output} decide {decide}");
+        assert_eq!(decisions(&spec, "-n 4", "0.1, 1e-1, 0.20, _"), expected, "{decide}");
+    }
+    eval("input Decimal<2> decide max(vector) * 0.5", "-n 4", "").exits(2).says("floor");
+    eval("input Decimal<2> decide max(vector)", "-n 4", "1,2,3.001,_").exits(2).says("`3.001`");
+}
+
+#[test]
+fn a_line_may_give_the_previous_decision() {
+    let spec = "input u8 def last = match previous { Some(x) => x, None => 0 }
+        rule r: max(last, min(proposals)) <= decision <= max(last, max(proposals))";
+    let after = |last| format!(r#"{{"vector": [1, 2, 3, null], "previous": {last}}}"#);
+    let lines = ["1,2,3,_".into(), after("null"), after("1"), after("9")].join("\n");
+    assert_eq!(decisions(spec, "", &lines), "2 2 2 9");
+    eval(spec, "", &after("256")).exits(2).says("`previous`");
+}
+
+#[test]
+fn a_keyed_spec_decides_each_key() {
+    let spec = include_str!("../../examples/production/chainlink_ccip.val")
+        .split_once("Ccip\n")
+        .unwrap()
+        .1;
+    let line = r#"[{"a": 1, "b": 5}, {"a": 2, "b": 6, "c": 9}, {"b": 7, "a": 3}, {"b": null}]"#;
+    assert_eq!(decisions(spec, "", line), r#"{"a":2,"b":6}"#);
+    eval(spec, "", r#"[{"a": 1, "a": 1}, {}, {}, {}]"#).exits(2).says("twice");
+    let invents = "keyed by Text input Option<u8> decide Some(1)";
+    eval(invents, "-n 4", "").says("key-from-nothing");
+}
+
+#[test]
+fn a_header_is_skipped_and_stray_quotes_are_named() {
+    let median = format!("input u64 {RANGE}");
+    assert_eq!(eval(&median, "-n 4", "a,b,c,d\n1,2,3,\n").exits(0).says("header").stdout, "2\n");
+    eval(&median, "", "1,2,3,_\na,b,c,d\n").exits(2).says("line 2");
+    let text = "input Text decide mode(vector)";
+    assert_eq!(eval(text, "-n 4", "'a','a',b,_").exits(0).says("quotes").stdout, "\"'a'\"\n");
+}
+
+#[test]
+fn numbers_are_quoted_on_request() {
+    let line = "1700000000123456789, 1700000000123456789, 1, _";
+    assert_eq!(
+        decisions(&format!("input u64 {RANGE}"), "--quote-numbers", line),
+        "\"1700000000123456789\""
+    );
+}

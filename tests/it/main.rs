@@ -11,6 +11,7 @@ mod eval;
 mod language;
 mod manual;
 mod node;
+mod production;
 mod protocol;
 mod random;
 mod reports;

@@ -10,6 +10,15 @@ fn int() -> Domain {
     Domain::Int(IntDomain { name: "Int".into(), bounds: None, digits: 0 })
 }
 
+fn cents() -> Domain {
+    let bounds = Some((0.into(), u64::MAX.into()));
+    Domain::Int(IntDomain { name: "Decimal<2, u64>".into(), bounds, digits: 2 })
+}
+
+fn prices() -> Domain {
+    Domain::Map(Box::new(Domain::Text), Box::new(cents()))
+}
+
 fn byte() -> Domain {
     Domain::Int(IntDomain { name: "u8".into(), bounds: Some((0.into(), 255.into())), digits: 0 })
 }
@@ -93,11 +102,28 @@ fn values_are_read_as_people_type_them() {
         (colour(), "Colour::GREEN", "GREEN"),
         (Domain::Text, " it's (nearly) free ", "\"it's (nearly) free\""),
         (Domain::Text, r#""\ud83d\ude00\u{41}""#, "\"😀A\""),
+        (byte(), "100.0", "100"),
+        (cents(), "1.0125e2", "101.25"),
+        (cents(), "\"101.2500\"", "101.25"),
+        (option(byte()), "3", "Some(3)"),
+        (option(byte()), "null", "None"),
         (Domain::Bytes, "0x00FF", "hex\"00ff\""),
         (option(byte()), "some( 3 )", "Some(3)"),
         (point(), "{tag: none, \"x\": \"1\",}", "Point { x: 1, tag: None }"),
     ] {
         assert_eq!(domain.spell(&domain.parse(typed).unwrap()), spelled);
+    }
+}
+
+#[test]
+fn vectors_are_read_as_people_type_them() {
+    let expected = [Some(1), None, Some(3), Some(4)].map(|slot| slot.map(Value::int));
+    for typed in ["1,,3,4", "1, -, 3, 4", "1,None,3,4", "1;_;3;4", "1\t\t3\t4", "1,_,3,4,"] {
+        assert_eq!(
+            byte().parse_vector(typed, Lengths::exact(size())).unwrap(),
+            expected,
+            "{typed}"
+        );
     }
 }
 
@@ -113,7 +139,11 @@ fn errors_name_the_value_and_the_type() {
         (int(), &deep, "brackets nest more than 256 deep"),
         (Domain::Text, " ", "expected a value"),
         (colour(), "green", "expected one of `Red`, `Green`, `GREEN`"),
-        (option(byte()), "3", "expected `None` or `Some(3)`"),
+        (option(byte()), "x", "`x` is not a value of type"),
+        (cents(), "1.005", "digits"),
+        (cents(), "1e999999999", "not a value of type `Decimal<2, u64>`"),
+        (cents(), "NaN", "not a value of type `Decimal<2, u64>`"),
+        (prices(), r#"{"a": 1, "a": 2}"#, "twice"),
         (point(), "{x: 300, tag: None}", "`Point`: `300` is not a value of type `u8`"),
         (point(), "{x: 1}", "the field `tag` is missing"),
         (point(), "{x: 1, x: 2}", "the field `x` is given twice"),
@@ -126,7 +156,6 @@ fn errors_name_the_value_and_the_type() {
         ("[1, 2, 3]", "n = 4 needs 4 slots, but there are 3"),
         ("[1, 2, 3, 4]", "exactly n - t = 3 entries, but this has 4"),
         ("1, x, 3, _", "P2: `x` is not a value of type `u8`"),
-        ("1,,3,_", "P2: `` is not"),
     ] {
         let error = byte().parse_vector(typed, Lengths::exact(size())).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");

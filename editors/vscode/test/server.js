@@ -156,6 +156,18 @@ session("formatting replaces the text, if it parses", "validity  V\ninput u8 // 
   assert.equal(await format(), null);
 });
 
+session("an exact fix is offered as a quick fix", "validity V\ninput uint256\noutput Nothing", async (editor) => {
+  const fixes = (line) => {
+    const range = { start: { line, character: 8 }, end: { line, character: 8 } };
+    return editor.connection.sendRequest("textDocument/codeAction", { textDocument, range, context: { diagnostics: [] } });
+  };
+  const [fix, ...others] = await fixes(1);
+  const name = { start: { line: 1, character: 6 }, end: { line: 1, character: 13 } };
+  assert.deepEqual([fix.kind, others], ["quickfix", []]);
+  assert.deepEqual(fix.edit.changes[textDocument.uri], [{ range: name, newText: "u256" }]);
+  assert.deepEqual(await fixes(2), []);
+});
+
 session("saving brings the verdict", RANGE, async (editor) => {
   await editor.save();
   const [verdict] = (await editor.next()).diagnostics;

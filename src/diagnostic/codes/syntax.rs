@@ -52,14 +52,14 @@ pub static INVALID_LITERAL: Code = Code {
     severity: Severity::Error,
     explanation: r#"A number, a text or a string of bytes is malformed.
 
-Numbers are integers, in decimal or after `0x`, and may hold `_`. There are no fractions: count in
-a smaller unit. Text takes the escapes \\, \", \n, \r, \t, \0 and \u{…}. Bytes are written
+A number is an integer, in decimal or after `0x`, or has a point, as in `0.05`. It may hold `_`, but
+no exponent. Text takes the escapes \\, \", \n, \r, \t, \0 and \u{…}. Bytes are written
 `hex"00ff"`, with two digits for each byte."#,
     example: "\
 validity Example
 system n = 4, t = 1
 input Int
-rule near: min(proposals) - 0.5 <= decision <= max(proposals)
+rule near: min(proposals) - 5e1 <= decision <= max(proposals)
 ",
     mended: "\
 validity Example

@@ -48,6 +48,7 @@ fn section(page: &mut String, title: &str, examples: &[Example]) {
             spec.doc.replace('\n', " "),
             found.lambda.as_ref().map(|lambda| format!("`{}`", lambda.text())).unwrap_or_default(),
         );
+        let lambda = lambda.split_whitespace().collect::<Vec<_>>().join(" ");
         writeln!(page, "| [{}](../{path}) | {} | {condition} | {lambda} |", spec.name, doc.trim())
             .unwrap();
     }
@@ -84,6 +85,7 @@ fn the_page_is_true() {
     section(&mut page, "From the literature", &literature);
     section(&mut page, "From practice", &practice);
     section(&mut page, "Faulty aggregators and their repairs", &aggregators);
+    section(&mut page, "Models of production aggregators", &examples("production"));
     diagram(&mut page, &literature.iter().chain(&practice).collect::<Vec<_>>());
     if std::env::var_os("VALC_BLESS").is_some() {
         std::fs::write(root().join(PAGE), &page).unwrap();

@@ -21,8 +21,8 @@ fn repair(report: &Json, kind: &str) -> Option<String> {
 
 #[test]
 fn a_counterexample_shows_a_few_members_with_their_stakes() {
+    check(&corpus("stake_half_rounded_down.val"), "-n 103").exits(1).says("(stake 34) is faulty");
     let spec = corpus("stake_median_by_count.val");
-    check(&spec, "-n 103").exits(1).says("P1 (stake 34) is faulty");
     let shown = &check(&spec, &format!("-n {TRILLION} --json")).exits(1).json()["counterexample"];
     let stakes: Vec<u64> = serde_json::from_value(shown["stakes"].clone()).unwrap();
     assert!(stakes.len() <= 4 && stakes.iter().sum::<u64>().to_string() == TRILLION, "{shown}");
@@ -60,7 +60,9 @@ fn the_least_quorum_that_works_is_offered() {
         assert!(offered.as_ref().is_some_and(|it| it.contains(advice)), "{offered:?}\n{spec}");
     }
     check(&corpus("quorum_too_few.val"), "-n 10").says("from as little as 6 entries");
-    check(&(corpus("plurality.val") + "quorum n - t"), "-n 4").exits(1).says("no quorum works");
+    check(&(corpus("plurality.val") + "quorum n - t"), "-n 4")
+        .exits(1)
+        .says("no other quorum alone mends this");
 }
 
 #[test]

@@ -102,7 +102,7 @@ fn lambdas_for_committees_agree_with_the_interpreter() {
 #[test]
 fn lambdas_for_feeds_agree_with_the_interpreter() {
     let mut rng = ChaCha8Rng::seed_from_u64(setting("VALC_SEED", 1));
-    let settings = ["system n = 4", "", "faults by stake"];
+    let settings = ["system n = 4 quorum 2", "quorum t + 1", "faults by stake quorum n / 4"];
     let chosen =
         settings.iter().flat_map(|it| FEEDS.map(|rest| format!("validity Case {it} {rest}")));
     let settings = settings.iter().cycle().take(setting("VALC_LAMBDAS", 40) as usize);

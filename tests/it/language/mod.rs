@@ -5,6 +5,7 @@ mod diagnostics;
 mod divisions;
 mod formatting;
 mod generate;
+mod habits;
 mod limits;
 mod mutation;
 mod printing;
