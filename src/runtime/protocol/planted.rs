@@ -10,11 +10,29 @@ pub enum Bug {
     NoReplay,
     /// `dbft` leaves a round before its timer on a quorum for the bit that does not decide.
     EarlyRoundExit,
+    /// The journal is not synced after an append.
+    UnsyncedAppend,
+    /// A checkpoint's files are renamed into place before their bytes are synced.
+    UnsyncedCheckpoint,
+    /// The folder is not synced after a rename.
+    UnsyncedName,
+    /// A last append with a sector that never reached the disk is taken for damage.
+    HoleIsDamage,
+    /// One peer's word is enough that the others have forgotten a decision.
+    GullibleCatchUp,
+    /// No leader is ever passed over.
+    NoSuspicion,
+    /// One peer's proposal begins a live instance.
+    GullibleCadence,
+    /// A decision's time is the latest of its entries'.
+    LatestTime,
+    /// A live node proposes its latest value however old it is.
+    NoMaxAge,
 }
 
 #[cfg(not(test))]
 impl Bug {
-    pub(super) const fn is_planted(self) -> bool {
+    pub(in crate::runtime) const fn is_planted(self) -> bool {
         false
     }
 }
@@ -26,7 +44,7 @@ thread_local! {
 
 #[cfg(test)]
 impl Bug {
-    pub(super) fn is_planted(self) -> bool {
+    pub(in crate::runtime) fn is_planted(self) -> bool {
         PLANTED.get() == Some(self)
     }
 

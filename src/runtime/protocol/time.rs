@@ -4,6 +4,7 @@
 //! on with the value. No node judges another's clock.
 
 use super::cluster::TIME_BYTES;
+use super::planted::Bug;
 use super::{Cluster, Decision, Proposal};
 
 impl Proposal {
@@ -12,7 +13,7 @@ impl Proposal {
         Self([&self.0[..], &time.to_be_bytes()].concat().into())
     }
 
-    fn time(&self) -> Option<u64> {
+    pub fn time(&self) -> Option<u64> {
         self.0.last_chunk::<TIME_BYTES>().copied().map(u64::from_be_bytes)
     }
 }
@@ -23,6 +24,9 @@ impl Cluster {
     pub fn time(&self, decision: &Decision) -> Option<u64> {
         let mut times = self.times(decision);
         times.sort_unstable();
+        if Bug::LatestTime.is_planted() {
+            return times.pop();
+        }
         times.get(times.len().checked_sub(1)? / 2).copied()
     }
 

@@ -1,17 +1,18 @@
 //! The decisions of retired instances, in files named `decisions-FIRST` that never change.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::error::At;
-use super::{Entry, Owner, StoreError, format};
+use super::{Disk, Entry, Owner, StoreError, format};
 
 const PREFIX: &str = "decisions-";
 
 type Decisions = BTreeMap<u64, Vec<u8>>;
 
 pub(super) struct Archive {
+    disk: Arc<dyn Disk>,
     directory: PathBuf,
     owner: Owner,
     /// Each file's first and last instance.
@@ -22,11 +23,11 @@ pub(super) struct Archive {
 
 impl Archive {
     /// Reads every file, so that damage shows at the start and not when a peer needs help.
-    pub fn open(directory: &Path, owner: Owner) -> Result<Self, StoreError> {
+    pub fn open(disk: Arc<dyn Disk>, directory: &Path, owner: Owner) -> Result<Self, StoreError> {
         let (files, cached) = Default::default();
-        let mut archive = Self { directory: directory.into(), owner, files, cached };
-        for file in fs::read_dir(directory).at(directory)? {
-            let name = file.at(directory)?.file_name();
+        let mut archive = Self { disk, directory: directory.into(), owner, files, cached };
+        for path in archive.disk.list(directory).at(directory)? {
+            let name = path.file_name().unwrap_or_default();
             let first = name.to_str().and_then(|name| name.strip_prefix(PREFIX)?.parse().ok());
             if let Some(first) = first {
                 let count = archive.load(first)?.len() as u64;
@@ -57,7 +58,7 @@ impl Archive {
         };
         let entry = |(instance, bytes)| Entry::Decision { instance, bytes };
         let entries: Vec<_> = decisions.into_iter().map(entry).collect();
-        format::create(&self.path(first), self.owner, &entries)?;
+        format::create(&*self.disk, &self.path(first), self.owner, &entries)?;
         self.files.insert(first, last);
         Ok(())
     }
@@ -68,7 +69,7 @@ impl Archive {
             && last < oldest
         {
             let path = self.path(first);
-            fs::remove_file(&path).at(&path)?;
+            self.disk.remove(&path).at(&path)?;
             self.files.remove(&first);
         }
         Ok(())
@@ -95,8 +96,8 @@ impl Archive {
     /// At least one decision.
     fn load(&self, first: u64) -> Result<Decisions, StoreError> {
         let path = self.path(first);
-        let contents = format::read(&path, self.owner)?;
-        if contents.is_torn {
+        let contents = format::read(&*self.disk, &path, self.owner)?;
+        if contents.torn_bytes > 0 {
             return Err(StoreError::damaged(&path, "there are stray bytes at its end"));
         }
         let decision = |(offset, entry)| match entry {

@@ -10,13 +10,13 @@
 //! Once an append is synced, a frame of no entries follows it: its seal. A seal is not synced
 //! itself, so its absence proves nothing, but wherever there is one, all before it was durable.
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::error::At;
-use super::{Entry, StoreError, VERSION};
+use super::{Disk, DiskFile, Entry, StoreError, VERSION};
 use crate::runtime::folder;
+use crate::runtime::protocol::planted::Bug;
 
 const MAGIC: &[u8; 8] = b"valcnode";
 const HEADER_BYTES: usize = 80;
@@ -36,7 +36,8 @@ pub(super) struct Contents {
     pub entries: Vec<Entry>,
     /// Where the last whole frame ends.
     pub sound_bytes: u64,
-    pub is_torn: bool,
+    /// How many bytes follow it.
+    pub torn_bytes: u64,
     /// Whether the last whole frame needs no seal: it is one, or it came with the file.
     pub is_sealed: bool,
 }
@@ -59,34 +60,43 @@ pub(super) fn write_frame(out: &mut impl Write, entries: &[Entry]) -> io::Result
 }
 
 /// Like [`replace`], with a header and one frame.
-pub(super) fn create(path: &Path, owner: Owner, entries: &[Entry]) -> Result<(), StoreError> {
+pub(super) fn create(
+    disk: &dyn Disk,
+    path: &Path,
+    owner: Owner,
+    entries: &[Entry],
+) -> Result<(), StoreError> {
     let mut header = [&MAGIC[..], &VERSION.to_le_bytes(), &owner.cluster, &owner.key].concat();
     header.extend(checksum(&header));
     // Piece by piece: a buffer of a whole file, made again and again, fragments the heap.
-    replace(path, |file| file.write_all(&header).and_then(|()| write_frame(file, entries)))
+    replace(disk, path, |file| file.write_all(&header).and_then(|()| write_frame(file, entries)))
 }
 
 /// Puts a whole file at `path`, in place of any other, or leaves `path` as it was.
 pub(super) fn replace(
+    disk: &dyn Disk,
     path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    write: impl FnOnce(&mut BufWriter<Box<dyn DiskFile>>) -> io::Result<()>,
 ) -> Result<(), StoreError> {
     // One name for all drafts, so that crashes leave at most one behind.
     let draft = path.with_file_name("draft");
-    let mut file = BufWriter::new(File::create(&draft).at(&draft)?);
+    let mut file = BufWriter::new(disk.create(&draft).at(&draft)?);
     write(&mut file).at(&draft)?;
-    file.flush().and_then(|()| file.get_ref().sync_all()).at(&draft)?;
-    fs::rename(&draft, path).at(path)?;
-    sync_parent(path)
+    file.flush().at(&draft)?;
+    if !Bug::UnsyncedCheckpoint.is_planted() {
+        file.get_mut().sync().at(&draft)?;
+    }
+    disk.rename(&draft, path).at(path)?;
+    if Bug::UnsyncedName.is_planted() { Ok(()) } else { sync_name(disk, path) }
 }
 
-/// Makes the name of `path` durable.
-pub(super) fn sync_parent(path: &Path) -> Result<(), StoreError> {
-    folder::sync_parent(path).at(folder::parent(path))
+pub(super) fn sync_name(disk: &dyn Disk, path: &Path) -> Result<(), StoreError> {
+    disk.sync_name(path).at(folder::parent(path))
 }
 
-pub(super) fn read(path: &Path, owner: Owner) -> Result<Contents, StoreError> {
-    parse(&fs::read(path).at(path)?, path, owner)
+pub(super) fn read(disk: &dyn Disk, path: &Path, owner: Owner) -> Result<Contents, StoreError> {
+    let missing = || StoreError::damaged(path, "the file is missing");
+    parse(&disk.read(path).at(path)?.ok_or_else(missing)?, path, owner)
 }
 
 pub(super) fn parse(bytes: &[u8], path: &Path, owner: Owner) -> Result<Contents, StoreError> {
@@ -109,7 +119,8 @@ pub(super) fn parse(bytes: &[u8], path: &Path, owner: Owner) -> Result<Contents,
     if entries.is_empty() || !could_be_torn(rest, sound_bytes) {
         return Err(damage_at(rest, "fails its checksum"));
     }
-    Ok(Contents { entries, sound_bytes: sound_bytes as u64, is_torn: !rest.is_empty(), is_sealed })
+    let (sound_bytes, torn_bytes) = (sound_bytes as u64, rest.len() as u64);
+    Ok(Contents { entries, sound_bytes, torn_bytes, is_sealed })
 }
 
 fn check_header<'a>(bytes: &'a [u8], path: &Path, owner: Owner) -> Result<&'a [u8], StoreError> {
@@ -162,7 +173,7 @@ fn whole_frame(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 fn could_be_torn(tail: &[u8], offset: usize) -> bool {
     let Some(head) = Head::of(tail) else { return true };
     let present = head.rest.len() as u64;
-    let has_hole = has_unwritten_sector(tail, offset);
+    let has_hole = has_unwritten_sector(tail, offset) && !Bug::HoleIsDamage.is_planted();
     if head.is_sound {
         return present < head.length || (present == head.length && has_hole);
     }

@@ -1,35 +1,41 @@
 //! The one file that is appended to.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::error::At;
 use super::format::Contents;
-use super::{Entry, Owner, StoreError, format};
+use super::{Disk, DiskFile, Entry, Owner, StoreError, format};
+use crate::runtime::protocol::planted::Bug;
 
 pub(super) struct Journal {
+    disk: Arc<dyn Disk>,
     path: PathBuf,
     owner: Owner,
-    file: File,
+    file: Box<dyn DiskFile>,
     growth: u64,
 }
 
 impl Journal {
     /// Cuts off whatever follows the whole frames of `contents`.
-    pub fn open(path: PathBuf, owner: Owner, contents: &Contents) -> Result<Self, StoreError> {
-        let sound_bytes = contents.sound_bytes;
-        let file = File::options().append(true).open(&path).at(&path)?;
-        let torn_bytes = file.metadata().at(&path)?.len().saturating_sub(sound_bytes);
+    pub fn open(
+        disk: Arc<dyn Disk>,
+        path: PathBuf,
+        owner: Owner,
+        contents: &Contents,
+    ) -> Result<Self, StoreError> {
+        let Contents { sound_bytes, torn_bytes, .. } = *contents;
+        let mut file = disk.append_to(&path).at(&path)?;
         if torn_bytes > 0 {
-            file.set_len(sound_bytes).at(&path)?;
+            file.truncate(sound_bytes).at(&path)?;
             tracing::warn!(path = %path.display(), torn_bytes, "repaired the journal's torn tail");
         }
         // A process that was killed may have written its last frame, or renamed the file, without
         // syncing it, and this one is about to act on it.
-        file.sync_all().at(&path)?;
-        format::sync_parent(&path)?;
-        let mut journal = Self { path, owner, file, growth: sound_bytes };
+        file.sync().at(&path)?;
+        format::sync_name(&*disk, &path)?;
+        let mut journal = Self { disk, path, owner, file, growth: sound_bytes };
         if !contents.is_sealed {
             journal.seal()?;
         }
@@ -38,7 +44,9 @@ impl Journal {
 
     pub fn append(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
         self.write(entries)?;
-        self.file.sync_data().at(&self.path)?;
+        if !Bug::UnsyncedAppend.is_planted() {
+            self.file.sync().at(&self.path)?;
+        }
         self.seal()
     }
 
@@ -55,8 +63,8 @@ impl Journal {
     }
 
     pub fn replace(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
-        format::create(&self.path, self.owner, entries)?;
-        self.file = File::options().append(true).open(&self.path).at(&self.path)?;
+        format::create(&*self.disk, &self.path, self.owner, entries)?;
+        self.file = self.disk.append_to(&self.path).at(&self.path)?;
         self.growth = 0;
         Ok(())
     }

@@ -3,12 +3,13 @@
 //! The folder of a new node holds only a file with its public key. The first run replaces that
 //! with the journal, so a folder with neither is not this node's state.
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::fs::File;
+use std::io::Write;
 use std::path::Path;
 
+use super::disk::FileSystem;
 use super::error::At;
-use super::{FOLDER_MODE, JOURNAL, StoreError, format};
+use super::{Disk, FOLDER_MODE, JOURNAL, StoreError, format};
 use crate::runtime::folder;
 
 const MARK: &str = "never-run";
@@ -20,7 +21,7 @@ pub fn create(directory: &Path, key: [u8; 32]) -> Result<(), StoreError> {
     let path = directory.join(MARK);
     let mut file = File::create_new(&path).at(&path)?;
     writeln!(file, "{}", hex::encode(key)).and_then(|()| file.sync_all()).at(&path)?;
-    format::sync_parent(&path)
+    format::sync_name(&FileSystem, &path)
 }
 
 pub fn require_vacant(directory: &Path) -> Result<(), StoreError> {
@@ -37,18 +38,21 @@ fn holds_state(directory: &Path) -> Result<bool, StoreError> {
 }
 
 /// Whether there is a mark. That of another node is an error.
-pub(super) fn is_present(directory: &Path, key: [u8; 32]) -> Result<bool, StoreError> {
+pub(super) fn is_present(
+    disk: &dyn Disk,
+    directory: &Path,
+    key: [u8; 32],
+) -> Result<bool, StoreError> {
     let path = directory.join(MARK);
-    match fs::read(&path) {
-        Ok(text) if text.trim_ascii() == hex::encode(key).as_bytes() => Ok(true),
-        Ok(_) => Err(StoreError::Foreign { path, what: "node" }),
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
-        Err(error) => Err(StoreError::io(&path, error)),
+    match disk.read(&path).at(&path)? {
+        Some(text) if text.trim_ascii() == hex::encode(key).as_bytes() => Ok(true),
+        Some(_) => Err(StoreError::Foreign { path, what: "node" }),
+        None => Ok(false),
     }
 }
 
-pub(super) fn remove(directory: &Path) -> Result<(), StoreError> {
+pub(super) fn remove(disk: &dyn Disk, directory: &Path) -> Result<(), StoreError> {
     let path = directory.join(MARK);
-    fs::remove_file(&path).at(&path)?;
-    format::sync_parent(&path)
+    disk.remove(&path).at(&path)?;
+    format::sync_name(disk, &path)
 }

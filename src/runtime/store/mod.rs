@@ -6,6 +6,7 @@
 //! be torn, and any other damage is known to be damage.
 
 mod archive;
+mod disk;
 mod entry;
 mod error;
 mod format;
@@ -18,9 +19,12 @@ mod tests;
 use std::collections::BTreeMap;
 use std::fs::{File, TryLockError};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use archive::Archive;
+use disk::FileSystem;
+pub use disk::{Disk, DiskFile};
 pub use entry::{Bounds, Entry};
 use error::At;
 pub use error::StoreError;
@@ -49,7 +53,7 @@ pub struct Recent {
 }
 
 impl Recent {
-    fn apply(&mut self, entry: Entry) {
+    pub fn apply(&mut self, entry: Entry) {
         match entry {
             Entry::Record { instance, bytes } => {
                 self.records.entry(instance).or_default().push(bytes);
@@ -81,14 +85,15 @@ impl Recent {
 pub struct Store {
     recent: Recent,
     successor: Option<Successor>,
-    disk: Option<Disk>,
+    files: Option<Files>,
+    /// The directory, locked for as long as it is open.
+    _lock: Option<File>,
 }
 
-struct Disk {
+struct Files {
     journal: Journal,
     archive: Archive,
-    /// The directory, locked for as long as it is open.
-    _lock: File,
+    checkpoint_bytes: u64,
 }
 
 impl Store {
@@ -96,19 +101,26 @@ impl Store {
     pub fn open(directory: &Path, owner: Owner) -> Result<Self, StoreError> {
         folder::create(directory, FOLDER_MODE).at(directory)?;
         let lock = lock(directory)?;
+        let store = Self::open_on(Arc::new(FileSystem), directory, owner, CHECKPOINT_BYTES)?;
+        Ok(Self { _lock: Some(lock), ..store })
+    }
 
-        let is_marked = mark::is_present(directory, owner.key)?;
-        let successor = Successor::read(directory)?;
-        let archive = Archive::open(directory, owner)?;
+    /// Like [`Store::open`], in a directory that exists and that nothing else uses.
+    pub fn open_on(
+        disk: Arc<dyn Disk>,
+        directory: &Path,
+        owner: Owner,
+        checkpoint_bytes: u64,
+    ) -> Result<Self, StoreError> {
+        let is_marked = mark::is_present(&*disk, directory, owner.key)?;
+        let successor = Successor::read(&*disk, directory)?;
+        let archive = Archive::open(disk.clone(), directory, owner)?;
         let path = directory.join(JOURNAL);
-        if !path.try_exists().at(&path)? {
-            if !archive.is_empty() {
-                return Err(StoreError::damaged(&path, "the file is missing"));
-            }
-            format::create(&path, owner, &[Entry::Bounds(Bounds::default())])?;
-            format::sync_parent(directory)?;
+        if archive.is_empty() && !disk.list(directory).at(directory)?.contains(&path) {
+            format::create(&*disk, &path, owner, &[Entry::Bounds(Bounds::default())])?;
+            format::sync_name(&*disk, directory)?;
         }
-        let mut contents = format::read(&path, owner)?;
+        let mut contents = format::read(&*disk, &path, owner)?;
         let mut recent = Recent::default();
         contents.entries.drain(..).for_each(|entry| recent.apply(entry));
         // A crash in the middle of a checkpoint leaves these in both places.
@@ -121,11 +133,12 @@ impl Store {
         if archive.end() > recent.bounds.live {
             return Err(StoreError::damaged(&path, "it is older than the decisions beside it"));
         }
-        let journal = Journal::open(path, owner, &contents)?;
+        let journal = Journal::open(disk.clone(), path, owner, &contents)?;
         if is_marked {
-            mark::remove(directory)?;
+            mark::remove(&*disk, directory)?;
         }
-        Ok(Self { recent, successor, disk: Some(Disk { journal, archive, _lock: lock }) })
+        let files = Some(Files { journal, archive, checkpoint_bytes });
+        Ok(Self { recent, successor, files, _lock: None })
     }
 
     pub fn recent(&self) -> &Recent {
@@ -135,29 +148,30 @@ impl Store {
     /// Makes all of `entries` durable, or none. After an error the store must be dropped.
     pub fn commit(&mut self, entries: Vec<Entry>) -> Result<(), StoreError> {
         // Before the new entries, since the newest decisions are about to be read.
-        if self.disk.as_ref().is_some_and(|disk| disk.journal.growth() >= CHECKPOINT_BYTES) {
+        if self.files.as_ref().is_some_and(|files| files.journal.growth() >= files.checkpoint_bytes)
+        {
             self.checkpoint()?;
         }
-        if let Some(disk) = &mut self.disk {
-            disk.journal.append(&entries)?;
+        if let Some(files) = &mut self.files {
+            files.journal.append(&entries)?;
         }
         entries.into_iter().for_each(|entry| self.recent.apply(entry));
         Ok(())
     }
 
     fn checkpoint(&mut self) -> Result<(), StoreError> {
-        let Some(disk) = &mut self.disk else { return Ok(()) };
+        let Some(files) = &mut self.files else { return Ok(()) };
         let live = self.recent.decisions.split_off(&self.recent.bounds.live);
-        disk.archive.add(std::mem::replace(&mut self.recent.decisions, live))?;
-        disk.journal.replace(&self.recent.entries())?;
-        disk.archive.remove_below(self.recent.bounds.oldest)
+        files.archive.add(std::mem::replace(&mut self.recent.decisions, live))?;
+        files.journal.replace(&self.recent.entries())?;
+        files.archive.remove_below(self.recent.bounds.oldest)
     }
 
     /// The decision of an instance that has been decided and is still retained.
     pub fn decision(&mut self, instance: u64) -> Result<&[u8], StoreError> {
-        match (self.recent.decisions.get(&instance), &mut self.disk) {
+        match (self.recent.decisions.get(&instance), &mut self.files) {
             (Some(bytes), _) => Some(bytes.as_slice()),
-            (None, Some(disk)) => disk.archive.decision(instance)?,
+            (None, Some(files)) => files.archive.decision(instance)?,
             (None, None) => None,
         }
         .ok_or(StoreError::NoDecision(instance))

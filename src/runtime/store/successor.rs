@@ -3,12 +3,12 @@
 //! It is part of the state, so that no forgotten flag can make the node break it. The file holds
 //! that number and the other cluster's identity, as a line of text.
 
-use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::path::Path;
 
+use super::disk::FileSystem;
 use super::error::At;
-use super::{Store, StoreError, format};
+use super::{Disk, Store, StoreError, format};
 
 const FILE: &str = "successor";
 
@@ -19,12 +19,9 @@ pub struct Successor {
 }
 
 impl Successor {
-    pub(super) fn read(directory: &Path) -> Result<Option<Self>, StoreError> {
+    pub(super) fn read(disk: &dyn Disk, directory: &Path) -> Result<Option<Self>, StoreError> {
         let path = directory.join(FILE);
-        let bytes = match fs::read(&path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            outcome => outcome.at(&path)?,
-        };
+        let Some(bytes) = disk.read(&path).at(&path)? else { return Ok(None) };
         let damaged = || StoreError::damaged(&path, "it fails its checksum");
         Self::parse(&bytes).map(Some).ok_or_else(damaged)
     }
@@ -59,7 +56,7 @@ impl Store {
         if reached >= successor.first_instance {
             return Err(StoreError::TooLate { reached, first_instance: successor.first_instance });
         }
-        format::replace(&path, |file| file.write_all(successor.line().as_bytes()))?;
+        format::replace(&FileSystem, &path, |file| file.write_all(successor.line().as_bytes()))?;
         self.successor = Some(successor);
         Ok(())
     }

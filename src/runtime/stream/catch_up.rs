@@ -4,6 +4,7 @@
 //! its certificate or from `t + 1` senders.
 
 use super::{Packet, Stream};
+use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Decision, Message, ProcessId};
 
 /// How long a decision that peers have may take to arrive by itself.
@@ -51,7 +52,7 @@ impl Stream {
     /// If correct peers have forgotten a decision that this node lacks, the instance that they
     /// have reached.
     pub fn left_behind(&self) -> Option<u64> {
-        let some_correct = self.size.t() + 1;
+        let some_correct = if Bug::GullibleCatchUp.is_planted() { 1 } else { self.size.t() + 1 };
         (self.reported_by(some_correct, |status| status.oldest) > self.next)
             .then(|| self.reported_by(some_correct, |status| status.next))
     }

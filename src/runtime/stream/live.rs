@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Stream;
+use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Event, Proposal};
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +65,9 @@ impl Live {
         if self.stage == Stage::NotBegun && (now >= self.due || has_begun_elsewhere) {
             self.begin(now);
         }
-        let is_fresh = |offer: &&Offer| now.saturating_sub(offer.since) <= self.cadence.max_age;
+        let is_fresh = |offer: &&Offer| {
+            now.saturating_sub(offer.since) <= self.cadence.max_age || Bug::NoMaxAge.is_planted()
+        };
         let offer =
             self.latest.as_ref().filter(|_| self.stage == Stage::WithoutValue).filter(is_fresh)?;
         self.stage = Stage::Proposed;
@@ -103,7 +106,8 @@ impl Stream {
         let current = self.next;
         // Among t + 1 one is correct. Following them keeps all nodes in step without clocks.
         let proposers = self.slots.get(&current).map_or(0, |slot| slot.proposers.count());
-        let has_begun_elsewhere = proposers > self.size.t();
+        let has_begun_elsewhere =
+            proposers > self.size.t() || (proposers > 0 && Bug::GullibleCadence.is_planted());
         let has_room = current < self.proposal_limit();
         let Some(live) = &mut self.live else { return };
         if !has_room {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Stream;
+use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Event, ProcessId, Protocol, quad};
 
 impl Stream {
@@ -55,6 +56,9 @@ impl Stream {
     }
 
     pub(super) fn report_suspects(&mut self, instance: u64) {
+        if Bug::NoSuspicion.is_planted() {
+            return;
+        }
         let absent = self.others().filter(|(_, peer)| peer.is_absent());
         let slow = self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
         let mut suspects: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
