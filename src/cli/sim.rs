@@ -7,7 +7,8 @@ use crate::analysis::{self, Refutation, Verdict};
 use crate::codegen::Program;
 use crate::runtime::Protocol;
 use crate::sim::{
-    Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, Summary,
+    Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, StreamOptions,
+    Summary,
 };
 use crate::value::{Size, split_proposals};
 
@@ -35,6 +36,19 @@ pub struct Args {
     /// How the network behaves [default: calm for `none`, late for `silent`, otherwise chaotic]
     #[arg(long, value_enum)]
     network: Option<NetworkKind>,
+
+    /// Run whole nodes, with their disks, until this many instances are decided after GST
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..=100_000))]
+    instances: Option<u64>,
+
+    /// Make the nodes a live cluster, with a period of 2δ
+    #[arg(long, requires = "instances")]
+    live: bool,
+
+    /// How many instances may be under way at once [default: drawn from the seed]
+    #[arg(long, value_name = "COUNT", requires = "instances")]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=1024))]
+    window: Option<u64>,
 
     /// The signature schemes
     #[arg(long, value_enum, default_value_t)]
@@ -91,7 +105,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     let summary = summary.map_err(Failure::new)?;
 
     if args.json {
-        console.print_json(&to_json(&program, &summary))?;
+        console.print_json(&to_json(&args, &program, &summary))?;
         to_violation_text(&summary).lines().for_each(|line| console.note(line));
     } else {
         console.print(&(to_text(&args, &program, &summary) + &to_violation_text(&summary)))?;
@@ -136,6 +150,7 @@ fn options(
     let is_free = args.propose.is_none()
         && args.faulty.is_none()
         && args.network.is_none()
+        && args.instances.is_none()
         && matches!(args.adversary, Adversary::All | Adversary::Extreme);
     let options = Options {
         protocol: args.protocol,
@@ -145,6 +160,11 @@ fn options(
         proposals: proposals.transpose().map_err(Failure::new)?,
         signatures: args.signatures,
         staging: refutation.filter(|_| is_free).map(staging),
+        stream: args.instances.map(|instances| StreamOptions {
+            instances,
+            is_live: args.live,
+            window: args.window,
+        }),
     };
     let (faulty, t) = (options.most_faulty(program.size), program.size.t());
     if faulty > t && !args.allow_unsafe {
@@ -165,7 +185,7 @@ fn staging(Refutation { vector, failure }: Refutation) -> Staging {
     }
 }
 
-fn to_json(program: &Program, summary: &Summary) -> serde_json::Value {
+fn to_json(args: &Args, program: &Program, summary: &Summary) -> serde_json::Value {
     let decision = summary.outcome.as_ref().map(|last| program.output.to_json(&last.value));
     let mut json = json!({
         "runs": summary.runs,
@@ -175,6 +195,10 @@ fn to_json(program: &Program, summary: &Summary) -> serde_json::Value {
         "bytes": summary.worst.bytes,
         "latency_deltas": summary.worst.latency,
     });
+    if args.instances.is_some() {
+        json["decisions"] = summary.decisions.into();
+        json["deltas_per_decision"] = summary.worst.per_decision.into();
+    }
     if let Some(run) = &summary.first_violation
         && let Some(violation) = &run.violation
     {
@@ -196,10 +220,15 @@ fn to_text(args: &Args, program: &Program, summary: &Summary) -> String {
     let (name, n, t) = (&program.spec.name, program.size.n(), program.size.t());
     let decision = summary.outcome.as_ref().map(|last| program.output.spell(&last.value));
     let (last, worst) = if summary.runs == 1 { ("", "") } else { ("last ", ", at worst") };
+    let stream = args.instances.map(|_| {
+        let (decisions, each) =
+            (counted(summary.decisions, "decision"), summary.worst.per_decision);
+        format!("{decisions} in all; once recovered{worst}: one each {each:.2}δ\n")
+    });
     format!(
         "{name}, n = {n}, t = {t}, {} against `{}`: {}, {}\n\
          {last}decision: {}\n\
-         from GST on{worst}: {}, {}, {:.1}δ\n",
+         from GST on{worst}: {}, {}, {:.1}δ\n{}",
         args.protocol,
         args.adversary,
         counted(summary.runs, "run"),
@@ -208,6 +237,7 @@ fn to_text(args: &Args, program: &Program, summary: &Summary) -> String {
         counted(summary.worst.messages, "message"),
         counted(summary.worst.bytes, "byte"),
         summary.worst.latency,
+        stream.unwrap_or_default(),
     )
 }
 

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::scenario::{Role, Scenario};
-use super::{INSTANCE, Model, SimError};
-use crate::runtime::Property;
+use super::audit::Ledger;
+use super::scenario::Scenario;
+use super::{Model, SimError};
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{QuadMessage, QuadRecord, Subject, View};
@@ -12,7 +12,7 @@ use crate::runtime::protocol::{
     Cluster, Decision, DecisionError, Message, Offence, Outcome, ProcessId, Proposal, Protocol,
     Record, Vector,
 };
-use crate::value::Value;
+use crate::value::Configuration;
 
 /// A broken promise. Values are spelled as in the language.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,6 +43,20 @@ pub enum Violation {
     Contradiction(ProcessId),
     #[error("{by} blamed {peer}, which is correct: {offence}")]
     Blame { by: ProcessId, peer: ProcessId, offence: Offence },
+    #[error("after a crash, {0} cannot use its state: {1}")]
+    Durability(ProcessId, String),
+    #[error("{0} skipped instance {1}, which no correct node had forgotten")]
+    Skipped(ProcessId, u64),
+    #[error("{process} decided only {decided} of {due} instances in {deltas}δ, all after GST")]
+    Slow { process: ProcessId, decided: u64, due: u64, deltas: u64 },
+    #[error("{decided} instances were decided within {periods} periods")]
+    Haste { decided: u64, periods: u64 },
+    #[error("{0} proposed something other than its latest fresh value and the time of day")]
+    Stale(ProcessId),
+    #[error("the decision's time {0} is not between those of two correct nodes")]
+    Time(u64),
+    #[error("in instance {0}, {1}")]
+    Within(u64, Box<Self>),
 }
 
 impl Violation {
@@ -59,16 +73,22 @@ impl Violation {
             Self::InvalidValue(_) => "external-validity",
             Self::Contradiction(_) => "consistency",
             Self::Blame { .. } => "blame",
+            Self::Durability(..) => "durability",
+            Self::Skipped(..) => "history",
+            Self::Slow { .. } | Self::Haste { .. } => "rate",
+            Self::Stale(_) => "freshness",
+            Self::Time(_) => "time",
+            Self::Within(_, violation) => violation.invariant(),
         }
+    }
+
+    pub(super) fn within(self, instance: u64) -> Self {
+        Self::Within(instance, Box::new(self))
     }
 }
 
-fn open(model: &Model, proposal: &Proposal) -> Option<Value> {
-    model.input().decode(&proposal.0).ok().filter(|value| model.accepts(value))
-}
-
 pub fn spell_proposal(model: &Model, proposal: &Proposal) -> String {
-    open(model, proposal).map_or_else(|| "invalid".into(), |value| model.input().spell(&value))
+    model.open(proposal).map_or_else(|| "invalid".into(), |value| model.input().spell(&value))
 }
 
 pub fn spell_vector(model: &Model, vector: &Vector) -> String {
@@ -79,10 +99,9 @@ pub fn spell_vector(model: &Model, vector: &Vector) -> String {
 
 /// Whatever a correct node backs is in a record first, so the records show all that it accepted.
 pub fn holds_only_valid_values(model: &Model, record: &Record) -> bool {
-    let is_valid =
-        |vector: &Vector| vector.entries().all(|(_, entry)| open(model, entry).is_some());
+    let is_valid = |vector: &Vector| vector.entries().all(|(_, entry)| model.open(entry).is_some());
     match record {
-        Record::Dbft(DbftMessage::Broadcast(_, _, proposal)) => open(model, proposal).is_some(),
+        Record::Dbft(DbftMessage::Broadcast(_, _, proposal)) => model.open(proposal).is_some(),
         Record::Quad(QuadRecord::Accepted(Subject::Vector(vector)))
         | Record::Compact(CompactRecord::Stored(_, vector))
         | Record::Announced(vector) => is_valid(vector),
@@ -99,20 +118,29 @@ pub fn last_round(at_gst: Round, t: usize) -> Round {
     FIRST_LONG_ROUND.max(at_gst + 1) + t as Round + 2
 }
 
-/// Agreement, verifiable decisions and Vector Validity, over what correct processes decided.
+pub fn check_agreement(
+    model: &Model,
+    decisions: &[(ProcessId, Decision)],
+) -> Result<(), Violation> {
+    let [(first, agreed), rest @ ..] = decisions else { return Ok(()) };
+    let Some((second, other)) = rest.iter().find(|(_, other)| other.vector != agreed.vector) else {
+        return Ok(());
+    };
+    let (one, other) = (spell_vector(model, &agreed.vector), spell_vector(model, &other.vector));
+    Err(Violation::Agreement { first: *first, one, second: *second, other })
+}
+
+/// Agreement, verifiable decisions, Vector Validity and the time, over what correct processes
+/// decided in one instance.
 pub fn check_decisions(
     model: &Model,
     cluster: &Cluster,
     scenario: &Scenario,
-    decisions: &[(ProcessId, Decision)],
+    instance: u64,
+    Ledger { proposals, decisions, .. }: &Ledger,
 ) -> Result<Option<Outcome>, Violation> {
-    let Some((first, agreed)) = decisions.first() else { return Ok(None) };
-    if let Some((second, other)) = decisions.iter().find(|(_, other)| other.vector != agreed.vector)
-    {
-        let (one, other) =
-            (spell_vector(model, &agreed.vector), spell_vector(model, &other.vector));
-        return Err(Violation::Agreement { first: *first, one, second: *second, other });
-    }
+    let Some((_, agreed)) = decisions.first() else { return Ok(None) };
+    check_agreement(model, decisions)?;
     let mut outcome = None;
     for (at, (process, decision)) in decisions.iter().enumerate() {
         if decisions[..at].iter().any(|(_, checked)| checked == decision) {
@@ -120,7 +148,7 @@ pub fn check_decisions(
         }
         let checked = match cluster.protocol() {
             Protocol::Dbft => cluster.outcome(decision),
-            Protocol::Quad | Protocol::Compact => cluster.verify(INSTANCE, decision),
+            Protocol::Quad | Protocol::Compact => cluster.verify(instance, decision),
         };
         outcome = Some(checked.map_err(|why| match why {
             DecisionError::Undefined => Violation::Lambda(spell_vector(model, &decision.vector)),
@@ -128,36 +156,44 @@ pub fn check_decisions(
         })?);
     }
     for (process, entry) in agreed.vector.entries() {
-        let is_true = match scenario.roles[process.index()] {
-            Role::Correct => {
-                open(model, entry).as_ref() == Some(&scenario.proposals[process.index()])
-            }
-            Role::Abstaining => false,
-            Role::Faulty(_) => true,
-        };
-        if !is_true {
+        if !scenario.roles[process.index()].is_faulty() && proposals.get(&process) != Some(entry) {
             return Err(Violation::VectorValidity { process, entry: spell_proposal(model, entry) });
+        }
+    }
+    if let Some(time) = cluster.time(agreed) {
+        let times = || proposals.values().filter_map(Proposal::time);
+        if !(times().any(|earlier| earlier <= time) && times().any(|later| time <= later)) {
+            return Err(Violation::Time(time));
         }
     }
     Ok(outcome)
 }
 
+/// What the correct processes proposed in an instance. Of one that was too late to propose, the
+/// others knew nothing, so the decision must be valid whatever it had in hand.
+pub fn configuration(model: &Model, scenario: &Scenario, ledger: &Ledger) -> Configuration {
+    let mut configuration = scenario.configuration();
+    for (process, proposal) in &ledger.proposals {
+        configuration[process.index()] = model.open(proposal);
+    }
+    configuration
+}
+
 /// The spec's own rules, on the true configuration.
 pub fn check_rules(
     model: &Model,
-    scenario: &Scenario,
+    configuration: &Configuration,
     outcome: &Outcome,
 ) -> Result<Option<Violation>, SimError> {
-    let configuration = scenario.configuration();
     // The least that the faulty processes must know: what they put in the vector.
-    let entries = outcome.vector.iter().zip(&configuration);
+    let entries = outcome.vector.iter().zip(configuration);
     let pool: Vec<_> =
         entries.filter(|(_, own)| own.is_none()).flat_map(|(e, _)| e.clone()).collect();
-    let broken = model.broken_rule(&configuration, &pool, &outcome.value)?;
+    let broken = model.broken_rule(configuration, &pool, &outcome.value)?;
     Ok(broken.map(|rule| Violation::Rule {
         rule: rule.into(),
         decision: model.output().spell(&outcome.value),
-        proposals: model.input().spell_configuration(&configuration),
+        proposals: model.input().spell_configuration(configuration),
     }))
 }
 

@@ -2,11 +2,10 @@
 
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
-use std::time::Duration;
 
 use rand::SeedableRng;
 
-use super::{Model, Options, Rng, Signatures};
+use super::{DELTA, Model, Options, Rng, Signatures};
 use crate::runtime::crypto::{
     Claim, Fixed, GroupSignature, PublicKeys, SecretKey, SecretKeys, Share, Signature, Signer,
     Verifier, Vote, deal,
@@ -17,18 +16,16 @@ use crate::runtime::protocol::{
 
 const CLUSTER_ID: [u8; 32] = [0; 32];
 
-pub fn members(
-    model: Arc<Model>,
-    options: &Options,
-    delta: Duration,
-) -> Result<Vec<Arc<Member>>, SetupError> {
+pub fn members(model: Arc<Model>, options: &Options) -> Result<Vec<Arc<Member>>, SetupError> {
     let (size, protocol) = (model.size(), options.protocol);
-    let settings = Settings { delta, ..Settings::default() };
+    let settings = Settings { delta: options.unit() * DELTA as u32, ..Settings::default() };
+    let share =
+        |cluster: Cluster| Arc::new(if options.is_live() { cluster.live() } else { cluster });
     let has_shares = protocol == Protocol::Compact;
     if options.signatures == Signatures::StandIn {
         let verifier = Arc::new(StandInVerifier { quorum: size.quorum() });
         let cluster = Cluster::with_verifier(model, protocol, CLUSTER_ID, verifier, settings)?;
-        let cluster = Arc::new(cluster);
+        let cluster = share(cluster);
         let member = |id: ProcessId| {
             let signer = Box::new(StandInSigner { index: id.index(), has_shares });
             Arc::new(Member::with_signer(cluster.clone(), id, signer))
@@ -39,7 +36,7 @@ pub fn members(
     let secrets: Vec<_> = (0..size.n()).map(|_| SecretKey::generate(&mut rng)).collect();
     let (group, shares) = has_shares.then(|| deal(size, &mut rng)).unzip();
     let keys = PublicKeys { members: secrets.iter().map(SecretKey::public).collect(), group };
-    let cluster = Arc::new(Cluster::new(model, protocol, CLUSTER_ID, keys, settings)?);
+    let cluster = share(Cluster::new(model, protocol, CLUSTER_ID, keys, settings)?);
     let mut shares = shares.into_iter().flatten();
     let member = |key| Member::new(cluster.clone(), SecretKeys { key, share: shares.next() });
     secrets.into_iter().map(member).map(|member| member.map(Arc::new)).collect()

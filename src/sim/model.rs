@@ -3,6 +3,7 @@
 use crate::analysis;
 use crate::eval::{self, Interpreter, Situation, Stuck};
 use crate::ir::{Expr, Spec};
+use crate::runtime::protocol::Proposal;
 use crate::runtime::{Identity, Property};
 use crate::value::{Domain, Size, Value};
 
@@ -16,6 +17,7 @@ pub struct Model {
     lambda: Expr,
     constant: Option<Value>,
     identity: Identity,
+    is_live: bool,
 }
 
 impl Model {
@@ -30,12 +32,29 @@ impl Model {
             lambda: String::new(),
             digest: [0; 32],
         };
-        Ok(Self { spec, lambda, constant: None, identity })
+        Ok(Self { spec, lambda, constant: None, identity, is_live: false })
     }
 
     /// A trivial property decides its constant without a message.
     pub fn with_constant(self, constant: Option<Value>) -> Self {
         Self { constant, ..self }
+    }
+
+    /// In a live cluster, each proposal ends with a time.
+    pub(super) fn with_liveness(self, is_live: bool) -> Self {
+        Self { is_live, ..self }
+    }
+
+    /// Gives an encoded value its time, if proposals have one.
+    pub(super) fn stamp(&self, proposal: Proposal, unix_ms: u64) -> Proposal {
+        if self.is_live { proposal.at(unix_ms) } else { proposal }
+    }
+
+    /// The value of a proposal, if it is valid.
+    pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
+        let time_bytes = if self.is_live { size_of::<u64>() } else { 0 };
+        let encoded = &proposal.0[..proposal.0.len().checked_sub(time_bytes)?];
+        self.input().decode(encoded).ok().filter(|value| self.accepts(value))
     }
 
     pub fn size(&self) -> Size {

@@ -5,12 +5,15 @@ use std::mem::discriminant;
 
 use rand::Rng as _;
 
-use super::{DELTA, NetworkKind, Rng, Time};
+use super::{DELTA, NetworkKind, Options, Rng, Time};
 use crate::runtime::protocol::compact::CompactMessage;
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::QuadMessage;
 use crate::runtime::protocol::{Message, ProcessId, ProcessSet};
 use crate::value::Size;
+
+/// The longest delay in a fast network.
+const FAST: Time = DELTA / 20;
 
 pub struct Network {
     pub gst: Time,
@@ -30,14 +33,17 @@ pub struct Network {
     polarizes: bool,
     /// Processes whose messages are all held until GST.
     pub slow: ProcessSet,
+    /// Faulty processes whose messages all take almost δ.
+    pub late: ProcessSet,
     /// If set, it alone decides how long messages take.
     pub tie: Option<TieSchedule>,
     salt: u64,
 }
 
 /// How long messages take after GST.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Pace {
+    Fast,
     Uniform,
     Slowest,
     /// Either at once or at the last moment, which reorders the most.
@@ -83,6 +89,10 @@ pub fn random_half(n: usize, rng: &mut Rng) -> ProcessSet {
     ProcessId::all(n).filter(|_| rng.r#gen()).collect()
 }
 
+pub fn epoch_length(size: Size) -> Time {
+    10 * DELTA * (size.t() as u64 + 1)
+}
+
 impl Network {
     fn calm(n: usize) -> Self {
         Self {
@@ -96,6 +106,7 @@ impl Network {
             holds_decisions: false,
             polarizes: false,
             slow: ProcessSet::default(),
+            late: ProcessSet::default(),
             tie: None,
             salt: 0,
         }
@@ -107,23 +118,30 @@ impl Network {
     }
 
     /// `sides` is how twins and equivocators split the processes; partitions often follow it.
-    pub fn draw(kind: NetworkKind, size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
+    pub fn draw(options: &Options, size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
         let n = size.n();
         let calm = Self::calm(n);
-        match kind {
-            NetworkKind::Calm => calm,
+        match options.network() {
+            NetworkKind::Calm | NetworkKind::Tied => calm,
+            NetworkKind::Fast => Self { pace: Pace::Fast, ..calm },
             NetworkKind::Late => {
                 let slow = ProcessId::all(n).collect();
                 Self { gst: 100 * DELTA, slow, pace: Pace::Slowest, ..calm }
             }
-            NetworkKind::Chaotic => Self::chaotic(size, sides, rng),
+            // A stream goes on deciding before GST, so a very late one would only make it long.
+            NetworkKind::Chaotic if options.stream.is_some() => {
+                let network = Self::chaotic(size, 4, sides, rng);
+                if rng.gen_ratio(1, 3) { Self { pace: Pace::Fast, ..network } } else { network }
+            }
+            NetworkKind::Chaotic => Self::chaotic(size, 16, sides, rng),
         }
     }
 
-    fn chaotic(size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
+    fn chaotic(size: Size, most_epochs: u64, sides: &ProcessSet, rng: &mut Rng) -> Self {
         let n = size.n();
-        let epoch = 10 * DELTA * (size.t() as u64 + 1);
-        let latest = [5 * DELTA, epoch, 4 * epoch, 4 * epoch, 16 * epoch][rng.gen_range(0..5)];
+        let epoch = epoch_length(size);
+        let latest =
+            [5 * DELTA, epoch, 4 * epoch, 4 * epoch, most_epochs * epoch][rng.gen_range(0..5)];
         let gst = rng.gen_range(0..=latest);
         let mut network = Self {
             gst,
@@ -149,24 +167,27 @@ impl Network {
         network
     }
 
-    /// When a message between two correct processes arrives.
+    /// When a packet between two correct processes arrives. `None` is one of the stream's own.
     pub fn arrival(
         &self,
         now: Time,
         (from, to): (ProcessId, ProcessId),
-        message: &Message,
+        message: Option<&Message>,
         rng: &mut Rng,
     ) -> Time {
         if let Some(tie) = &self.tie {
-            return if tie.delays(from, to, message) { now.max(self.gst) + DELTA } else { now + 1 };
+            let is_delayed = message.is_some_and(|message| tie.delays(from, to, message));
+            return if is_delayed { now.max(self.gst) + DELTA } else { now + 1 };
         }
         let bounded = match self.pace {
+            Pace::Fast => rng.gen_range(1..=FAST),
             Pace::Uniform => rng.gen_range(1..=DELTA),
             Pace::Erratic if rng.r#gen() => 1,
             Pace::Erratic | Pace::Slowest => DELTA,
         };
         let deadline = now.max(self.gst).saturating_add(bounded);
-        if now >= self.gst || self.slow.contains(from) || self.holds(to, message) {
+        let is_held = || message.is_some_and(|message| self.holds(to, message));
+        if now >= self.gst || self.slow.contains(from) || is_held() {
             return deadline;
         }
         let cuts = |partition: &&Partition| {
@@ -174,7 +195,7 @@ impl Network {
                 && partition.side.contains(from) != partition.side.contains(to)
         };
         let healed = self.partitions.iter().filter(cuts).map(|partition| partition.until).max();
-        let leaves = healed.unwrap_or(now) + self.polarizing_delay(to, message);
+        let leaves = healed.unwrap_or(now) + message.map_or(0, |it| self.polarizing_delay(to, it));
         deadline.min(leaves + rng.gen_range(1..=self.jitter))
     }
 
@@ -209,7 +230,11 @@ impl Network {
             return now + 1;
         }
         let sent = if self.slow.contains(from) { now.max(self.gst) } else { now };
-        sent.saturating_add(rng.gen_range(1..=DELTA / 2))
+        sent.saturating_add(match self.pace {
+            _ if self.late.contains(from) => DELTA * 9 / 10,
+            Pace::Fast => rng.gen_range(1..=FAST),
+            _ => rng.gen_range(1..=DELTA / 2),
+        })
     }
 
     /// Whether the scheduler singles this message out. It goes by kind, view and recipient, so
@@ -243,6 +268,11 @@ impl Network {
             _ => return false,
         }
         kind.finish() % 8 < self.held_eighths
+    }
+
+    /// What the clock of `process` shows at `time`.
+    pub fn clock(&self, time: Time, process: ProcessId) -> Time {
+        time.min(self.gst) * self.speeds[process.index()] / 100 + time.saturating_sub(self.gst)
     }
 
     /// When a timer fires that `process` sets now, or `None` if the clock cannot hold it.

@@ -1,9 +1,11 @@
 //! What a user chooses about a simulation. The seed chooses the rest.
 
 use std::fmt;
+use std::time::Duration;
 
 use clap::ValueEnum;
 
+use super::{SINGLE_UNIT, STREAM_UNIT};
 use crate::runtime::protocol::Protocol;
 use crate::value::{Configuration, Size};
 
@@ -19,6 +21,18 @@ pub struct Options {
     pub proposals: Option<Configuration>,
     pub signatures: Signatures,
     pub staging: Option<Staging>,
+    /// By default a run is one instance.
+    pub stream: Option<StreamOptions>,
+}
+
+/// Runs whole nodes, each with its stream of instances and its store.
+#[derive(Clone, Copy, Debug)]
+pub struct StreamOptions {
+    /// How many instances must be decided after those that were open at GST.
+    pub instances: u64,
+    pub is_live: bool,
+    /// By default drawn from the seed.
+    pub window: Option<u64>,
 }
 
 /// A counterexample to act out, in place of a scenario drawn from the seed.
@@ -60,6 +74,14 @@ pub enum Adversary {
     Tie,
     /// Floods the others with messages of future views, epochs and rounds.
     Flood,
+    /// Follows the protocol, but all that it sends takes almost δ.
+    Late,
+    /// Lies about which instances it is in, and moves messages between them (streams only).
+    Window,
+    /// Leaves nodes behind, and misleads them as they catch up (streams only).
+    CatchUp,
+    /// Proposes early, and with absurd times (streams only).
+    Time,
     /// No faulty process, but correct ones crash, lose messages and restart.
     Restart,
     /// A mix of the others, chosen by the seed.
@@ -75,6 +97,10 @@ pub enum NetworkKind {
     Late,
     /// Delays, partitions, late starts and drifting clocks until a GST chosen by the seed.
     Chaotic,
+    /// Like `calm`, but no message takes more than δ / 20.
+    Fast,
+    /// The delays that `tie` needs, all within δ, whether or not anyone makes use of them.
+    Tied,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -93,6 +119,15 @@ impl Options {
             Adversary::Silent => NetworkKind::Late,
             _ => NetworkKind::Chaotic,
         })
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        self.stream.is_some_and(|stream| stream.is_live)
+    }
+
+    /// What one step of virtual time is to a node.
+    pub(super) fn unit(&self) -> Duration {
+        if self.stream.is_some() { STREAM_UNIT } else { SINGLE_UNIT }
     }
 
     /// How many processes never start.

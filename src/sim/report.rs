@@ -10,13 +10,17 @@ pub struct Cost {
     pub bytes: u64,
     /// From GST to the last correct process's decision, in units of δ.
     pub latency: f64,
+    /// In a stream: the time from one decision to the next once it has recovered, likewise.
+    pub per_decision: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
     pub seed: u64,
-    /// What the first correct process to decide decided. A trivial property has an empty vector.
+    /// The last instance's decision. A trivial property has an empty vector.
     pub outcome: Option<Outcome>,
+    /// How many instances were decided.
+    pub decisions: u64,
     pub violation: Option<Violation>,
     pub cost: Cost,
     pub trace: Vec<String>,
@@ -25,6 +29,7 @@ pub struct Run {
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     pub runs: u64,
+    pub decisions: u64,
     pub violations: u64,
     /// Each figure is the worst of any run.
     pub worst: Cost,
@@ -39,6 +44,7 @@ impl Cost {
             messages: self.messages.max(other.messages),
             bytes: self.bytes.max(other.bytes),
             latency: self.latency.max(other.latency),
+            per_decision: self.per_decision.max(other.per_decision),
         }
     }
 }
@@ -46,6 +52,7 @@ impl Cost {
 impl Summary {
     pub fn add(&mut self, run: Run) {
         self.runs += 1;
+        self.decisions += run.decisions;
         self.worst = self.worst.max(run.cost);
         self.outcome.clone_from(&run.outcome);
         if run.violation.is_some() {

@@ -5,7 +5,8 @@ use rand::seq::SliceRandom;
 
 use super::inputs::{self, Style};
 use super::network::{Network, TieSchedule, random_half};
-use super::{Adversary, DELTA, Model, Options, Rng, SimError, Staging, Time};
+use super::workload::Workload;
+use super::{Adversary, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
 use crate::runtime::Property;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Protocol};
 use crate::value::{Configuration, Size, Value};
@@ -19,6 +20,8 @@ pub struct Scenario {
     pub network: Network,
     pub outages: Vec<Outage>,
     pub suspicions: Vec<Suspicion>,
+    /// `None` for a single instance.
+    pub workload: Option<Workload>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,17 +64,18 @@ pub fn check(model: &Model, options: &Options) -> Result<(), SimError> {
         return Err(SimError::NobodyCorrect { faulty, n });
     }
     if model.constant().is_some() {
-        return Ok(());
+        return options.stream.map_or(Ok(()), |_| Err(SimError::TrivialStream));
     }
     protocol.supports(size)?;
     // Every message in flight is in memory: n³ of them in `dbft`, and n² in `quad`.
     let limit = if protocol == Protocol::Dbft { 128 } else { 1024 };
+    let limit = if options.stream.is_some() { limit / 4 } else { limit };
     if n > limit {
         return Err(SimError::TooLarge { protocol, n, limit });
     }
     let staged = options.staging.as_ref().map(|staging| &staging.vector[..]);
     let absent = staged.or(given).map_or(0, absent_in_front);
-    if absent > most_faulty_in_front(protocol, size) {
+    if absent > most_faulty_in_front(options, size) {
         return Err(SimError::OutrunsClock(absent));
     }
     Ok(())
@@ -82,9 +86,11 @@ fn absent_in_front(slots: &[Option<Value>]) -> usize {
 }
 
 /// With `P1` to `Pk` faulty, slow broadcast takes `δ * n^(k + 1)`, which has to fit the clock.
-pub fn most_faulty_in_front(protocol: Protocol, size: Size) -> usize {
-    match protocol {
-        Protocol::Compact => (Time::MAX / 4 / DELTA).ilog(size.n() as u64) as usize - 1,
+/// A stream takes turns all the while, so it can wait far less.
+pub fn most_faulty_in_front(options: &Options, size: Size) -> usize {
+    let most_deltas = if options.stream.is_some() { 500 } else { Time::MAX / 4 / DELTA };
+    match options.protocol {
+        Protocol::Compact => most_deltas.ilog(size.n() as u64) as usize - 1,
         Protocol::Quad | Protocol::Dbft => size.n(),
     }
 }
@@ -106,22 +112,28 @@ impl Scenario {
             }
         }
         let side = random_half(n, rng);
-        let network = Network::draw(options.network(), size, &side, rng);
-        let (outages, suspicions) = Default::default();
-        let mut scenario = Self { roles, proposals, side, network, outages, suspicions };
+        let mut network = Network::draw(options, size, &side, rng);
+        network.late = ProcessId::all(n)
+            .filter(|it| roles[it.index()] == Role::Faulty(Adversary::Late))
+            .collect();
+        let (outages, suspicions, workload) = Default::default();
+        let mut scenario = Self { roles, proposals, side, network, outages, suspicions, workload };
         if model.constant().is_some() {
             return scenario;
         }
-        if options.protocol == Protocol::Dbft
-            && scenario.roles.contains(&Role::Faulty(Adversary::Tie))
-        {
+        let has_tie = options.protocol == Protocol::Dbft
+            && scenario.roles.contains(&Role::Faulty(Adversary::Tie));
+        if has_tie || options.network() == NetworkKind::Tied {
             scenario.network.tie = Some(TieSchedule::new(scenario.correct().collect()));
         }
         let mixes = options.adversary == Adversary::All;
         if options.adversary == Adversary::Restart || (mixes && rng.gen_ratio(1, 3)) {
             scenario.add_outages(rng);
         }
-        if mixes && rng.gen_ratio(1, 4) {
+        if let Some(stream) = options.stream {
+            scenario.workload = Some(Workload::draw(model, options, stream, &scenario, rng));
+        } else if mixes && rng.gen_ratio(1, 4) {
+            // A stream has suspicions of its own.
             scenario.add_suspicions(rng);
         }
         scenario
@@ -147,8 +159,8 @@ impl Scenario {
         let exponent = if protocol == Protocol::Compact { absent_in_front(vector) + 1 } else { 0 };
         let gst = DELTA * (20 * n as u64 + (n as u64).pow(exponent as u32));
         let network = Network::with_slow(n, slow, gst);
-        let (side, outages, suspicions) = Default::default();
-        Self { roles, proposals, side, network, outages, suspicions }
+        let (side, outages, suspicions, workload) = Default::default();
+        Self { roles, proposals, side, network, outages, suspicions, workload }
     }
 
     pub fn correct(&self) -> impl Iterator<Item = ProcessId> + '_ {
@@ -208,7 +220,7 @@ fn roles(options: &Options, size: Size, rng: &mut Rng) -> Vec<Role> {
     if options.adversary != Adversary::Silent && rng.gen_ratio(2, 3) {
         order.shuffle(rng);
     }
-    keep_within_clock(&mut order, faulty, most_faulty_in_front(options.protocol, size));
+    keep_within_clock(&mut order, faulty, most_faulty_in_front(options, size));
 
     let shared = rng.r#gen::<bool>().then(|| behaviour(options, rng));
     for &index in &order[..faulty] {
@@ -252,7 +264,11 @@ fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
         Forge,
         Flood,
     ];
+    const IN_STREAMS: [Adversary; 6] = [Late, Window, Window, CatchUp, CatchUp, Time];
     match options.adversary {
+        All if options.stream.is_some() && rng.gen_ratio(1, 3) => {
+            IN_STREAMS[rng.gen_range(0..IN_STREAMS.len())]
+        }
         All if options.protocol == Protocol::Compact && rng.gen_ratio(1, 8) => WrongSymbols,
         All if options.protocol == Protocol::Dbft && rng.gen_ratio(1, 16) => Tie,
         All => MIX[rng.gen_range(0..MIX.len())],

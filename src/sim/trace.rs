@@ -2,12 +2,14 @@
 
 use super::invariants::{spell_proposal, spell_vector};
 use super::scenario::{Role, Scenario};
+use super::workload::Workload;
 use super::{DELTA, Model, Time};
 use crate::runtime::crypto::Digest;
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::{Candidate, QuadMessage, QuadRecord, Subject};
 use crate::runtime::protocol::{Message, ProcessId, Record};
+use crate::runtime::stream::{Packet, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
@@ -93,7 +95,10 @@ impl Trace {
 fn introduction(model: &Model, scenario: &Scenario) -> Vec<String> {
     let everyone = || ProcessId::all(scenario.roles.len());
     let proposed = model.input().spell_configuration(&scenario.configuration());
-    let mut lines = vec![format!("correct processes propose {proposed}")];
+    let mut lines = vec![match &scenario.workload {
+        None => format!("correct processes propose {proposed}"),
+        Some(workload) => describe_workload(workload),
+    }];
     let mut roles = vec![Role::Correct];
     for &role in &scenario.roles {
         let label = match role {
@@ -120,6 +125,12 @@ fn introduction(model: &Model, scenario: &Scenario) -> Vec<String> {
     }
     lines.push(format!("GST is at {}", in_deltas(network.gst)));
     lines
+}
+
+fn describe_workload(Workload { is_live, limits, .. }: &Workload) -> String {
+    let mode = if *is_live { "a live cluster" } else { "line mode" };
+    let retained = if limits.retain == u64::MAX { "all".into() } else { limits.retain.to_string() };
+    format!("{mode}, with a window of {} and {retained} decisions retained", limits.window)
 }
 
 fn short(digest: &Digest) -> String {
@@ -167,7 +178,24 @@ pub fn milestone(model: &Model, record: &Record) -> Option<String> {
     })
 }
 
-pub fn describe(model: &Model, message: &Message) -> String {
+/// Names the instance, if there is more than one.
+pub fn in_instance(scenario: &Scenario, instance: u64, what: String) -> String {
+    if scenario.workload.is_some() { format!("{what} in instance {instance}") } else { what }
+}
+
+pub fn describe(model: &Model, scenario: &Scenario, packet: &Packet) -> String {
+    match packet {
+        Packet::Status(Status { oldest, live, limit, next }) => {
+            format!("Status: has {oldest}..{next}, takes part in {live}..{limit}")
+        }
+        Packet::Fetch { from, until } => format!("Fetch {from}..{until}"),
+        Packet::Protocol { instance, message } => {
+            in_instance(scenario, *instance, describe_message(model, message))
+        }
+    }
+}
+
+fn describe_message(model: &Model, message: &Message) -> String {
     match message {
         Message::Proposal(proposal, _) => format!("Proposal {}", spell_proposal(model, proposal)),
         Message::Decided(decision) => format!("Decided {}", spell_vector(model, &decision.vector)),

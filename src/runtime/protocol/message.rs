@@ -65,6 +65,17 @@ impl Message {
 }
 
 impl Record {
+    /// What the node itself proposed, if this is the record of that.
+    pub fn own_proposal(&self) -> Option<&Proposal> {
+        match self {
+            Self::Proposed(proposal)
+            | Self::Dbft(DbftMessage::Broadcast(_, BroadcastStep::Send, proposal)) => {
+                Some(proposal)
+            }
+            _ => None,
+        }
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         encode(self)
     }

@@ -173,6 +173,10 @@ impl Stream {
         self.others().map(|(_, peer)| peer.status.next).fold(self.next, u64::min)
     }
 
+    pub fn is_connected(&self, peer: ProcessId) -> bool {
+        self.peers[peer.index()].is_connected
+    }
+
     pub fn connected_peers(&self) -> usize {
         self.others().filter(|(_, peer)| peer.is_connected).count()
     }

@@ -39,6 +39,13 @@ pub struct Status {
 }
 
 impl Packet {
+    pub fn message(&self) -> Option<&Message> {
+        match self {
+            Self::Protocol { message, .. } => Some(message),
+            Self::Status(_) | Self::Fetch { .. } => None,
+        }
+    }
+
     pub fn frame(&self) -> Vec<u8> {
         let (tag, numbers, message) = match self {
             Self::Status(Status { oldest, live, limit, next }) => {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rand::Rng as _;
 use rand::seq::SliceRandom;
 
-use super::{Attack, Lie, Means};
+use super::{InstanceAttack, Lie, Means};
 use crate::runtime::crypto::{Digest, Signature, Vote};
 use crate::runtime::protocol::certificate::{Certificate, Statement};
 use crate::runtime::protocol::compact::CompactMessage;
@@ -16,7 +16,6 @@ use crate::runtime::protocol::quad::{
     self, Candidate, Phase, Prepared, QuadMessage, QuorumCertificate, Subject, View,
 };
 use crate::runtime::protocol::{Decision, Message, ProcessId, Proposal, Protocol, SignedVector};
-use crate::sim::INSTANCE;
 
 pub struct RogueLeader {
     lie: Lie,
@@ -76,7 +75,7 @@ impl Poll {
 
 impl RogueLeader {
     pub fn new(lie: Lie, means: &mut Means<'_>) -> Self {
-        let leads_first = quad::leader(INSTANCE, 0, means.size().n()) == means.me;
+        let leads_first = quad::leader(means.instance, 0, means.size().n()) == means.me;
         Self {
             lie,
             other_proposal: match lie {
@@ -213,7 +212,7 @@ impl RogueLeader {
     }
 }
 
-impl Attack for RogueLeader {
+impl InstanceAttack for RogueLeader {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, message: &Message) -> bool {
         match message {
             Message::Proposal(proposal, signature) => {

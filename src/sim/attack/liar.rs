@@ -2,7 +2,7 @@
 
 use rand::Rng as _;
 
-use super::{Attack, Lie, Means};
+use super::{InstanceAttack, Lie, Means};
 use crate::runtime::protocol::dbft::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round};
 use crate::runtime::protocol::{Decision, Message, ProcessId, Proposal, Vector};
 
@@ -47,7 +47,7 @@ impl Liar {
     }
 }
 
-impl Attack for Liar {
+impl InstanceAttack for Liar {
     fn hear(&mut self, means: &mut Means<'_>, _: ProcessId, message: &Message) -> bool {
         if let Message::Dbft(DbftMessage::Binary(subject, inner)) = message
             && let Some(round) = inner.round()

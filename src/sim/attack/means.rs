@@ -6,6 +6,7 @@ use crate::runtime::Property;
 use crate::runtime::crypto::{Signature, Vote};
 use crate::runtime::protocol::certificate::Statement;
 use crate::runtime::protocol::{Cluster, Member, Message, ProcessId, Proposal, Protocol};
+use crate::runtime::stream::Packet;
 use crate::sim::inputs::{self, Style};
 use crate::sim::scenario::Scenario;
 use crate::sim::{INSTANCE, Rng, Simulator};
@@ -15,8 +16,10 @@ pub struct Means<'a> {
     simulator: &'a Simulator,
     scenario: &'a Scenario,
     pub me: ProcessId,
+    /// The instance in which it signs and sends.
+    pub instance: u64,
     pub rng: &'a mut Rng,
-    sent: Vec<(ProcessId, Message)>,
+    sent: Vec<(ProcessId, Packet)>,
 }
 
 impl<'a> Means<'a> {
@@ -26,14 +29,18 @@ impl<'a> Means<'a> {
         me: ProcessId,
         rng: &'a mut Rng,
     ) -> Self {
-        Self { simulator, scenario, me, rng, sent: Vec::new() }
+        Self { simulator, scenario, me, instance: INSTANCE, rng, sent: Vec::new() }
     }
 
     pub fn send(&mut self, to: ProcessId, message: impl Into<Message>) {
-        self.sent.push((to, message.into()));
+        self.post(to, Packet::Protocol { instance: self.instance, message: message.into() });
     }
 
-    pub fn into_sent(self) -> Vec<(ProcessId, Message)> {
+    pub fn post(&mut self, to: ProcessId, packet: Packet) {
+        self.sent.push((to, packet));
+    }
+
+    pub fn into_sent(self) -> Vec<(ProcessId, Packet)> {
         self.sent
     }
 
@@ -62,6 +69,10 @@ impl<'a> Means<'a> {
         self.scenario.side.contains(process)
     }
 
+    pub fn is_in_stream(&self) -> bool {
+        self.scenario.workload.is_some()
+    }
+
     pub fn archive(&self) -> &'a [Message] {
         &self.simulator.archive
     }
@@ -72,32 +83,48 @@ impl<'a> Means<'a> {
     }
 
     pub fn sign(&self, proposal: &Proposal) -> Signature {
-        self.own().sign(INSTANCE, &proposal.statement())
+        self.own().sign(self.instance, &proposal.statement())
     }
 
     pub fn vote(&self, statement: Statement) -> Vote {
-        self.own().vote(INSTANCE, &statement)
+        self.own().vote(self.instance, &statement)
     }
 
     /// A proposal, signed by each faulty process.
     pub fn coalition_signs(&self, proposal: &Proposal) -> Vec<(ProcessId, Signature)> {
         let statement = proposal.statement();
-        self.coalition().map(|member| (member.id(), member.sign(INSTANCE, &statement))).collect()
+        self.coalition()
+            .map(|member| (member.id(), member.sign(self.instance, &statement)))
+            .collect()
     }
 
     pub fn coalition_votes(&self, statement: Statement) -> Vec<(ProcessId, Vote)> {
-        self.coalition().map(|member| (member.id(), member.vote(INSTANCE, &statement))).collect()
+        self.coalition()
+            .map(|member| (member.id(), member.vote(self.instance, &statement)))
+            .collect()
     }
 
     /// A value of the input type that the correct processes are unlikely to have proposed.
     pub fn valid_proposal(&mut self) -> Proposal {
         let input = self.simulator.model().input();
         let style = if self.rng.r#gen() { Style::Extreme } else { Style::Near(5000) };
-        inputs::encoded(input, &inputs::value(input, style, self.rng))
+        let proposal = inputs::encoded(input, &inputs::value(input, style, self.rng));
+        self.simulator.model().stamp(proposal, self.absurd_time())
+    }
+
+    /// The same for all nodes in one instance, so that it can be agreed on.
+    pub fn absurdly_timed_proposal(&self) -> Proposal {
+        let model = self.simulator.model();
+        let own = inputs::encoded(model.input(), &self.scenario.proposals[self.me.index()]);
+        model.stamp(own, self.absurd_time())
+    }
+
+    fn absurd_time(&self) -> u64 {
+        if self.instance.is_multiple_of(2) { 0 } else { u64::MAX }
     }
 
     pub fn invalid_proposal(&mut self) -> Proposal {
         let model = self.simulator.model();
-        inputs::invalid(model.input(), |value| model.accepts(value), self.rng)
+        model.stamp(inputs::invalid(model.input(), |value| model.accepts(value), self.rng), 0)
     }
 }

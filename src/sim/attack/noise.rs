@@ -6,7 +6,7 @@ use rand::Rng as _;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 
-use super::{Attack, Means};
+use super::{InstanceAttack, Means};
 use crate::runtime::crypto::{Blob, Digest};
 use crate::runtime::protocol::certificate::Statement;
 use crate::runtime::protocol::compact::CompactMessage;
@@ -17,7 +17,7 @@ use crate::runtime::protocol::{
 };
 use crate::sim::inputs::{self, Style};
 use crate::sim::network::random_half;
-use crate::sim::{INSTANCE, Rng, Simulator};
+use crate::sim::{Rng, Simulator};
 
 /// Sends this many more messages, and then no more.
 pub struct Crash(usize);
@@ -30,7 +30,7 @@ impl Crash {
     }
 }
 
-impl Attack for Crash {
+impl InstanceAttack for Crash {
     fn tell(&mut self, means: &mut Means<'_>, to: ProcessId, message: Message) {
         if let Some(left) = self.0.checked_sub(1) {
             self.0 = left;
@@ -52,7 +52,7 @@ impl Selective {
     }
 }
 
-impl Attack for Selective {
+impl InstanceAttack for Selective {
     fn tell(&mut self, means: &mut Means<'_>, to: ProcessId, message: Message) {
         if self.favourites.contains(to) {
             means.send(to, message);
@@ -66,7 +66,7 @@ impl Attack for Selective {
 #[derive(Default)]
 pub struct Replay(Vec<Message>);
 
-impl Attack for Replay {
+impl InstanceAttack for Replay {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, message: &Message) -> bool {
         // The other instance ends with its decision, which is the most tempting thing to replay.
         let last = means.archive().last().filter(|_| self.0.is_empty());
@@ -86,13 +86,15 @@ impl Attack for Replay {
 
 /// What `P1` sends in another instance of the same cluster, where nobody is faulty.
 pub fn overhear(simulator: &Simulator) -> Vec<Message> {
-    let (input, mut rng) = (simulator.model().input(), Rng::seed_from_u64(0));
+    let (model, mut rng) = (simulator.model(), Rng::seed_from_u64(0));
     let members = &simulator.members;
+    // No stream gets this far, and `P2` leads it.
+    let number = 2 + ((members.len() as u64) << 40);
     let mut instances: Vec<_> =
-        members.iter().map(|member| Instance::new(member.clone(), INSTANCE + 1)).collect();
+        members.iter().map(|member| Instance::new(member.clone(), number)).collect();
     let propose = |id| {
-        let value = inputs::value(input, Style::Near(9000), &mut rng);
-        (id, Event::Propose(inputs::encoded(input, &value)))
+        let value = inputs::value(model.input(), Style::Near(9000), &mut rng);
+        (id, Event::Propose(model.stamp(inputs::encoded(model.input(), &value), 0)))
     };
     let mut events: VecDeque<_> = ProcessId::all(members.len()).map(propose).collect();
     let (mut timers, mut archive) = (VecDeque::new(), Vec::new());
@@ -121,7 +123,7 @@ pub fn overhear(simulator: &Simulator) -> Vec<Message> {
 /// Damages the bytes of its messages. Those that still decode are delivered.
 pub struct Malformed;
 
-impl Attack for Malformed {
+impl InstanceAttack for Malformed {
     fn tell(&mut self, means: &mut Means<'_>, to: ProcessId, message: Message) {
         for _ in 0..2 {
             let mut bytes = message.encode();
@@ -147,7 +149,7 @@ impl Attack for Malformed {
 /// Follows the protocol, except that its ADD symbols are wrong.
 pub struct WrongSymbols;
 
-impl Attack for WrongSymbols {
+impl InstanceAttack for WrongSymbols {
     fn tell(&mut self, means: &mut Means<'_>, to: ProcessId, message: Message) {
         // What a symbol becomes depends only on the recipient, so the faulty nodes lie alike.
         let spoil = |symbol: &Blob| -> Blob {
@@ -178,7 +180,7 @@ pub struct Flood {
     bursts: u64,
 }
 
-impl Attack for Flood {
+impl InstanceAttack for Flood {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, _: &Message) -> bool {
         let n = means.size().n();
         if self.bursts >= 8 * n as u64 {

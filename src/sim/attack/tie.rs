@@ -4,7 +4,7 @@
 //! Every other node gets one `AUX` late. If the runner goes on without waiting, the faulty nodes
 //! follow it, and the rest see `t + 1` ahead, drop their timers and take the other bit.
 
-use super::{Attack, Means};
+use super::{InstanceAttack, Means};
 use crate::runtime::protocol::dbft::{BinaryMessage, Bits, DbftMessage, Round, deciding_bit};
 use crate::runtime::protocol::{Message, ProcessId};
 
@@ -19,7 +19,7 @@ impl Tie {
     }
 }
 
-impl Attack for Tie {
+impl InstanceAttack for Tie {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, message: &Message) -> bool {
         let correct = means.correct();
         if let Message::Dbft(DbftMessage::Binary(subject, BinaryMessage::Estimate(next, _))) =

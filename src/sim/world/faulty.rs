@@ -1,12 +1,12 @@
-//! A faulty node's driver: an honest instance, with an attack between it and the network.
+//! What stands between a faulty node and the network: an attack, or a twin.
 
 use std::rc::Rc;
 
 use super::{NodeId, World};
-use crate::runtime::protocol::{Event, Message, ProcessId, Step};
+use crate::runtime::protocol::ProcessId;
+use crate::runtime::stream::Packet;
 use crate::sim::Adversary;
 use crate::sim::attack::{self, Attack, Means};
-use crate::sim::inputs::{self, Style};
 use crate::sim::scenario::Role;
 
 impl World<'_> {
@@ -38,6 +38,12 @@ impl World<'_> {
         }
     }
 
+    /// Whether each of two nodes would hear the other.
+    pub fn are_neighbours(&self, one: NodeId, other: NodeId) -> bool {
+        let (first, second) = (self.process(one), self.process(other));
+        first != second && self.route(one, second) == Some(other)
+    }
+
     fn means(&mut self, id: NodeId) -> Means<'_> {
         Means::new(self.simulator, self.scenario, self.nodes[id].process, &mut self.rng)
     }
@@ -51,42 +57,33 @@ impl World<'_> {
         let mut attack = self.nodes[id].attack.take()?;
         let mut means = self.means(id);
         let result = action(&mut *attack, &mut means);
-        for (to, message) in means.into_sent() {
-            self.post(id, to, Rc::new(message));
+        for (to, packet) in means.into_sent() {
+            self.post(id, to, Rc::new(packet));
         }
         self.nodes[id].attack = Some(attack);
         Some(result)
     }
 
-    pub(super) fn propose_as_faulty(&mut self, id: NodeId) {
-        let input = self.simulator.model().input();
-        if self.scenario.roles.get(id) == Some(&Role::Faulty(Adversary::Silent)) {
-            self.nodes[id].instance = None;
-        }
-        // A second twin is beyond the list, and proposes something of its own.
-        let given = self.scenario.proposals.get(id).cloned();
-        let value = given.unwrap_or_else(|| inputs::value(input, Style::Extreme, &mut self.rng));
-        self.feed(id, Event::Propose(inputs::encoded(input, &value)));
-    }
-
-    /// Shows a message to the node's attack. Returns whether its instance gets it too.
-    pub(super) fn lets_through(&mut self, id: NodeId, from: ProcessId, message: &Message) -> bool {
+    /// Shows a packet to the node's attack. Returns whether the node gets it too.
+    pub(super) fn lets_through(&mut self, id: NodeId, from: ProcessId, packet: &Packet) -> bool {
         // Attacks that answered each other would never stop.
-        self.is_faulty(from)
-            || self.act(id, |attack, means| attack.hear(means, from, message)).unwrap_or(true)
+        self.role(from.index()).is_faulty()
+            || self.act(id, |attack, means| attack.hear(means, from, packet)).unwrap_or(true)
     }
 
-    pub(super) fn carry_out_as_faulty(&mut self, id: NodeId, step: Step) {
-        for (to, message) in step.messages {
-            let recipients = self.recipients(self.nodes[id].process, to);
-            if self.nodes[id].attack.is_some() {
-                self.act(id, |attack, means| {
-                    recipients.for_each(|to| attack.tell(means, to, message.clone()));
-                });
-            } else {
-                let message = Rc::new(message);
-                recipients.for_each(|to| self.post(id, to, message.clone()));
-            }
+    pub fn send_as_faulty(
+        &mut self,
+        id: NodeId,
+        recipients: impl Iterator<Item = ProcessId>,
+        packet: Packet,
+    ) {
+        if self.nodes[id].attack.is_some() {
+            self.act(id, |attack, means| {
+                recipients.for_each(|to| attack.tell(means, to, packet.clone()));
+            });
+        } else {
+            let packet = Rc::new(packet);
+            recipients.for_each(|to| self.post(id, to, packet.clone()));
         }
     }
 }

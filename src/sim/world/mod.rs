@@ -1,84 +1,70 @@
-//! Plays a scenario out in virtual time.
+//! Virtual time, and the network between the nodes. What a node runs is up to a driver.
 
 mod agenda;
-mod correct;
 mod faulty;
+mod post;
 
-use std::rc::Rc;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
 
 use super::attack::Attack;
-use super::invariants::{self, Testimony};
-use super::scenario::Scenario;
+use super::audit::{Audit, Findings};
+use super::driver::Driver;
+use super::invariants::spell_vector;
+use super::scenario::{Role, Scenario};
 use super::trace::{self, Trace};
-use super::{Cost, DELTA, Detail, INSTANCE, Rng, Run, SimError, Simulator, Time, Violation};
-use crate::runtime::Property;
-use crate::runtime::protocol::dbft::Round;
-use crate::runtime::protocol::quad::Epoch;
-use crate::runtime::protocol::{
-    Decision, Event, Instance, Message, Outcome, ProcessId, Recipient, Record, Step, Timer,
-};
+use super::{Cost, DELTA, Detail, Rng, Run, SimError, Simulator, Time};
+use crate::runtime::protocol::{Decision, Member, ProcessId, Record, Timer};
 use agenda::Agenda;
+use post::{Delivery, Link};
 
 pub struct World<'a> {
-    simulator: &'a Simulator,
-    scenario: &'a Scenario,
-    rng: Rng,
-    now: Time,
-    agenda: Agenda<(NodeId, Happening)>,
+    pub simulator: &'a Simulator,
+    pub scenario: &'a Scenario,
+    pub rng: Rng,
+    pub now: Time,
+    pub audit: Audit<'a>,
+    pub cost: Cost,
+    agenda: Agenda<Appointment>,
     /// One node a process, in order, and then the second copy of each twin.
     nodes: Vec<Node>,
     /// Where each process's second copy is.
     twins: Vec<Option<NodeId>>,
-    /// What correct processes decided, in order of time.
-    decisions: Vec<(ProcessId, Decision)>,
-    /// How many correct processes have yet to finish.
-    unfinished: usize,
-    /// The highest epoch that a correct process had entered by GST.
-    epoch_at_gst: Epoch,
-    /// Likewise the highest round, for the binary consensus on each process.
-    rounds_at_gst: Vec<Round>,
-    violation: Option<Violation>,
-    cost: Cost,
+    /// By sender and recipient. Only a stream has links.
+    links: BTreeMap<(ProcessId, ProcessId), Link>,
     trace: Trace,
 }
 
-type NodeId = usize;
+pub type NodeId = usize;
 
 struct Node {
     process: ProcessId,
-    /// `None` before the start, while down, and once finished.
-    instance: Option<Instance>,
     attack: Option<Box<dyn Attack>>,
-    health: Health,
-    /// Counts restarts. A message or timer of an earlier life is lost.
+    /// Counts restarts.
     life: u32,
-    disk: Disk,
-    testimony: Testimony,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Health {
-    Up,
-    /// It will crash during its next step.
-    Failing,
-    Down,
+struct Appointment {
+    node: NodeId,
+    /// If given, a restart cancels it.
+    life: Option<u32>,
+    happening: Happening,
 }
 
-/// What survives a crash.
-#[derive(Default)]
-struct Disk {
-    records: Vec<Record>,
-    decision: Option<Decision>,
-    is_finished: bool,
-}
-
-enum Happening {
+pub enum Happening {
     Start,
+    /// The node is about to crash.
     Fail,
     Restart,
+    Delivery(Delivery),
+    /// For a single instance.
     Suspect(ProcessId),
-    Timer { timer: Timer, life: u32 },
-    Delivery { from: ProcessId, message: Rc<Message>, life: u32 },
+    Timer(Timer),
+    /// For a stream.
+    Reconnect(ProcessId),
+    Turn,
 }
 
 impl<'a> World<'a> {
@@ -89,184 +75,142 @@ impl<'a> World<'a> {
             scenario,
             rng,
             now: 0,
+            audit: Audit::new(simulator, scenario),
+            cost: Cost::default(),
             agenda: Agenda::new(),
             nodes: Vec::new(),
             twins: vec![None; n],
-            decisions: Vec::new(),
-            unfinished: scenario.correct().count(),
-            epoch_at_gst: 0,
-            rounds_at_gst: vec![0; n],
-            violation: None,
-            cost: Cost::default(),
+            links: BTreeMap::new(),
             trace: Trace::new(detail),
         };
-        if simulator.members.is_empty() {
-            return world;
-        }
         for process in ProcessId::all(n) {
             world.add_node(process);
         }
         world.corrupt();
-        for outage in &scenario.outages {
-            world.agenda.push(outage.from, (outage.process.index(), Happening::Fail));
-            world.agenda.push(outage.until, (outage.process.index(), Happening::Restart));
-        }
-        for suspicion in &scenario.suspicions {
-            world
-                .agenda
-                .push(suspicion.at, (suspicion.by.index(), Happening::Suspect(suspicion.of)));
-        }
+        world.schedule_mishaps();
         world
     }
 
     fn add_node(&mut self, process: ProcessId) -> NodeId {
         let id = self.nodes.len();
-        self.nodes.push(Node {
-            process,
-            instance: None,
-            attack: None,
-            health: Health::Up,
-            life: 0,
-            disk: Disk::default(),
-            testimony: Testimony::default(),
-        });
-        self.agenda.push(self.scenario.network.starts[process.index()], (id, Happening::Start));
+        self.nodes.push(Node { process, attack: None, life: 0 });
+        self.schedule(self.scenario.network.starts[process.index()], id, Happening::Start);
         id
     }
 
-    pub fn play(&mut self) {
-        // Far more than any run that terminates needs, and an end to one that does not.
-        let budget = 1_000_000 + 200 * (self.scenario.roles.len() as u64).pow(3);
-        for _ in 0..budget {
-            let Some((time, (id, happening))) = self.agenda.pop() else { return };
-            self.now = time;
-            self.happen(id, happening);
-            if self.unfinished == 0 || matches!(self.violation, Some(Violation::Rounds(..))) {
-                return;
-            }
+    fn schedule_mishaps(&mut self) {
+        let Scenario { outages, suspicions, workload, .. } = self.scenario;
+        for outage in outages {
+            self.schedule(outage.from, outage.process.index(), Happening::Fail);
+            self.schedule(outage.until, outage.process.index(), Happening::Restart);
+        }
+        for suspicion in suspicions {
+            self.schedule(suspicion.at, suspicion.by.index(), Happening::Suspect(suspicion.of));
+        }
+        let Some(workload) = workload else { return };
+        for reset in &workload.resets {
+            self.schedule(reset.at, reset.ends[0].index(), Happening::Reconnect(reset.ends[1]));
+        }
+        for (time, process) in &workload.deaths {
+            self.schedule(*time, process.index(), Happening::Fail);
         }
     }
 
-    fn happen(&mut self, id: NodeId, happening: Happening) {
-        let node = &mut self.nodes[id];
-        match happening {
-            Happening::Start => {
-                let member = self.simulator.members[node.process.index()].clone();
-                node.instance = Some(Instance::new(member, INSTANCE));
-                self.propose(id);
-            }
-            Happening::Fail if node.health == Health::Up => node.health = Health::Failing,
-            Happening::Restart => self.restart(id),
-            Happening::Suspect(peer) => self.feed(id, Event::Suspect(peer)),
-            Happening::Timer { timer, life } if life == node.life => {
-                self.feed(id, Event::Timer(timer));
-            }
-            Happening::Delivery { from, message, life }
-                if life == node.life && node.instance.is_some() =>
-            {
-                let model = self.simulator.model();
-                self.trace.note(Detail::Messages, self.now, node.process, || {
-                    Some(format!("from {from}: {}", trace::describe(model, &message)))
-                });
-                if self.lets_through(id, from, &message) {
-                    self.feed(id, Event::Message(from, Rc::unwrap_or_clone(message)));
-                }
-            }
-            Happening::Fail | Happening::Timer { .. } | Happening::Delivery { .. } => {}
-        }
+    pub fn schedule(&mut self, time: Time, node: NodeId, happening: Happening) {
+        self.agenda.push(time, Appointment { node, life: None, happening });
     }
 
-    fn is_faulty(&self, process: ProcessId) -> bool {
-        self.scenario.roles[process.index()].is_faulty()
+    pub fn schedule_in_this_life(&mut self, time: Time, node: NodeId, happening: Happening) {
+        self.agenda.push(time, Appointment { node, life: Some(self.life(node)), happening });
     }
 
-    fn propose(&mut self, id: NodeId) {
-        if self.is_faulty(self.nodes[id].process) {
-            self.propose_as_faulty(id);
-        } else {
-            self.propose_as_correct(id);
-        }
-    }
-
-    fn feed(&mut self, id: NodeId, event: Event) {
-        if let Some(instance) = &mut self.nodes[id].instance {
-            let step = instance.handle(event);
-            self.carry_out(id, step);
-        }
-    }
-
-    fn carry_out(&mut self, id: NodeId, step: Step) {
-        let Node { process, life, .. } = self.nodes[id];
-        for &(length, timer) in &step.timers {
-            if let Some(time) = self.scenario.network.expiry(self.now, process, length.as_nanos()) {
-                self.agenda.push(time, (id, Happening::Timer { timer, life }));
-            }
-        }
-        if self.is_faulty(process) {
-            self.carry_out_as_faulty(id, step);
-        } else {
-            self.carry_out_as_correct(id, step);
-        }
-    }
-
-    fn recipients(
-        &self,
-        from: ProcessId,
-        to: Recipient,
-    ) -> impl Iterator<Item = ProcessId> + use<> {
-        let range = match to {
-            Recipient::One(process) => process.index()..process.index() + 1,
-            Recipient::Others | Recipient::Relay => 0..self.scenario.roles.len(),
+    /// Lets the next thing happen. Returns whether there was any.
+    pub fn step(&mut self, driver: &mut impl Driver) -> bool {
+        let Some((time, Appointment { node, life, happening })) = self.agenda.pop() else {
+            return false;
         };
-        range.map(ProcessId::new).filter(move |&process| process != from)
+        self.now = time;
+        if life.is_none_or(|life| life == self.life(node)) {
+            driver.happen(self, node, happening);
+        }
+        true
     }
 
-    /// Puts a message on the network.
-    fn post(&mut self, sender: NodeId, to: ProcessId, message: Rc<Message>) {
-        let from = self.nodes[sender].process;
-        let Some(id) = self.route(sender, to) else { return };
-        let network = &self.scenario.network;
-        let time = if self.is_faulty(from) || self.is_faulty(to) {
-            network.faulty_arrival(self.now, from, &mut self.rng)
-        } else {
-            network.arrival(self.now, (from, to), &message, &mut self.rng)
-        };
-        let delivery = Happening::Delivery { from, message, life: self.nodes[id].life };
-        self.agenda.push(time.max(network.starts[to.index()]), (id, delivery));
+    pub fn play(mut self, mut driver: impl Driver, seed: u64) -> Result<Run, SimError> {
+        while self.step(&mut driver) && !driver.is_over(&self) {}
+        let Findings { outcome, decisions, violation } = self.audit.conclude()?;
+        let violation = violation.or_else(|| driver.shortfall(&self));
+        let trace = self.trace.into_lines(self.simulator.model(), self.scenario);
+        Ok(Run { seed, outcome, decisions, violation, cost: self.cost, trace })
     }
 
-    fn violate(&mut self, violation: Violation) {
-        self.violation.get_or_insert(violation);
+    pub fn node_ids(&self) -> Range<NodeId> {
+        0..self.nodes.len()
     }
 
-    pub fn conclude(mut self, seed: u64) -> Result<Run, SimError> {
+    pub fn process(&self, id: NodeId) -> ProcessId {
+        self.nodes[id].process
+    }
+
+    pub fn role(&self, id: NodeId) -> Role {
+        self.scenario.roles[self.process(id).index()]
+    }
+
+    pub fn member(&self, id: NodeId) -> Arc<Member> {
+        self.simulator.members[self.process(id).index()].clone()
+    }
+
+    pub fn life(&self, id: NodeId) -> u32 {
+        self.nodes[id].life
+    }
+
+    /// Timers and messages of the earlier life are lost.
+    pub fn begin_new_life(&mut self, id: NodeId) {
+        self.note_milestone(id, "restart");
+        self.nodes[id].life += 1;
+    }
+
+    /// How long this span of true time is on the node's own clock.
+    pub fn elapsed(&self, id: NodeId, span: Range<Time>) -> Duration {
+        let reading = |time| self.scenario.network.clock(time, self.process(id));
+        Duration::from_nanos((reading(span.end) - reading(span.start)) * self.unit_nanos())
+    }
+
+    pub fn clock(&self, id: NodeId) -> Duration {
+        self.elapsed(id, 0..self.now)
+    }
+
+    /// When a timer fires that the node sets now, or `None` if the clock cannot hold it.
+    pub fn expiry(&self, id: NodeId, length: Duration) -> Option<Time> {
+        let units = length.as_nanos().div_ceil(self.unit_nanos().into());
+        self.scenario.network.expiry(self.now, self.process(id), units)
+    }
+
+    fn unit_nanos(&self) -> u64 {
+        self.simulator.options.unit().subsec_nanos().into()
+    }
+
+    pub fn note_milestone(&mut self, id: NodeId, what: &str) {
+        self.trace.note(Detail::Milestones, self.now, self.process(id), || Some(what.into()));
+    }
+
+    /// A correct process writes a record.
+    pub fn note_record(&mut self, process: ProcessId, instance: u64, record: &Record) {
         let (model, scenario) = (self.simulator.model(), self.scenario);
-        let judged = match self.simulator.members.first() {
-            Some(any) => {
-                invariants::check_decisions(model, any.cluster(), scenario, &self.decisions)
-            }
-            None => Ok(model.constant().map(|value| Outcome { vector: Vec::new(), value })),
-        };
-        let (outcome, broken) = match judged {
-            Ok(Some(outcome)) => {
-                let broken = invariants::check_rules(model, scenario, &outcome)?;
-                (Some(outcome), broken)
-            }
-            Ok(None) => (None, None),
-            Err(violation) => (None, Some(violation)),
-        };
-        let stuck = |is_stuck: fn(&Disk) -> bool| {
-            let disk = |process: &ProcessId| self.nodes.get(process.index()).map(|node| &node.disk);
-            scenario.correct().find(|process| disk(process).is_some_and(is_stuck))
-        };
-        let stuck = (stuck(|disk| disk.decision.is_none()).map(Violation::Termination))
-            .or(stuck(|disk| !disk.is_finished).map(Violation::Unfinished));
-        let violation = broken.or(self.violation.take()).or(stuck);
-        let trace = self.trace.into_lines(model, scenario);
-        Ok(Run { seed, outcome, violation, cost: self.cost, trace })
+        self.trace.note(Detail::Milestones, self.now, process, || {
+            Some(trace::in_instance(scenario, instance, trace::milestone(model, record)?))
+        });
+        self.audit.records(self.now, process, instance, record);
     }
 
-    fn since_gst(&self) -> f64 {
-        self.now.saturating_sub(self.scenario.network.gst) as f64 / DELTA as f64
+    pub fn note_decision(&mut self, process: ProcessId, instance: u64, decision: &Decision) {
+        let (model, scenario) = (self.simulator.model(), self.scenario);
+        if self.audit.decides(self.now, process, instance, decision) {
+            self.trace.note(Detail::Milestones, self.now, process, || {
+                let what = format!("decide {}", spell_vector(model, &decision.vector));
+                Some(trace::in_instance(scenario, instance, what))
+            });
+            self.cost.latency = self.now.saturating_sub(scenario.network.gst) as f64 / DELTA as f64;
+        }
     }
 }

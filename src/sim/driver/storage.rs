@@ -1,0 +1,95 @@
+//! A node's real store on a disk that fails, and what that store must hold after any crash.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rand::Rng as _;
+
+use crate::runtime::store::{Entry, Owner, Recent, Store, StoreError};
+use crate::sim::Rng;
+use crate::sim::disk::FallibleDisk;
+
+const OWNER: Owner = Owner { cluster: [0; 32], key: [0; 32] };
+
+/// More than a checkpoint and an append take together, so a crash can come at any of their steps.
+const MOST_OPERATIONS: u32 = 24;
+
+pub struct Storage {
+    disk: FallibleDisk,
+    checkpoint_bytes: u64,
+    /// All that the node has been told is durable.
+    committed: Recent,
+    /// The commit during which it died, which may survive whole or not at all.
+    interrupted: Vec<Entry>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Loss {
+    #[error("{0}")]
+    Refused(StoreError),
+    #[error("it is not what was last committed, with or without the write that was under way")]
+    Changed,
+}
+
+impl Storage {
+    pub fn new(checkpoint_bytes: u64) -> Self {
+        let (disk, committed, interrupted) = Default::default();
+        Self { disk, checkpoint_bytes, committed, interrupted }
+    }
+
+    pub fn fail_soon(&self, rng: &mut Rng) {
+        self.disk.fail_after(rng.gen_range(0..MOST_OPERATIONS));
+    }
+
+    /// Returns whether the node has lived through the commit.
+    pub fn commit(&mut self, store: &mut Store, entries: Vec<Entry>) -> bool {
+        let has_lived = store.commit(entries.clone()).is_ok();
+        if has_lived {
+            entries.into_iter().for_each(|entry| self.committed.apply(entry));
+        } else {
+            self.interrupted = entries;
+        }
+        has_lived
+    }
+
+    /// Mostly a power cut, or else the end of the process alone.
+    pub fn crash(&self, rng: &mut Rng) {
+        if rng.gen_ratio(3, 4) {
+            self.disk.cut_power(rng);
+        }
+        self.disk.resume();
+    }
+
+    /// Opens the store, perhaps after one more crash while it repairs itself.
+    pub fn recover(&mut self, rng: &mut Rng) -> Result<Store, Loss> {
+        if rng.gen_ratio(1, 4) {
+            self.disk.fail_after(rng.gen_range(0..MOST_OPERATIONS / 3));
+            match self.open() {
+                Err(refusal) if !self.disk.has_failed() => return Err(Loss::Refused(refusal)),
+                _ => self.crash(rng),
+            }
+        }
+        let mut store = self.open().map_err(Loss::Refused)?;
+        let mut completed = self.committed.clone();
+        self.interrupted.drain(..).for_each(|entry| completed.apply(entry));
+        if holds(&mut store, &completed) {
+            self.committed = completed;
+        } else if !holds(&mut store, &self.committed) {
+            return Err(Loss::Changed);
+        }
+        Ok(store)
+    }
+
+    fn open(&self) -> Result<Store, StoreError> {
+        let disk = Arc::new(self.disk.clone());
+        Store::open_on(disk, Path::new("state"), OWNER, self.checkpoint_bytes)
+    }
+}
+
+fn holds(store: &mut Store, expected: &Recent) -> bool {
+    let Recent { bounds, records, decisions } = store.recent();
+    (*bounds, records) == (expected.bounds, &expected.records)
+        && decisions.keys().all(|instance| expected.decisions.contains_key(instance))
+        && (expected.decisions.iter())
+            .all(|(&instance, bytes)| store.decision(instance).is_ok_and(|found| found == bytes))
+}
