@@ -81,7 +81,7 @@ metrics! {
     oldest: gauge "valc_oldest_instance" "The oldest decision that is retained.",
     peers: gauge "valc_connected_peers" "Peers with a working link.",
     abstentions: counter "valc_abstentions_total" "Instances without a proposal of this node.",
-    timeouts: counter "valc_view_timeouts_total" "Views whose leader took too long.",
+    timeouts: counter "valc_view_timeouts_total" "Leaders that took too long, or in dbft ties.",
     refusals: counter "valc_refused_links_total" "Links refused, or closed for a bad frame.",
     bytes_sent: counter "valc_sent_bytes_total" "Bytes of frames sent, before encryption.",
     bytes_received: counter "valc_received_bytes_total" "Bytes of frames received.",

@@ -1,6 +1,6 @@
-//! The harness can fail: it finds bugs that are planted in the protocols.
+//! The harness can fail: it finds bugs that are planted in the protocols, the stream and the store.
 
-use super::{Adversary, Detail, Model, NetworkKind, Options, Simulator, Violation};
+use super::{Adversary, Detail, Model, NetworkKind, Options, Simulator, StreamOptions, Violation};
 use crate::runtime::protocol::Protocol;
 use crate::runtime::protocol::planted::Bug;
 use crate::source::Source;
@@ -10,7 +10,7 @@ use crate::value::Size;
 const SPEC: &str = "validity Range input u64
     rule honest: min(proposals) <= decision <= max(proposals) decide median(vector)";
 
-fn simulator(n: usize, t: usize, options: Options) -> Simulator {
+pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
     let spec = types::check(&Source::new("range.val", SPEC)).unwrap().spec;
     let lambda = spec.decide.clone().unwrap();
     Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
@@ -19,7 +19,12 @@ fn simulator(n: usize, t: usize, options: Options) -> Simulator {
 /// Asserts that some seed breaks `invariant` with the bug, and nothing without it.
 #[track_caller]
 fn assert_caught(bug: Bug, protocol: Protocol, adversary: Adversary, invariant: &str) {
-    let simulator = simulator(4, 1, Options { protocol, adversary, ..Options::default() });
+    assert_caught_with(bug, Options { protocol, adversary, ..Options::default() }, invariant);
+}
+
+#[track_caller]
+fn assert_caught_with(bug: Bug, options: Options, invariant: &str) {
+    let (protocol, simulator) = (options.protocol, simulator(4, 1, options));
     let violation = |seed| simulator.run(seed, Detail::Nothing).unwrap().violation;
     let breaks = |&seed: &u64| violation(seed).is_some_and(|found| found.invariant() == invariant);
     let seed = bug.plant(|| (0..5000).find(breaks)).expect("no seed finds the bug");
@@ -80,4 +85,49 @@ fn the_tie_needs_no_message_to_be_later_than_delta() {
             assert_eq!(violation(), None);
         }
     }
+}
+
+fn in_stream(adversary: Adversary, is_live: bool) -> Options {
+    let stream = Some(StreamOptions { instances: 8, is_live, window: None });
+    Options { adversary, stream, ..Options::default() }
+}
+
+#[test]
+fn a_store_that_leaves_out_a_sync_or_refuses_a_torn_append_loses_its_state() {
+    for bug in [Bug::UnsyncedAppend, Bug::UnsyncedCheckpoint, Bug::UnsyncedName, Bug::HoleIsDamage]
+    {
+        assert_caught_with(bug, in_stream(Adversary::Restart, false), "durability");
+    }
+}
+
+#[test]
+fn a_stream_shows_what_a_single_instance_does() {
+    assert_caught_with(Bug::NoReplay, in_stream(Adversary::Restart, false), "consistency");
+    let equivocation = in_stream(Adversary::Equivocate, false);
+    assert_caught_with(Bug::QuorumOneTooSmall, equivocation, "agreement");
+}
+
+#[test]
+fn a_node_that_believes_one_peer_skips_decisions() {
+    for adversary in [Adversary::CatchUp, Adversary::Window] {
+        assert_caught_with(Bug::GullibleCatchUp, in_stream(adversary, true), "history");
+    }
+}
+
+#[test]
+fn waiting_for_an_absent_leader_in_each_window_is_too_slow() {
+    let stream = Some(StreamOptions { instances: 100, is_live: false, window: Some(4) });
+    let options = Options { stream, ..in_stream(Adversary::Silent, false) };
+    assert_caught_with(Bug::NoSuspicion, options, "rate");
+}
+
+#[test]
+fn a_live_cluster_that_trusts_one_member_is_hurried_or_misdated() {
+    assert_caught_with(Bug::GullibleCadence, in_stream(Adversary::Time, true), "rate");
+    assert_caught_with(Bug::LatestTime, in_stream(Adversary::Time, true), "time");
+}
+
+#[test]
+fn a_live_node_that_ignores_the_age_of_its_value_proposes_a_stale_one() {
+    assert_caught_with(Bug::NoMaxAge, in_stream(Adversary::Restart, true), "freshness");
 }

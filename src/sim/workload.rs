@@ -27,6 +27,8 @@ pub struct Workload {
     pub instances: u64,
     pub is_live: bool,
     pub limits: Limits,
+    /// Whether a node that is left behind gets the `--from` that it asks for.
+    pub is_attended: bool,
     /// Small, so that a short run has many checkpoints.
     pub checkpoint_bytes: u64,
     /// Each has a value for every process.
@@ -105,6 +107,7 @@ impl Workload {
             instances: stream.instances,
             is_live: stream.is_live,
             limits: Limits { window, retain },
+            is_attended: !stream.is_live,
             checkpoint_bytes: 256 << rng.gen_range(0..7),
             rows,
             feeders: (0..n).map(|_| Feeder::draw(gst, rng)).collect(),

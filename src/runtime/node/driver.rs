@@ -45,7 +45,7 @@ impl Driver {
         let (links, started) = (vec![None; cluster.size().n()], Instant::now());
         let permits = links.iter().map(|_| Vec::new()).collect();
         Self {
-            watchdog: Watchdog::new(cluster.size()),
+            watchdog: Watchdog::new(cluster.size(), first),
             cluster,
             stream,
             store,

@@ -10,14 +10,23 @@ const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Watchdog {
     size: Size,
+    /// The instance that the node was told to start from, until the cluster is known to be there.
+    start: Option<u64>,
+    has_warned_of_start: bool,
     /// The instance that the node is waiting for, and since when.
     waiting: (u64, Instant),
     last_input_warning: Option<Instant>,
 }
 
 impl Watchdog {
-    pub fn new(size: Size) -> Self {
-        Self { size, waiting: (0, Instant::now()), last_input_warning: None }
+    pub fn new(size: Size, start: Option<u64>) -> Self {
+        Self {
+            size,
+            start,
+            has_warned_of_start: false,
+            waiting: (0, Instant::now()),
+            last_input_warning: None,
+        }
     }
 
     pub fn late_proposal(&mut self, instance: u64, next: u64) {
@@ -52,6 +61,13 @@ impl Watchdog {
     /// `last_turn` is the last instance that this node has reason to expect a decision in.
     pub fn watch(&mut self, stream: &Stream, last_turn: u64) {
         let instance = stream.status().next;
+        if let Some(reached) = stream.current_instance() {
+            self.start.take_if(|start| *start <= reached);
+            if let Some(start) = self.start.filter(|_| !self.has_warned_of_start) {
+                self.has_warned_of_start = true;
+                tracing::warn!("{}", too_far_ahead(start, reached));
+            }
+        }
         if self.waiting.0 != instance || last_turn < instance {
             self.waiting = (instance, Instant::now());
         } else if self.waiting.1.elapsed() >= PATIENCE {
@@ -66,6 +82,9 @@ impl Watchdog {
                 "peers no longer retain it; restart with `--from {reached}` to go on without it"
             );
         }
+        if let Some((start, reached)) = self.start.zip(stream.current_instance()) {
+            return too_far_ahead(start, reached);
+        }
         let (quorum, present) = (self.size.quorum(), stream.connected_peers() + 1);
         let need = match present < quorum {
             true => format!("it needs {quorum} nodes, and {present} are here"),
@@ -79,4 +98,12 @@ impl Watchdog {
             format!("{need}; no proposal from {}", silent.join(", "))
         }
     }
+}
+
+fn too_far_ahead(start: u64, reached: u64) -> String {
+    format!(
+        "this node starts from instance {start}, but the cluster is at {reached}, and skips none. \
+         Leave out `--from`. To go on from another cluster's history, make this one with \
+         `init --after FILE --first-instance {start}`"
+    )
 }

@@ -67,8 +67,10 @@ pub struct Step {
     /// Timers are never cancelled; the instance ignores those that no longer matter.
     pub timers: Vec<(Duration, Timer)>,
     pub decision: Option<Decision>,
-    /// A leader whose view has just run out.
+    /// A leader whose view has just run out, or in `dbft` a proposer on whom the nodes are tied.
     pub timed_out: Option<ProcessId>,
+    /// The instance has waited in vain to do without the peers that it suspects.
+    pub needs_suspects: bool,
     /// Peers that have just shown themselves to be faulty.
     pub offences: Vec<(ProcessId, Offence)>,
 }
@@ -93,6 +95,8 @@ pub enum Timer {
     SlowBroadcast(ProcessId),
     /// A wait is over in the binary consensus on `subject`'s proposal.
     Round { subject: ProcessId, round: dbft::Round, wait: dbft::Wait },
+    /// `dbft` has tried long enough to do without suspected proposers.
+    Patience,
 }
 
 /// `delta * base^exponent`. It stops growing at 2^64 ns, about 584 years, and never wraps.

@@ -340,6 +340,9 @@ impl Stream {
             self.timeouts += 1;
             self.ban(leader, instance);
         }
+        if step.needs_suspects {
+            self.peers.iter_mut().for_each(|peer| peer.ban.lift(instance));
+        }
     }
 
     fn has_certificates(&self) -> bool {

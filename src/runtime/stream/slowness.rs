@@ -60,6 +60,10 @@ impl Ban {
         self.below = end_of_term(self.term, instance);
     }
 
+    pub fn lift(&mut self, instance: u64) {
+        (self.term, self.below) = (0, self.below.min(instance));
+    }
+
     pub fn shorten(&mut self, instance: u64) {
         (self.term, self.below) = (0, self.below.min(end_of_term(0, instance)));
     }

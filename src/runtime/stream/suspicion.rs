@@ -37,8 +37,8 @@ impl Stream {
         }
     }
 
-    /// Returns whether the ban is new.
-    pub(super) fn ban(&mut self, leader: ProcessId, instance: u64) -> bool {
+    /// Passes over a peer from `instance` on. Returns whether the ban is new.
+    pub fn ban(&mut self, leader: ProcessId, instance: u64) -> bool {
         let ban = &mut self.peers[leader.index()].ban;
         if ban.covers(instance) {
             return false;

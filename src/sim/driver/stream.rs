@@ -202,6 +202,8 @@ impl<'a> StreamDriver<'a> {
         }
         running.send(world, id)?;
         running.deliver(world, id, next_delivery, &mut self.forgotten_below)?;
+        let resumed_from = running.stream.left_behind().filter(|_| workload.is_attended);
+        running.stream.delivered_below(resumed_from.unwrap_or(*next_delivery));
 
         let wait = match running.has_line(world, id, workload, last_line) {
             true => Default::default(),
@@ -324,8 +326,6 @@ impl Running {
             }
         }
         *next = status.next.max(*next);
-        // The operator of a node that is left behind gives it the `--from` that it asks for.
-        self.stream.delivered_below(self.stream.left_behind().unwrap_or(*next));
         Ok(())
     }
 }

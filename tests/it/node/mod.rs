@@ -1,8 +1,6 @@
 //! The consensus binary: its stream of instances, its links, its state and its commands.
 
-mod campaign;
 mod commands;
-mod disk;
 mod faults;
 mod formats;
 mod handover;
@@ -15,5 +13,3 @@ mod namespaces;
 mod operation;
 mod processes;
 mod setup;
-mod stream;
-mod virtual_cluster;

@@ -130,3 +130,16 @@ fn a_node_serves_metrics_logs_json_and_stops_cleanly_on_sigterm() {
     assert!(log.iter().any(|line| line["message"] == "connected" && line["peer"] == "P2"));
     assert_eq!(log.last().unwrap()["message"], "stopped");
 }
+
+#[test]
+fn nodes_that_start_from_an_instance_that_their_cluster_has_not_reached_say_what_to_do() {
+    let cluster = Cluster::new(Protocol::Quad);
+    let nodes = cluster.start_fed(&[1, 2, 3], 1, &["--from", "1000"]);
+    nodes[0].await_log("starts from instance 1000, but the cluster is at 1");
+    nodes[0].await_log("--first-instance 1000");
+    drop(nodes);
+
+    let nodes = cluster.start_fed(&[1, 2, 3], 1, &[]);
+    nodes[0].await_decisions(1);
+    assert!(!nodes[0].log().contains("--from"));
+}

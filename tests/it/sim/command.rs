@@ -81,3 +81,16 @@ fn what_cannot_be_simulated_is_refused_with_the_reason() {
     sim("honest_range", "-n 4 --faulty 4 --allow-unsafe").exits(2).says("none that is correct");
     sim("honest_range", "-n 4 --runs 0").exits(2).says("--runs");
 }
+
+#[test]
+fn a_stream_reports_its_decisions_and_their_rate() {
+    let flags = "--propose 5,7,9,7 --adversary none --network fast --instances 10 --live --json";
+    let json = sim("honest_range", flags).exits(0).json();
+    assert_eq!([&json["decisions"], &json["decision"]], [&json!(10), &json!(7)]);
+    // The first of the ten begins at once, and each other one a period of 2δ later.
+    assert!((1.8..2.0).contains(&json["deltas_per_decision"].as_f64().unwrap()), "{json}");
+
+    sim("honest_range", "-n 4 --live").exits(2).says("--instances");
+    let stalled = "-n 4 --adversary silent --faulty 2 --allow-unsafe --instances 1";
+    assert!(sim("honest_range", stalled).exits(1).stdout.contains("in instance"));
+}

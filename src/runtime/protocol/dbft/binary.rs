@@ -203,6 +203,10 @@ impl Binary {
     }
 
     pub fn timer(&mut self, cx: &mut Context, round: Round, wait: Wait) {
+        // Only inputs that were split get this far, and a proposer can time its broadcast for that.
+        if self.decision.is_none() && self.subject != cx.me() {
+            cx.step.timed_out = Some(self.subject);
+        }
         if round == self.round {
             self.state(round).clocks[wait as usize] = Clock::Expired;
             self.advance(cx);

@@ -4,6 +4,7 @@
 mod binary;
 mod broadcast;
 mod message;
+mod patience;
 
 pub use message::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round, Wait, deciding_bit};
 
@@ -14,6 +15,7 @@ use super::{Decision, Message, ProcessId, ProcessSet, Proposal, Record, Timer, V
 use crate::runtime::crypto::Digest;
 use binary::Binary;
 use broadcast::Broadcast;
+use patience::Patience;
 
 /// Broadcasts a message that this node must never contradict.
 fn say(cx: &mut Context, message: DbftMessage) {
@@ -27,6 +29,7 @@ pub(super) struct Dbft {
     /// The processes whose binary consensus has decided, and those for which it decided 1.
     settled: ProcessSet,
     included: ProcessSet,
+    patience: Patience,
     decision: Option<Vector>,
     /// The hashes of the decisions that processes have announced.
     announced: Support<Digest>,
@@ -41,6 +44,7 @@ impl Dbft {
             binaries: ProcessId::all(n).map(|subject| Binary::new(subject, n)).collect(),
             settled: ProcessSet::default(),
             included: ProcessSet::default(),
+            patience: Patience::default(),
             decision: None,
             announced: Support::default(),
             is_finished: false,
@@ -51,7 +55,9 @@ impl Dbft {
     fn advance(&mut self, cx: &mut Context, subject: ProcessId) {
         let quorum = cx.size().quorum();
         let binary = &mut self.binaries[subject.index()];
-        if self.broadcasts[subject.index()].delivered().is_some() {
+        if self.broadcasts[subject.index()].delivered().is_some()
+            && self.patience.backs(cx, subject)
+        {
             binary.propose(cx, true);
         }
         if let Some(is_in) = binary.decision()
@@ -136,11 +142,17 @@ impl Algorithm for Dbft {
     }
 
     fn timer(&mut self, cx: &mut Context, timer: Timer) {
-        if let Timer::Round { subject, round, wait } = timer
-            && let Some(binary) = self.binaries.get_mut(subject.index())
-        {
-            binary.timer(cx, round, wait);
-            self.advance(cx, subject);
+        match timer {
+            Timer::Round { subject, round, wait } if subject.index() < self.binaries.len() => {
+                self.binaries[subject.index()].timer(cx, round, wait);
+                self.advance(cx, subject);
+            }
+            Timer::Patience if self.included.count() < cx.size().quorum() => {
+                self.patience.end();
+                cx.step.needs_suspects = true;
+                ProcessId::all(self.binaries.len()).for_each(|subject| self.advance(cx, subject));
+            }
+            _ => {}
         }
     }
 
