@@ -28,7 +28,7 @@ impl Engine {
         }
     }
 
-    fn build(self, n: usize) -> Result<()> {
+    pub fn build(self, n: usize) -> Result<()> {
         match self {
             Self::Valc(protocol) => succeed(
                 Command::new(VALC)

@@ -5,7 +5,7 @@ use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use crate::Result;
 use crate::engines::{Engine, succeed, workshop};
 
-const BASE_PORT: &str = "17001";
+pub const BASE_PORT: &str = "17001";
 const METRICS_PORT: usize = 17101;
 const STALL_LIMIT: Duration = Duration::from_secs(60);
 
@@ -39,6 +39,7 @@ pub struct Cluster {
     /// Each printed line's instance, its hash, and when it was read.
     lines: mpsc::Receiver<(u64, u64, Instant)>,
     pending: BTreeMap<u64, Pending>,
+    quorum: usize,
     window: u64,
     proposed: u64,
     decided: u64,
@@ -47,6 +48,11 @@ pub struct Cluster {
 
 impl Cluster {
     pub fn start(engine: Engine, n: usize, window: u64) -> Result<Self> {
+        Self::start_some(engine, n, n, window)
+    }
+
+    /// Only the first `running` of the `n` nodes are started.
+    pub fn start_some(engine: Engine, n: usize, running: usize, window: u64) -> Result<Self> {
         let directory = workshop().join(format!("run-{}", std::process::id()));
         fs::create_dir(&directory)?;
         let place = directory.clone();
@@ -61,10 +67,18 @@ impl Cluster {
         }
         let (sender, lines) = mpsc::channel();
         let (nodes, pending) = Default::default();
-        let mut cluster =
-            Self { nodes, lines, pending, window, proposed: 0, decided: 0, directory };
+        let mut cluster = Self {
+            nodes,
+            lines,
+            pending,
+            quorum: n - (n - 1) / 3,
+            window,
+            proposed: 0,
+            decided: 0,
+            directory,
+        };
         let hasher = RandomState::new();
-        for node in 1..=n {
+        for node in 1..=running {
             let arguments = match engine {
                 Engine::Simplex => {
                     format!("--node {node} --of {n} --state {node} --base-port {BASE_PORT}")
@@ -137,26 +151,35 @@ impl Cluster {
                     return Err(format!("nodes disagree in instance {instance}").into());
                 }
                 pending.printed_by += 1;
-                if pending.printed_by == n - (n - 1) / 3 {
+                if pending.printed_by == self.quorum {
                     self.decided += 1;
                     latencies.push(when - pending.proposed);
-                } else if pending.printed_by == n {
+                }
+                if pending.printed_by == n {
                     self.pending.remove(&instance);
                 }
             }
         }
     }
 
+    pub fn directory(&self) -> &Path {
+        &self.directory
+    }
+
+    pub fn metric(&self, node: usize, name: &str) -> Result<f64> {
+        let mut socket = TcpStream::connect(format!("127.0.0.1:{}", METRICS_PORT + node))?;
+        socket.write_all(b"GET /metrics HTTP/1.1\r\n\r\n")?;
+        let mut page = String::new();
+        socket.read_to_string(&mut page)?;
+        figure(&page, name)
+    }
+
     /// Made and checked by all nodes together, so far.
     pub fn signatures_a_decision(&self) -> Result<(f64, f64)> {
         let (mut made, mut checked) = (0.0, 0.0);
         for node in 1..=self.nodes.len() {
-            let mut socket = TcpStream::connect(format!("127.0.0.1:{}", METRICS_PORT + node))?;
-            socket.write_all(b"GET /metrics HTTP/1.1\r\n\r\n")?;
-            let mut page = String::new();
-            socket.read_to_string(&mut page)?;
-            made += figure(&page, "valc_signatures_made_total")?;
-            checked += figure(&page, "valc_signatures_checked_total")?;
+            made += self.metric(node, "valc_signatures_made_total")?;
+            checked += self.metric(node, "valc_signatures_checked_total")?;
         }
         Ok((made / self.decided as f64, checked / self.decided as f64))
     }

@@ -1,8 +1,12 @@
 //! Consensus binaries beside the simplex example and hbbft. `docs/performance.md` reads the output.
 //!
-//! `cargo bench --bench cluster -- [build] [sockets] [in-process] [memory]`; all four by default.
+//! `cargo bench --bench cluster -- [build] [sockets] [in-process] [memory] [attacks] [feed]`; by
+//! default, all of them.
 
+mod attacks;
 mod engines;
+mod feed;
+mod hostile;
 mod in_process;
 mod load;
 #[path = "../../tests/it/node/median.rs"]
@@ -38,6 +42,12 @@ fn main() -> Result<()> {
     }
     if wants("memory") {
         memory()?;
+    }
+    if wants("attacks") {
+        attacks::run()?;
+    }
+    if wants("feed") {
+        feed::run()?;
     }
     Ok(())
 }

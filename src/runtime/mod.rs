@@ -8,8 +8,10 @@ mod command;
 pub mod config;
 pub mod crypto;
 mod folder;
-mod link;
-mod metrics;
+#[doc(hidden)]
+pub mod link;
+#[doc(hidden)]
+pub mod metrics;
 mod node;
 mod property;
 pub mod protocol;

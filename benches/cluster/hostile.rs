@@ -1,0 +1,192 @@
+//! P4 of a cluster on this machine, with its real key and bad intentions.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::runtime::Runtime;
+use tokio::sync::mpsc;
+use tokio::time::{Instant, sleep_until};
+use valc::runtime::config::{ClusterFile, NodeFile};
+use valc::runtime::crypto::Fixed;
+use valc::runtime::link::{Context, Greeting, LinkEvent, Links};
+use valc::runtime::metrics::Metrics;
+use valc::runtime::protocol::ProcessId;
+use valc::runtime::protocol::certificate::Certificate;
+use valc::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate};
+use valc::runtime::stream::Packet;
+
+use crate::Result;
+use crate::engines::Engine;
+
+const LATENESS: Duration = Duration::from_millis(90);
+
+/// A flood offers each node this much at each interval: 2 MB a second.
+const BURST_BYTES: usize = 20_000;
+const BURST_INTERVAL: Duration = Duration::from_millis(10);
+
+#[derive(Clone, Copy)]
+pub enum Attack {
+    ForgedEpochs,
+    StrayCertificates,
+    OversizedCertificates,
+    Late,
+}
+
+impl Attack {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ForgedEpochs => "A flood of `EnterEpoch` with wrong signatures",
+            Self::StrayCertificates => "A flood of certificates for views that it does not lead",
+            Self::OversizedCertificates => "Certificates of 6 MB, and a new link after each",
+            Self::Late => "All that it sends is 90 ms late",
+        }
+    }
+
+    /// A metric of a correct node, and the least that it shows once the attack has reached it.
+    pub fn evidence(self) -> (&'static str, f64) {
+        match self {
+            Self::Late => ("valc_connected_peers", 3.0),
+            _ => ("valc_peer_offences_total{peer=\"P4\"}", 1.0),
+        }
+    }
+
+    fn frame(self, instance: u64) -> Vec<u8> {
+        let forged = |signers| {
+            Certificate::Signatures(
+                ProcessId::all(signers).map(|id| (id, Fixed([1; 64]))).collect(),
+            )
+        };
+        // P1 leads this view of the instance.
+        let view = (4 - (instance - 1) % 4) % 4;
+        let certified = |certificate| {
+            QuadMessage::Certified(Phase::Prepare, QuorumCertificate { view, certificate })
+        };
+        let message = match self {
+            Self::StrayCertificates => certified(forged(3)),
+            Self::OversizedCertificates => certified(forged(90_000)),
+            Self::ForgedEpochs | Self::Late => QuadMessage::EnterEpoch(1, forged(3)),
+        };
+        Packet::Protocol { instance, message: message.into() }.frame()
+    }
+}
+
+/// Dropping it ends the attack.
+pub struct Hostile {
+    node: Option<Child>,
+    _links: Option<Links>,
+    _runtime: Runtime,
+}
+
+impl Hostile {
+    pub fn start(attack: Attack, engine: Engine, directory: &Path) -> Result<Self> {
+        let runtime =
+            tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+        let cluster = ClusterFile::load_foreign(&directory.join("cluster.toml"))?;
+        let (node, links) = match attack {
+            Attack::Late => (Some(runtime.block_on(be_late(engine, cluster, directory))?), None),
+            flood => (None, Some(runtime.block_on(join_to_flood(flood, &cluster, directory))?)),
+        };
+        Ok(Self { node, _links: links, _runtime: runtime })
+    }
+}
+
+impl Drop for Hostile {
+    fn drop(&mut self) {
+        if let Some(node) = &mut self.node {
+            let _ = node.kill().and_then(|()| node.wait());
+        }
+    }
+}
+
+async fn join_to_flood(attack: Attack, cluster: &ClusterFile, directory: &Path) -> Result<Links> {
+    let own = NodeFile::load(&directory.join("node4.toml"))?;
+    // An instance that the victims have open: the last that one of them says it proposes in.
+    let open = Arc::new(AtomicU64::new(1));
+    let window = cluster.tuning.window;
+    let context = Context {
+        greeting: Greeting { build: cluster.build.clone(), cluster: cluster.identity() },
+        frame_limit: 1 << 20,
+        metrics: Arc::new(Metrics::new(cluster.nodes.len())),
+        report: Box::new(move |_, event, _| match event {
+            LinkEvent::Up(link) => drop(tokio::spawn(flood(attack, link, open.clone()))),
+            LinkEvent::Packet(Packet::Status(status)) => {
+                open.store(status.live + window, Ordering::Relaxed);
+            }
+            _ => {}
+        }),
+    };
+    let listener = TcpListener::bind("127.0.0.1:0").await?;
+    Ok(Links::start(listener, &cluster.nodes, ProcessId::new(3), &own.secret_key, context)?)
+}
+
+async fn flood(attack: Attack, link: mpsc::Sender<Vec<u8>>, open: Arc<AtomicU64>) {
+    loop {
+        let frame = attack.frame(open.load(Ordering::Relaxed));
+        let burst = frame.repeat(BURST_BYTES.div_ceil(frame.len()));
+        let pause = BURST_INTERVAL * (burst.len() / BURST_BYTES) as u32;
+        if link.send(burst).await.is_err() {
+            return;
+        }
+        tokio::select! {
+            () = tokio::time::sleep(pause) => {}
+            () = link.closed() => return,
+        }
+    }
+}
+
+/// Runs the real binary, which dials the others through relays that hold back what it sends.
+async fn be_late(engine: Engine, mut cluster: ClusterFile, directory: &Path) -> Result<Child> {
+    for peer in &mut cluster.nodes[..3] {
+        let listener = TcpListener::bind("127.0.0.1:0").await?;
+        let target = std::mem::replace(&mut peer.address, listener.local_addr()?.into());
+        tokio::spawn(async move {
+            while let Ok((caller, _)) = listener.accept().await {
+                tokio::spawn(relay(caller, target.to_string()));
+            }
+        });
+    }
+    cluster.create(&directory.join("relayed.toml"))?;
+    let config = directory.join("node4.toml");
+    let text = std::fs::read_to_string(&config)?;
+    std::fs::write(&config, text.replace("cluster.toml", "relayed.toml"))?;
+
+    let mut command = Command::new(engine.binary(4));
+    command.args(["node", "--log-level", "off", "--config"]).arg(config);
+    let mut node = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
+    let mut input = node.stdin.take().ok_or("no pipe")?;
+    std::thread::spawn(move || while input.write_all(b"7\n").is_ok() {});
+    Ok(node)
+}
+
+async fn relay(mut caller: TcpStream, target: String) -> std::io::Result<()> {
+    let mut callee = TcpStream::connect(target).await?;
+    caller.set_nodelay(true).and(callee.set_nodelay(true))?;
+    let ((mut from_caller, mut to_caller), (mut from_callee, mut to_callee)) =
+        (caller.split(), callee.split());
+    let (held, mut due) = mpsc::unbounded_channel();
+    let hold = async {
+        let mut bytes = Vec::with_capacity(64 << 10);
+        while from_caller.read_buf(&mut bytes).await? > 0 {
+            let _ = held.send((Instant::now() + LATENESS, bytes.split_off(0)));
+        }
+        Ok(())
+    };
+    let release = async {
+        while let Some((time, bytes)) = due.recv().await {
+            sleep_until(time).await;
+            to_callee.write_all(&bytes).await?;
+        }
+        Ok(())
+    };
+    tokio::select! {
+        ended = hold => ended,
+        ended = release => ended,
+        ended = tokio::io::copy(&mut from_callee, &mut to_caller) => ended.map(drop),
+    }
+}
