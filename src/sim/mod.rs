@@ -35,7 +35,6 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use crate::eval::Stuck;
-use crate::runtime::Property;
 use crate::runtime::protocol::{
     Cluster, Member, Message, Outcome, ProcessId, ProposalError, Protocol, SetupError,
 };
@@ -95,7 +94,7 @@ impl Simulator {
         let model = Arc::new(model.with_liveness(options.is_live()));
         scenario::check(&model, &options)?;
         let mut simulator = Self { model, options, members: Vec::new(), archive: Vec::new() };
-        if simulator.model.constant().is_none() {
+        if simulator.model.trivial_decision().is_none() {
             simulator.members = keys::members(simulator.model.clone(), &simulator.options)?;
             simulator.check_proposals()?;
             if matches!(simulator.options.adversary, Adversary::Replay | Adversary::All) {
@@ -139,7 +138,7 @@ impl Simulator {
     pub fn run(&self, seed: u64, detail: Detail) -> Result<Run, SimError> {
         let mut rng = Rng::seed_from_u64(seed);
         let scenario = Scenario::draw(&self.model, &self.options, &mut rng);
-        if let Some(value) = self.model.constant() {
+        if let Some(value) = self.model.trivial_decision() {
             return self.run_trivial(
                 seed,
                 &scenario,

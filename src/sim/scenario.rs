@@ -7,7 +7,6 @@ use super::inputs::{self, Style};
 use super::network::{Network, TieSchedule, random_half};
 use super::workload::Workload;
 use super::{Adversary, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
-use crate::runtime::Property;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Protocol};
 use crate::value::{Configuration, Size, Value};
 
@@ -63,7 +62,7 @@ pub fn check(model: &Model, options: &Options) -> Result<(), SimError> {
     if faulty >= n {
         return Err(SimError::NobodyCorrect { faulty, n });
     }
-    if model.constant().is_some() {
+    if model.trivial_decision().is_some() {
         return options.stream.map_or(Ok(()), |_| Err(SimError::TrivialStream));
     }
     protocol.supports(size)?;
@@ -118,7 +117,7 @@ impl Scenario {
             .collect();
         let (outages, suspicions, workload) = Default::default();
         let mut scenario = Self { roles, proposals, side, network, outages, suspicions, workload };
-        if model.constant().is_some() {
+        if model.trivial_decision().is_some() {
             return scenario;
         }
         let has_tie = options.protocol == Protocol::Dbft
