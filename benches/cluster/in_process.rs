@@ -13,7 +13,7 @@ use valc::runtime::protocol::{
 };
 use valc::runtime::store::Store;
 use valc::runtime::stream::{Limits, Packet, Stream};
-use valc::value::Value;
+use valc::value::{Committee, Value};
 
 use crate::signatures::keys;
 use crate::{RUN, Result, median};
@@ -48,7 +48,9 @@ fn members(protocol: Protocol, n: usize) -> Result<Vec<Arc<Member>>> {
     let (public, secrets) = keys(n);
     let member = |keys| {
         let (property, settings) = (median::property(n), Settings::default());
-        let cluster = Cluster::new(property, protocol, [0; 32], public.clone(), settings)?;
+        let committee = Committee::equal(property.identity().sizes.smallest())?;
+        let cluster =
+            Cluster::new(property, committee, protocol, [0; 32], public.clone(), settings)?;
         Ok(Arc::new(Member::new(Arc::new(cluster), keys)?))
     };
     secrets.into_iter().map(member).collect()

@@ -3,12 +3,13 @@
 use serde_json::json;
 
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
-use crate::analysis::{self, Refutation, Verdict};
+use crate::analysis::{self, Lineup, Refutation, Verdict};
 use crate::codegen::Program;
+use crate::ir::Spec;
 use crate::runtime::Protocol;
 use crate::sim::{
-    Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, StreamOptions,
-    Summary,
+    Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, Stakes,
+    StreamOptions, Summary,
 };
 use crate::value::{Size, split_proposals};
 
@@ -21,6 +22,10 @@ pub struct Args {
     #[arg(long, value_name = "V1,V2,…", allow_hyphen_values = true)]
     propose: Option<String>,
 
+    /// Each member's stake, for a spec with `faults by stake` [default: n, divided by the seed]
+    #[arg(long, value_name = "W1,W2,…", value_delimiter = ',')]
+    stakes: Vec<u64>,
+
     /// The vector consensus under Λ
     #[arg(long, value_enum, default_value_t)]
     protocol: Protocol,
@@ -29,7 +34,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t)]
     adversary: Adversary,
 
-    /// How many processes are faulty [default: up to t]
+    /// How many processes are faulty, or at most how much stake [default: up to t]
     #[arg(long, value_name = "COUNT")]
     faulty: Option<usize>,
 
@@ -78,7 +83,10 @@ pub struct Args {
 pub fn run(args: Args, console: &Console) -> Outcome {
     let loaded = Loaded::new(&args.spec.spec, console)?;
     let count = args.propose.as_deref().map(|list| split_proposals(list).len());
-    let size = loaded.size(&args.spec.size, count, console)?;
+    let size = match args.stakes.is_empty() {
+        true => loaded.size(&args.spec.size, count, console)?,
+        false => loaded.committee(&args.spec.size, &args.stakes, count, console)?.size(),
+    };
     let (program, refutation) = program(&args, &loaded, size, console)?;
     let options = options(&args, &program, refutation)?;
     let model = Model::new(program.spec.clone(), size, program.lambda.clone());
@@ -151,7 +159,10 @@ fn options(
         && args.faulty.is_none()
         && args.network.is_none()
         && args.instances.is_none()
+        && args.stakes.is_empty()
         && matches!(args.adversary, Adversary::All | Adversary::Extreme);
+    let staged = refutation.filter(|_| is_free).map(|found| staging(&program.spec, found));
+    let (staging, staged_stakes) = staged.transpose()?.unzip();
     let options = Options {
         protocol: args.protocol,
         adversary: args.adversary,
@@ -159,7 +170,8 @@ fn options(
         faulty: args.faulty,
         proposals: proposals.transpose().map_err(Failure::new)?,
         signatures: args.signatures,
-        staging: refutation.filter(|_| is_free).map(staging),
+        staging,
+        stakes: staged_stakes.unwrap_or_else(|| stakes(args, &program.spec)),
         stream: args.instances.map(|instances| StreamOptions {
             instances,
             is_live: args.live,
@@ -168,23 +180,46 @@ fn options(
     };
     let (faulty, t) = (options.most_faulty(program.size), program.size.t());
     if faulty > t && !args.allow_unsafe {
+        let who = match program.spec.is_by_stake {
+            true => format!("members with a stake of {faulty}"),
+            false => format!("{faulty} processes"),
+        };
         return Err(Failure::with_help(
-            format!("{faulty} processes are faulty or never start, but t = {t}"),
+            format!("{who} are faulty or never start, but t = {t}"),
             "add `--allow-unsafe` to watch what goes wrong",
         ));
     }
     Ok(options)
 }
 
-// With stakes, `analysis::Lineup` has the members of a counterexample.
-fn staging(Refutation { vector, failure }: Refutation) -> Staging {
-    let vector = vector.listed();
-    match failure {
-        analysis::Failure::Rejected { scenario, .. } => {
-            Staging { vector, correct: scenario.proposals.listed() }
-        }
-        _ => Staging { correct: vector.clone(), vector },
+fn stakes(args: &Args, spec: &Spec) -> Stakes {
+    if !args.stakes.is_empty() {
+        Stakes::Given(args.stakes.clone())
+    } else if spec.is_by_stake && args.propose.is_none() && args.protocol != Protocol::Compact {
+        Stakes::Drawn
+    } else {
+        Stakes::Unit
     }
+}
+
+/// A counterexample brings its own members.
+fn staging(
+    spec: &Spec,
+    Refutation { vector, failure }: Refutation,
+) -> Result<(Staging, Stakes), Failure> {
+    let correct = match failure {
+        analysis::Failure::Rejected { scenario, .. } => scenario.proposals,
+        _ => vector.clone(),
+    };
+    let lineup = Lineup::new(spec, Some(&vector), [&correct]);
+    if lineup.seats.iter().any(|seat| seat.members.len() > 1) {
+        return Err(Failure::with_help(
+            "the counterexample has too many members to be simulated",
+            "give a smaller `-n`, or members of your own with `--stakes`",
+        ));
+    }
+    let staging = Staging { vector: lineup.row(&vector), correct: lineup.row(&correct) };
+    Ok((staging, Stakes::Given(lineup.stakes().into_iter().map(|stake| stake as u64).collect())))
 }
 
 fn to_json(args: &Args, program: &Program, summary: &Summary) -> serde_json::Value {

@@ -80,6 +80,7 @@ metrics! {
     proposed: gauge "valc_proposed_instance" "The last instance that the node has had input for.",
     oldest: gauge "valc_oldest_instance" "The oldest decision that is retained.",
     peers: gauge "valc_connected_peers" "Peers with a working link.",
+    stake: gauge "valc_connected_stake" "The stake of those peers and this node.",
     abstentions: counter "valc_abstentions_total" "Instances without a proposal of this node.",
     timeouts: counter "valc_view_timeouts_total" "Leaders that took too long, or in dbft ties.",
     refusals: counter "valc_refused_links_total" "Links refused, or closed for a bad frame.",

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::invariants::{self, Testimony, holds_only_valid_values, last_round};
 use super::scenario::Scenario;
-use super::{SimError, Simulator, Time, Violation};
+use super::{Cast, SimError, Time, Violation};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{Epoch, QuadRecord};
 use crate::runtime::protocol::{
@@ -12,7 +12,7 @@ use crate::runtime::protocol::{
 };
 
 pub struct Audit<'a> {
-    simulator: &'a Simulator,
+    cast: &'a Cast,
     scenario: &'a Scenario,
     ledgers: BTreeMap<u64, Ledger>,
     last_decided: u64,
@@ -41,8 +41,8 @@ pub struct Findings {
 }
 
 impl<'a> Audit<'a> {
-    pub fn new(simulator: &'a Simulator, scenario: &'a Scenario) -> Self {
-        Self { simulator, scenario, ledgers: BTreeMap::new(), last_decided: 0, violation: None }
+    pub fn new(cast: &'a Cast, scenario: &'a Scenario) -> Self {
+        Self { cast, scenario, ledgers: BTreeMap::new(), last_decided: 0, violation: None }
     }
 
     pub fn violation(&self) -> Option<&Violation> {
@@ -84,7 +84,7 @@ impl<'a> Audit<'a> {
     }
 
     pub fn records(&mut self, now: Time, process: ProcessId, instance: u64, record: &Record) {
-        if !holds_only_valid_values(self.simulator.model(), record) {
+        if !holds_only_valid_values(&*self.cast.model, record) {
             self.violate_in(instance, Violation::InvalidValue(process));
         }
         let ledger = self.ledgers.entry(instance).or_default();
@@ -94,7 +94,7 @@ impl<'a> Audit<'a> {
         // the whole is bounded instead.
         if self.scenario.workload.is_none() {
             let is_after_gst = now > self.scenario.network.gst;
-            let delay = ledger.delay(self.simulator, is_after_gst, process, record);
+            let delay = ledger.delay(self.cast, is_after_gst, process, record);
             self.violation = self.violation.take().or(delay);
         }
     }
@@ -121,7 +121,7 @@ impl<'a> Audit<'a> {
         ledger.decisions.push((process, decision.clone()));
         ledger.decided_at.get_or_insert(now);
         self.last_decided = self.last_decided.max(instance);
-        if let Err(fork) = invariants::check_agreement(self.simulator.model(), &ledger.decisions) {
+        if let Err(fork) = invariants::check_agreement(&*self.cast.model, &ledger.decisions) {
             self.violate_in(instance, fork);
         }
         true
@@ -129,16 +129,20 @@ impl<'a> Audit<'a> {
 
     /// A wrong decision comes before whatever else went wrong on the way.
     pub fn conclude(&self) -> Result<Findings, SimError> {
-        let (model, scenario) = (self.simulator.model(), self.scenario);
+        let (model, scenario) = (&*self.cast.model, self.scenario);
         let mut findings = Findings { outcome: None, decisions: 0, violation: None };
         for (&instance, ledger) in &self.ledgers {
-            let cluster = self.simulator.cluster();
+            let cluster = self.cast.cluster();
             let broken =
                 match invariants::check_decisions(model, cluster, scenario, instance, ledger) {
                     Ok(None) => continue,
                     Ok(Some(outcome)) => {
                         let truth = invariants::configuration(model, scenario, ledger);
-                        invariants::check_rules(model, &truth, findings.outcome.insert(outcome))?
+                        invariants::check_rules(
+                            self.cast,
+                            &truth,
+                            findings.outcome.insert(outcome),
+                        )?
                     }
                     Err(violation) => Some(violation),
                 };
@@ -158,7 +162,7 @@ impl Ledger {
     /// Whether the record shows an epoch or a round that the instance should never have reached.
     fn delay(
         &mut self,
-        simulator: &Simulator,
+        cast: &Cast,
         is_after_gst: bool,
         process: ProcessId,
         record: &Record,
@@ -171,7 +175,7 @@ impl Ledger {
             // The first epoch to begin after GST has a correct leader with time enough. In
             // `compact` that leader may still be waiting for a slow broadcast.
             Record::Quad(QuadRecord::EnteredEpoch(epoch, _)) => {
-                let is_quad = simulator.options.protocol == Protocol::Quad;
+                let is_quad = cast.options.protocol == Protocol::Quad;
                 (is_quad && epoch > self.epoch_at_gst + 1).then_some(Violation::Delay(process))
             }
             Record::Dbft(DbftMessage::Binary(subject, BinaryMessage::Estimate(round, _))) => {
@@ -179,7 +183,7 @@ impl Ledger {
                 if !is_after_gst {
                     *at_gst = round.max(*at_gst);
                 }
-                let last = last_round(*at_gst, simulator.model().size().t());
+                let last = last_round(*at_gst, cast.electorate.turns_to_correct());
                 (round > last).then_some(Violation::Rounds(process, round))
             }
             _ => None,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::audit::Ledger;
 use super::scenario::Scenario;
-use super::{Model, SimError};
+use super::{Cast, Model, SimError};
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{QuadMessage, QuadRecord, Subject, View};
@@ -111,11 +111,11 @@ pub fn holds_only_valid_values(model: &Model, record: &Record) -> bool {
 
 /// The last round of a binary consensus in which no correct node was past `at_gst` at GST.
 ///
-/// Among `t + 1` rounds that begin after GST and have long enough waits, one has a correct
+/// Among `turns` rounds that begin after GST and have long enough waits, one has a correct
 /// coordinator. It leaves one estimate, which one of the next two rounds decides.
-pub fn last_round(at_gst: Round, t: usize) -> Round {
+pub fn last_round(at_gst: Round, turns: usize) -> Round {
     const FIRST_LONG_ROUND: Round = 8;
-    FIRST_LONG_ROUND.max(at_gst + 1) + t as Round + 2
+    FIRST_LONG_ROUND.max(at_gst + 1) + turns as Round + 1
 }
 
 pub fn check_agreement(
@@ -181,7 +181,7 @@ pub fn configuration(model: &Model, scenario: &Scenario, ledger: &Ledger) -> Con
 
 /// The spec's own rules, on the true configuration.
 pub fn check_rules(
-    model: &Model,
+    Cast { model, electorate, .. }: &Cast,
     configuration: &Configuration,
     outcome: &Outcome,
 ) -> Result<Option<Violation>, SimError> {
@@ -189,7 +189,7 @@ pub fn check_rules(
     let entries = outcome.vector.iter().zip(configuration);
     let pool: Vec<_> =
         entries.filter(|(_, own)| own.is_none()).flat_map(|(e, _)| e.clone()).collect();
-    let broken = model.broken_rule(configuration, &pool, &outcome.value)?;
+    let broken = model.broken_rule(electorate.committee(), configuration, &pool, &outcome.value)?;
     Ok(broken.map(|rule| Violation::Rule {
         rule: rule.into(),
         decision: model.output().spell(&outcome.value),

@@ -11,32 +11,38 @@ use crate::runtime::crypto::{
     Verifier, Vote, deal,
 };
 use crate::runtime::protocol::{
-    Cluster, Member, ProcessId, ProcessSet, Protocol, Settings, SetupError,
+    Cluster, Electorate, Member, ProcessId, ProcessSet, Protocol, Settings, SetupError,
 };
 
 const CLUSTER_ID: [u8; 32] = [0; 32];
 
-pub fn members(model: Arc<Model>, options: &Options) -> Result<Vec<Arc<Member>>, SetupError> {
-    let (size, protocol) = (model.size(), options.protocol);
+pub fn members(
+    model: Arc<Model>,
+    options: &Options,
+    electorate: &Electorate,
+) -> Result<Vec<Arc<Member>>, SetupError> {
+    let (committee, protocol) = (electorate.committee().clone(), options.protocol);
+    let (n, quorum) = (electorate.members(), electorate.quorum_seats());
     let settings = Settings { delta: options.unit() * DELTA as u32, ..Settings::default() };
     let share =
         |cluster: Cluster| Arc::new(if options.is_live() { cluster.live() } else { cluster });
     let has_shares = protocol == Protocol::Compact;
     if options.signatures == Signatures::StandIn {
-        let verifier = Arc::new(StandInVerifier { quorum: size.quorum() });
-        let cluster = Cluster::with_verifier(model, protocol, CLUSTER_ID, verifier, settings)?;
+        let verifier = Arc::new(StandInVerifier { quorum });
+        let cluster =
+            Cluster::with_verifier(model, committee, protocol, CLUSTER_ID, verifier, settings)?;
         let cluster = share(cluster);
         let member = |id: ProcessId| {
             let signer = Box::new(StandInSigner { index: id.index(), has_shares });
             Arc::new(Member::with_signer(cluster.clone(), id, signer))
         };
-        return Ok(ProcessId::all(size.n()).map(member).collect());
+        return Ok(ProcessId::all(n).map(member).collect());
     }
     let mut rng = Rng::seed_from_u64(0);
-    let secrets: Vec<_> = (0..size.n()).map(|_| SecretKey::generate(&mut rng)).collect();
-    let (group, shares) = has_shares.then(|| deal(size, &mut rng)).unzip();
+    let secrets: Vec<_> = (0..n).map(|_| SecretKey::generate(&mut rng)).collect();
+    let (group, shares) = has_shares.then(|| deal(n, quorum, &mut rng)).unzip();
     let keys = PublicKeys { members: secrets.iter().map(SecretKey::public).collect(), group };
-    let cluster = share(Cluster::new(model, protocol, CLUSTER_ID, keys, settings)?);
+    let cluster = share(Cluster::new(model, committee, protocol, CLUSTER_ID, keys, settings)?);
     let mut shares = shares.into_iter().flatten();
     let member = |key| Member::new(cluster.clone(), SecretKeys { key, share: shares.next() });
     secrets.into_iter().map(member).map(|member| member.map(Arc::new)).collect()

@@ -6,6 +6,7 @@
 
 mod attack;
 mod audit;
+mod cast;
 mod disk;
 mod driver;
 mod inputs;
@@ -15,7 +16,9 @@ mod model;
 mod network;
 mod options;
 mod report;
+mod roles;
 mod scenario;
+mod stakes;
 mod trace;
 mod workload;
 mod world;
@@ -25,7 +28,7 @@ mod planted;
 
 pub use invariants::Violation;
 pub use model::Model;
-pub use options::{Adversary, NetworkKind, Options, Signatures, Staging, StreamOptions};
+pub use options::{Adversary, NetworkKind, Options, Signatures, Staging, Stakes, StreamOptions};
 pub use report::{Cost, Run, Summary};
 pub use trace::Detail;
 
@@ -35,12 +38,9 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use crate::eval::Stuck;
-use crate::runtime::protocol::{
-    Cluster, Member, Message, Outcome, ProcessId, ProposalError, Protocol, SetupError,
-};
-use driver::{SingleDriver, StreamDriver};
-use scenario::Scenario;
-use world::World;
+use crate::runtime::protocol::{ProcessId, ProposalError, Protocol, SetupError};
+use crate::value::CommitteeError;
+use cast::Cast;
 
 /// Virtual time, in steps since the run began.
 type Time = u64;
@@ -63,9 +63,13 @@ type Rng = rand_chacha::ChaCha8Rng;
 pub enum SimError {
     #[error(transparent)]
     Setup(#[from] SetupError),
-    #[error("{protocol} is simulated up to n = {limit}, but n = {n}")]
+    #[error(transparent)]
+    Committee(#[from] CommitteeError),
+    #[error("the stakes add up to {total}, but n = {n}")]
+    TotalStake { total: usize, n: usize },
+    #[error("{protocol} is simulated up to n = {limit} members, but there are {n}")]
     TooLarge { protocol: Protocol, n: usize, limit: usize },
-    #[error("there are {found} proposals, but n = {n}")]
+    #[error("there are {found} proposals, but {n} processes")]
     ProposalCount { n: usize, found: usize },
     #[error("{0} cannot make its proposal: {1}")]
     Proposal(ProcessId, ProposalError),
@@ -81,99 +85,36 @@ pub enum SimError {
 
 /// Runs one spec at one size, on one protocol, from any number of seeds.
 pub struct Simulator {
-    model: Arc<Model>,
-    options: Options,
-    /// Empty for a trivial property, which runs no protocol.
-    members: Vec<Arc<Member>>,
-    /// What correct nodes said in another instance.
-    archive: Vec<Message>,
+    /// If stakes are drawn, that of the seed 0.
+    cast: Cast,
 }
 
 impl Simulator {
     pub fn new(model: Model, options: Options) -> Result<Self, SimError> {
         let model = Arc::new(model.with_liveness(options.is_live()));
-        scenario::check(&model, &options)?;
-        let mut simulator = Self { model, options, members: Vec::new(), archive: Vec::new() };
-        if simulator.model.trivial_decision().is_none() {
-            simulator.members = keys::members(simulator.model.clone(), &simulator.options)?;
-            simulator.check_proposals()?;
-            if matches!(simulator.options.adversary, Adversary::Replay | Adversary::All) {
-                simulator.archive = attack::overhear(&simulator);
-            }
+        let committee = options.stakes.committee(model.size(), &mut Rng::seed_from_u64(0))?;
+        if committee.size() != model.size() {
+            return Err(SimError::TotalStake { total: committee.size().n(), n: model.size().n() });
         }
-        Ok(simulator)
-    }
-
-    fn check_proposals(&self) -> Result<(), SimError> {
-        for (member, given) in self.members.iter().zip(self.options.proposals.iter().flatten()) {
-            if let Some(Err(why)) = given.as_ref().map(|value| member.cluster().proposal(value)) {
-                return Err(SimError::Proposal(member.id(), why));
-            }
-        }
-        Ok(())
-    }
-
-    pub fn model(&self) -> &Model {
-        &self.model
-    }
-
-    /// Of a property that is not trivial.
-    fn cluster(&self) -> &Cluster {
-        self.members[0].cluster()
-    }
-
-    /// How long Quad's first epoch lasts.
-    fn epoch_length(&self) -> Time {
-        network::epoch_length(self.model.size())
+        Ok(Self { cast: Cast::new(model, Arc::new(options), committee)? })
     }
 
     /// How many of the first processes may be faulty, if the clock holds fewer than are.
     pub fn clock_limit(&self) -> Option<usize> {
-        let size = self.model.size();
-        let limit = scenario::most_faulty_in_front(&self.options, size);
-        (limit < self.options.most_faulty(size) && !self.members.is_empty()).then_some(limit)
+        let Cast { options, electorate, members, .. } = &self.cast;
+        let limit = scenario::most_faulty_in_front(options, electorate.members())?;
+        let faulty = scenario::seats(options.most_faulty(electorate.size()), electorate);
+        (limit < faulty && !members.is_empty()).then_some(limit)
     }
 
     /// The same seed gives the same run, whatever the detail of its trace.
     pub fn run(&self, seed: u64, detail: Detail) -> Result<Run, SimError> {
-        let mut rng = Rng::seed_from_u64(seed);
-        let scenario = Scenario::draw(&self.model, &self.options, &mut rng);
-        if let Some(value) = self.model.trivial_decision() {
-            return self.run_trivial(
-                seed,
-                &scenario,
-                Outcome { vector: Vec::new(), value },
-                detail,
-            );
+        let (Cast { model, options, .. }, mut rng) = (&self.cast, Rng::seed_from_u64(seed));
+        if options.stakes != Stakes::Drawn {
+            return self.cast.run(seed, rng, detail);
         }
-        let world = World::new(self, &scenario, rng, detail);
-        match &scenario.workload {
-            Some(workload) => {
-                let driver = StreamDriver::new(&world, workload);
-                world.play(driver, seed)
-            }
-            None => {
-                let driver = SingleDriver::new(&world);
-                world.play(driver, seed)
-            }
-        }
-    }
-
-    fn run_trivial(
-        &self,
-        seed: u64,
-        scenario: &Scenario,
-        outcome: Outcome,
-        detail: Detail,
-    ) -> Result<Run, SimError> {
-        Ok(Run {
-            seed,
-            violation: invariants::check_rules(&self.model, &scenario.configuration(), &outcome)?,
-            outcome: Some(outcome),
-            decisions: 1,
-            cost: Cost::default(),
-            trace: trace::Trace::new(detail).into_lines(&self.model, scenario),
-        })
+        let committee = options.stakes.committee(model.size(), &mut rng)?;
+        Cast::new(model.clone(), options.clone(), committee)?.run(seed, rng, detail)
     }
 
     /// Runs each seed and tells `progress` after each.

@@ -21,7 +21,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// `lambda` need not be right: showing that it is not is one use of the simulator.
+    /// `lambda` need not be right: showing that it is not is one use of the cast.
     pub fn new(spec: Spec, size: Size, lambda: Expr) -> Result<Self, Stuck> {
         let identity = Identity {
             name: spec.name.clone(),
@@ -66,6 +66,10 @@ impl Model {
         self.identity.sizes.smallest()
     }
 
+    pub(super) fn is_by_stake(&self) -> bool {
+        self.spec.is_by_stake
+    }
+
     pub fn input(&self) -> &Domain {
         &self.identity.input
     }
@@ -81,14 +85,14 @@ impl Model {
     /// The name of the first rule that rejects the decision.
     pub(super) fn broken_rule(
         &self,
+        committee: &Committee,
         correct: &[Option<Value>],
         pool: &[Value],
         decision: &Value,
     ) -> Result<Option<&str>, SimError> {
-        // With stakes: `Slots::of_members(committee, correct)`.
-        let slots = Slots::from(correct);
+        let slots = Slots::of_members(committee, correct);
         let situation = Situation::with_pool(&slots, pool);
-        let too_many_faulty = correct.iter().flatten().count() < self.size().quorum();
+        let too_many_faulty = slots.filled() < self.size().quorum();
         for rule in &self.spec.rules {
             match self.interpreter().holds(&rule.body, &situation, decision) {
                 Ok(true) => {}

@@ -9,11 +9,13 @@ use super::{DELTA, NetworkKind, Options, Rng, Time};
 use crate::runtime::protocol::compact::CompactMessage;
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::QuadMessage;
-use crate::runtime::protocol::{Message, ProcessId, ProcessSet};
-use crate::value::Size;
+use crate::runtime::protocol::{Electorate, Message, ProcessId, ProcessSet};
 
 /// The longest delay in a fast network.
 const FAST: Time = DELTA / 20;
+
+/// When a staged run's last proposal is made. By then all others are delivered.
+pub const LAST_PROPOSAL: Time = 4 * DELTA;
 
 pub struct Network {
     pub gst: Time,
@@ -35,6 +37,8 @@ pub struct Network {
     pub slow: ProcessSet,
     /// Faulty processes whose messages all take almost δ.
     pub late: ProcessSet,
+    /// Keeps a vector from forming until the last proposal is in.
+    pub gathers_all: bool,
     /// If set, it alone decides how long messages take.
     pub tie: Option<TieSchedule>,
     salt: u64,
@@ -89,8 +93,9 @@ pub fn random_half(n: usize, rng: &mut Rng) -> ProcessSet {
     ProcessId::all(n).filter(|_| rng.r#gen()).collect()
 }
 
-pub fn epoch_length(size: Size) -> Time {
-    10 * DELTA * (size.t() as u64 + 1)
+/// How long Quad's first epoch lasts.
+pub fn epoch_length(electorate: &Electorate) -> Time {
+    10 * DELTA * electorate.turns_to_correct() as u64
 }
 
 impl Network {
@@ -107,6 +112,7 @@ impl Network {
             polarizes: false,
             slow: ProcessSet::default(),
             late: ProcessSet::default(),
+            gathers_all: false,
             tie: None,
             salt: 0,
         }
@@ -118,8 +124,13 @@ impl Network {
     }
 
     /// `sides` is how twins and equivocators split the processes; partitions often follow it.
-    pub fn draw(options: &Options, size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
-        let n = size.n();
+    pub fn draw(
+        options: &Options,
+        electorate: &Electorate,
+        sides: &ProcessSet,
+        rng: &mut Rng,
+    ) -> Self {
+        let n = electorate.members();
         let calm = Self::calm(n);
         match options.network() {
             NetworkKind::Calm | NetworkKind::Tied => calm,
@@ -130,16 +141,21 @@ impl Network {
             }
             // A stream goes on deciding before GST, so a very late one would only make it long.
             NetworkKind::Chaotic if options.stream.is_some() => {
-                let network = Self::chaotic(size, 4, sides, rng);
+                let network = Self::chaotic(electorate, 4, sides, rng);
                 if rng.gen_ratio(1, 3) { Self { pace: Pace::Fast, ..network } } else { network }
             }
-            NetworkKind::Chaotic => Self::chaotic(size, 16, sides, rng),
+            NetworkKind::Chaotic => Self::chaotic(electorate, 16, sides, rng),
         }
     }
 
-    fn chaotic(size: Size, most_epochs: u64, sides: &ProcessSet, rng: &mut Rng) -> Self {
-        let n = size.n();
-        let epoch = epoch_length(size);
+    fn chaotic(
+        electorate: &Electorate,
+        most_epochs: u64,
+        sides: &ProcessSet,
+        rng: &mut Rng,
+    ) -> Self {
+        let n = electorate.members();
+        let epoch = epoch_length(electorate);
         let latest =
             [5 * DELTA, epoch, 4 * epoch, 4 * epoch, most_epochs * epoch][rng.gen_range(0..5)];
         let gst = rng.gen_range(0..=latest);
@@ -268,6 +284,16 @@ impl Network {
             _ => return false,
         }
         kind.finish() % 8 < self.held_eighths
+    }
+
+    /// The earliest that this message may arrive, whoever sent it.
+    pub fn embargo(&self, message: &Message) -> Time {
+        match message {
+            _ if !self.gathers_all => 0,
+            Message::Quad(QuadMessage::Propose(0, _)) => self.gst,
+            Message::Dbft(DbftMessage::Binary(..)) => 2 * LAST_PROPOSAL,
+            _ => 0,
+        }
     }
 
     /// What the clock of `process` shows at `time`.

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use clap::ValueEnum;
 
-use super::{SINGLE_UNIT, STREAM_UNIT};
+use super::{Rng, SINGLE_UNIT, STREAM_UNIT, stakes};
 use crate::runtime::protocol::Protocol;
-use crate::value::{Configuration, Size};
+use crate::value::{Committee, CommitteeError, Configuration, Size};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -15,14 +15,35 @@ pub struct Options {
     pub adversary: Adversary,
     /// By default the adversary's own.
     pub network: Option<NetworkKind>,
-    /// How many processes are faulty, absent ones included. By default at most `t`.
+    /// How much stake is faulty, absent members' included. By default at most `t`.
     pub faulty: Option<usize>,
     /// `None` in a slot is a process that never starts. By default they are drawn from the seed.
     pub proposals: Option<Configuration>,
+    pub stakes: Stakes,
     pub signatures: Signatures,
     pub staging: Option<Staging>,
     /// By default a run is one instance.
     pub stream: Option<StreamOptions>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Stakes {
+    /// `n` members of stake 1.
+    #[default]
+    Unit,
+    Given(Vec<u64>),
+    /// Each seed divides `n` anew.
+    Drawn,
+}
+
+impl Stakes {
+    pub(super) fn committee(&self, size: Size, rng: &mut Rng) -> Result<Committee, CommitteeError> {
+        match self {
+            Self::Unit => Committee::equal(size),
+            Self::Given(stakes) => Committee::by_stake(stakes, size.t()),
+            Self::Drawn => Committee::by_stake(&stakes::draw(size, rng), size.t()),
+        }
+    }
 }
 
 /// Runs whole nodes, each with its stream of instances and its store.
@@ -130,12 +151,18 @@ impl Options {
         if self.stream.is_some() { STREAM_UNIT } else { SINGLE_UNIT }
     }
 
-    /// How many processes never start.
+    /// The stake of the members that never start.
     pub fn absent(&self) -> usize {
-        self.proposals.iter().flatten().filter(|slot| slot.is_none()).count()
+        let stake = |index: usize| match &self.stakes {
+            Stakes::Given(stakes) => stakes.get(index).map_or(0, |stake| *stake as usize),
+            Stakes::Unit | Stakes::Drawn => 1,
+        };
+        let slots = self.proposals.iter().flatten().enumerate();
+        let absent = slots.filter(|(_, slot)| slot.is_none()).map(|(index, _)| stake(index));
+        absent.fold(0, usize::saturating_add)
     }
 
-    /// The most processes that are faulty in any run.
+    /// The most stake that is faulty in any run.
     pub fn most_faulty(&self, size: Size) -> usize {
         let default = match self.adversary {
             Adversary::None | Adversary::Restart => 0,

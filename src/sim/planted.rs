@@ -1,6 +1,8 @@
 //! The harness can fail: it finds bugs that are planted in the protocols, the stream and the store.
 
-use super::{Adversary, Detail, Model, NetworkKind, Options, Simulator, StreamOptions, Violation};
+use super::{
+    Adversary, Detail, Model, NetworkKind, Options, Simulator, Stakes, StreamOptions, Violation,
+};
 use crate::runtime::protocol::Protocol;
 use crate::runtime::protocol::planted::Bug;
 use crate::source::Source;
@@ -11,7 +13,8 @@ const SPEC: &str = "validity Range input u64
     rule honest: min(proposals) <= decision <= max(proposals) decide median(vector)";
 
 pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
-    let spec = types::check(&Source::new("range.val", SPEC)).unwrap().spec;
+    let faults = if options.stakes == Stakes::Unit { "" } else { " faults by stake" };
+    let spec = types::check(&Source::new("range.val", &format!("{SPEC}{faults}"))).unwrap().spec;
     let lambda = spec.decide.clone().unwrap();
     Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
 }
@@ -24,7 +27,8 @@ fn assert_caught(bug: Bug, protocol: Protocol, adversary: Adversary, invariant: 
 
 #[track_caller]
 fn assert_caught_with(bug: Bug, options: Options, invariant: &str) {
-    let (protocol, simulator) = (options.protocol, simulator(4, 1, options));
+    let (n, t) = if options.stakes == Stakes::Unit { (4, 1) } else { (100, 33) };
+    let (protocol, simulator) = (options.protocol, simulator(n, t, options));
     let violation = |seed| simulator.run(seed, Detail::Nothing).unwrap().violation;
     let breaks = |&seed: &u64| violation(seed).is_some_and(|found| found.invariant() == invariant);
     let seed = bug.plant(|| (0..5000).find(breaks)).expect("no seed finds the bug");
@@ -43,6 +47,14 @@ fn without_the_lock_rule_a_later_leader_forks() {
 fn a_quorum_one_too_small_forks() {
     assert_caught(Bug::QuorumOneTooSmall, Protocol::Quad, Adversary::Equivocate, "agreement");
     assert_caught(Bug::QuorumOneTooSmall, Protocol::Dbft, Adversary::Equivocate, "agreement");
+}
+
+#[test]
+fn a_quorum_that_counts_heads_forks_or_stalls_under_random_stakes() {
+    for (protocol, invariant) in [(Protocol::Quad, "agreement"), (Protocol::Dbft, "termination")] {
+        let options = Options { protocol, stakes: Stakes::Drawn, ..Options::default() };
+        assert_caught_with(Bug::CountsHeads, options, invariant);
+    }
 }
 
 #[test]

@@ -5,10 +5,11 @@ use rand::seq::SliceRandom;
 
 use super::inputs::{self, Style};
 use super::network::{Network, TieSchedule, random_half};
+use super::roles;
 use super::workload::Workload;
-use super::{Adversary, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
-use crate::runtime::protocol::{ProcessId, ProcessSet, Protocol};
-use crate::value::{Configuration, Size, Value};
+use super::{Adversary, Cast, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
+use crate::runtime::protocol::{Electorate, ProcessId, ProcessSet, Protocol};
+use crate::value::{Configuration, Value};
 
 pub struct Scenario {
     pub roles: Vec<Role>,
@@ -19,6 +20,8 @@ pub struct Scenario {
     pub network: Network,
     pub outages: Vec<Outage>,
     pub suspicions: Vec<Suspicion>,
+    /// It proposes only once it has heard all others.
+    pub last_proposer: Option<ProcessId>,
     /// `None` for a single instance.
     pub workload: Option<Workload>,
 }
@@ -52,20 +55,20 @@ impl Role {
 }
 
 /// Refuses options that no scenario can meet.
-pub fn check(model: &Model, options: &Options) -> Result<(), SimError> {
+pub fn check(model: &Model, options: &Options, electorate: &Electorate) -> Result<(), SimError> {
     let (size, protocol) = (model.size(), options.protocol);
-    let (n, faulty) = (size.n(), options.most_faulty(size));
+    let (n, faulty) = (electorate.members(), options.most_faulty(size));
     let given = options.proposals.as_deref();
     if let Some(found) = given.map(<[_]>::len).filter(|&found| found != n) {
         return Err(SimError::ProposalCount { n, found });
     }
-    if faulty >= n {
-        return Err(SimError::NobodyCorrect { faulty, n });
+    if faulty >= size.n() {
+        return Err(SimError::NobodyCorrect { faulty, n: size.n() });
     }
     if model.trivial_decision().is_some() {
         return options.stream.map_or(Ok(()), |_| Err(SimError::TrivialStream));
     }
-    protocol.supports(size)?;
+    protocol.supports_committee(electorate.committee())?;
     // Every message in flight is in memory: n³ of them in `dbft`, and n² in `quad`.
     let limit = if protocol == Protocol::Dbft { 128 } else { 1024 };
     let limit = if options.stream.is_some() { limit / 4 } else { limit };
@@ -74,7 +77,7 @@ pub fn check(model: &Model, options: &Options) -> Result<(), SimError> {
     }
     let staged = options.staging.as_ref().map(|staging| &staging.vector[..]);
     let absent = staged.or(given).map_or(0, absent_in_front);
-    if absent > most_faulty_in_front(options, size) {
+    if most_faulty_in_front(options, n).is_some_and(|limit| absent > limit) {
         return Err(SimError::OutrunsClock(absent));
     }
     Ok(())
@@ -86,22 +89,26 @@ fn absent_in_front(slots: &[Option<Value>]) -> usize {
 
 /// With `P1` to `Pk` faulty, slow broadcast takes `δ * n^(k + 1)`, which has to fit the clock.
 /// A stream takes turns all the while, so it can wait far less.
-pub fn most_faulty_in_front(options: &Options, size: Size) -> usize {
+pub fn most_faulty_in_front(options: &Options, members: usize) -> Option<usize> {
     let most_deltas = if options.stream.is_some() { 500 } else { Time::MAX / 4 / DELTA };
-    match options.protocol {
-        Protocol::Compact => most_deltas.ilog(size.n() as u64) as usize - 1,
-        Protocol::Quad | Protocol::Dbft => size.n(),
-    }
+    let powers = || most_deltas.ilog(members.max(2) as u64) as usize;
+    (options.protocol == Protocol::Compact).then(|| powers().saturating_sub(1))
+}
+
+/// How many members hold at most `stake`, where all hold the same.
+pub fn seats(stake: usize, electorate: &Electorate) -> usize {
+    stake / electorate.weight(ProcessId::new(0)).stake
 }
 
 impl Scenario {
-    pub fn draw(model: &Model, options: &Options, rng: &mut Rng) -> Self {
-        let (size, n) = (model.size(), model.size().n());
+    pub fn draw(cast: &Cast, rng: &mut Rng) -> Self {
+        let Cast { model, options, electorate, .. } = cast;
+        let n = electorate.members();
         let mut proposals = inputs::proposals(model.input(), n, rng);
         if let Some(staging) = &options.staging {
-            return Self::staged(staging, options.protocol, proposals);
+            return Self::staged(cast, staging, proposals);
         }
-        let roles = roles(options, size, rng);
+        let roles = roles::draw(cast, rng);
         for (index, proposal) in proposals.iter_mut().enumerate() {
             let given = options.proposals.as_ref().and_then(|given| given[index].clone());
             if roles[index] == Role::Faulty(Adversary::Extreme) {
@@ -111,12 +118,13 @@ impl Scenario {
             }
         }
         let side = random_half(n, rng);
-        let mut network = Network::draw(options, size, &side, rng);
+        let mut network = Network::draw(options, electorate, &side, rng);
         network.late = ProcessId::all(n)
             .filter(|it| roles[it.index()] == Role::Faulty(Adversary::Late))
             .collect();
-        let (outages, suspicions, workload) = Default::default();
-        let mut scenario = Self { roles, proposals, side, network, outages, suspicions, workload };
+        let (outages, suspicions, last_proposer, workload) = Default::default();
+        let mut scenario =
+            Self { roles, proposals, side, network, outages, suspicions, last_proposer, workload };
         if model.trivial_decision().is_some() {
             return scenario;
         }
@@ -139,7 +147,7 @@ impl Scenario {
     }
 
     /// The faulty processes only propose what the vector has for them, or else stay silent.
-    fn staged(staging: &Staging, protocol: Protocol, mut proposals: Vec<Value>) -> Self {
+    fn staged(cast: &Cast, staging: &Staging, mut proposals: Vec<Value>) -> Self {
         let Staging { vector, correct } = staging;
         let mut roles = Vec::new();
         for ((entry, true_proposal), proposal) in vector.iter().zip(correct).zip(&mut proposals) {
@@ -155,11 +163,22 @@ impl Scenario {
         let n = roles.len();
         let slow = ProcessId::all(n).filter(|process| vector[process.index()].is_none()).collect();
         // GST comes after the others have got past every absent leader and slow broadcaster.
-        let exponent = if protocol == Protocol::Compact { absent_in_front(vector) + 1 } else { 0 };
-        let gst = DELTA * (20 * n as u64 + (n as u64).pow(exponent as u32));
-        let network = Network::with_slow(n, slow, gst);
+        let exponent = if cast.options.protocol == Protocol::Compact {
+            absent_in_front(vector) + 1
+        } else {
+            0
+        };
+        let is_by_stake = cast.model.is_by_stake();
+        let per_leader = if is_by_stake { 100 } else { 20 };
+        let gst = DELTA * (per_leader * n as u64 + (n as u64).pow(exponent as u32));
+        let mut network = Network::with_slow(n, slow, gst);
+        // By stake, a part of the vector may be a quorum already. If the network does not hold that
+        // part back, it is because its heaviest member needs nobody else.
+        network.gathers_all = is_by_stake;
+        let entries = ProcessId::all(n).filter(|it| is_by_stake && vector[it.index()].is_some());
+        let last_proposer = entries.max_by_key(|&process| cast.electorate.weight(process).stake);
         let (side, outages, suspicions, workload) = Default::default();
-        Self { roles, proposals, side, network, outages, suspicions, workload }
+        Self { roles, proposals, side, network, outages, suspicions, last_proposer, workload }
     }
 
     pub fn correct(&self) -> impl Iterator<Item = ProcessId> + '_ {
@@ -200,78 +219,5 @@ impl Scenario {
                 }
             }
         }
-    }
-}
-
-fn roles(options: &Options, size: Size, rng: &mut Rng) -> Vec<Role> {
-    let mixes = options.adversary == Adversary::All;
-    let mut roles = vec![Role::Correct; size.n()];
-    for (role, slot) in roles.iter_mut().zip(options.proposals.iter().flatten()) {
-        if slot.is_none() {
-            *role = Role::Faulty(Adversary::Silent);
-        }
-    }
-    let room = options.most_faulty(size) - options.absent();
-    let has_fewer = mixes && options.faulty.is_none() && rng.gen_ratio(1, 4);
-    let faulty = if has_fewer { rng.gen_range(0..=room) } else { room };
-
-    let mut order: Vec<_> = (0..size.n()).filter(|&at| roles[at] == Role::Correct).collect();
-    if options.adversary != Adversary::Silent && rng.gen_ratio(2, 3) {
-        order.shuffle(rng);
-    }
-    keep_within_clock(&mut order, faulty, most_faulty_in_front(options, size));
-
-    let shared = rng.r#gen::<bool>().then(|| behaviour(options, rng));
-    for &index in &order[..faulty] {
-        roles[index] = Role::Faulty(shared.unwrap_or_else(|| behaviour(options, rng)));
-    }
-    // Abstainers count against `t`, or there might never be `n - t` proposals.
-    if options.proposals.is_none() && rng.r#gen() {
-        for &index in &order[faulty..room] {
-            roles[index] = Role::Abstaining;
-        }
-    }
-    roles
-}
-
-/// The first `faulty` of `order` will be faulty. If that leaves none of the first `limit + 1`
-/// processes correct, keeps just the first `limit` of them and takes the rest from the end.
-fn keep_within_clock(order: &mut [usize], faulty: usize, limit: usize) {
-    if order[faulty..].iter().all(|&index| index > limit) {
-        order.sort_unstable();
-        let in_front = order.partition_point(|&index| index <= limit).saturating_sub(1);
-        order[in_front..].reverse();
-    }
-}
-
-fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
-    use Adversary::*;
-    // The attacks on safety are drawn more often.
-    const MIX: [Adversary; 14] = [
-        Silent,
-        Crash,
-        Extreme,
-        Equivocate,
-        Equivocate,
-        Equivocate,
-        Selective,
-        Twins,
-        Twins,
-        Replay,
-        Malformed,
-        DuplicateSigners,
-        Forge,
-        Flood,
-    ];
-    const IN_STREAMS: [Adversary; 6] = [Late, Window, Window, CatchUp, CatchUp, Time];
-    match options.adversary {
-        All if options.stream.is_some() && rng.gen_ratio(1, 3) => {
-            IN_STREAMS[rng.gen_range(0..IN_STREAMS.len())]
-        }
-        All if options.protocol == Protocol::Compact && rng.gen_ratio(1, 8) => WrongSymbols,
-        All if options.protocol == Protocol::Dbft && rng.gen_ratio(1, 16) => Tie,
-        All => MIX[rng.gen_range(0..MIX.len())],
-        None | Restart => Silent,
-        chosen => chosen,
     }
 }

@@ -3,7 +3,7 @@
 use super::invariants::{spell_proposal, spell_vector};
 use super::scenario::{Role, Scenario};
 use super::workload::Workload;
-use super::{DELTA, Model, Time};
+use super::{Cast, DELTA, Model, Time};
 use crate::runtime::crypto::Digest;
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
@@ -75,7 +75,7 @@ impl Trace {
         }
     }
 
-    pub fn into_lines(self, model: &Model, scenario: &Scenario) -> Vec<String> {
+    pub fn into_lines(self, cast: &Cast, scenario: &Scenario) -> Vec<String> {
         if self.detail == Detail::Nothing {
             return Vec::new();
         }
@@ -88,17 +88,21 @@ impl Trace {
             let gap = format!("{:>10}  {} more events", "…", middle.len());
             events.splice(middle, [gap]);
         }
-        [introduction(model, scenario), events].concat()
+        [introduction(cast, scenario), events].concat()
     }
 }
 
-fn introduction(model: &Model, scenario: &Scenario) -> Vec<String> {
+fn introduction(Cast { model, electorate, .. }: &Cast, scenario: &Scenario) -> Vec<String> {
     let everyone = || ProcessId::all(scenario.roles.len());
     let proposed = model.input().spell_configuration(&scenario.configuration());
     let mut lines = vec![match &scenario.workload {
         None => format!("correct processes propose {proposed}"),
         Some(workload) => describe_workload(workload),
     }];
+    if model.is_by_stake() {
+        let stakes: Vec<_> = electorate.committee().stakes().iter().map(u64::to_string).collect();
+        lines.insert(0, format!("the stakes are {}", stakes.join(", ")));
+    }
     let mut roles = vec![Role::Correct];
     for &role in &scenario.roles {
         let label = match role {

@@ -1,7 +1,7 @@
 //! A cluster and its predecessors, each of which answers for its own instances.
 //!
-//! Λ is compiled into a binary for one spec and size, so the lines of a predecessor that was built
-//! otherwise go to that binary's own `verify`.
+//! Λ is compiled into a binary for one spec, and perhaps one size, so the lines of a predecessor
+//! that was built otherwise go to that binary's own `verify`.
 
 use std::io::{self, BufRead, BufReader, PipeReader, Write};
 use std::path::{Path, PathBuf};
@@ -36,10 +36,10 @@ enum Judge {
 impl<'a> Chain<'a> {
     pub fn new(
         binary: &'a Binary,
+        earliest: ClusterFile,
         path: &'a Path,
         other_binaries: &'a [PathBuf],
     ) -> Result<Self, CommandError> {
-        let earliest = ClusterFile::load(path, &binary.build())?;
         let mut chain = Self { binary, other_binaries, path, earliest, judges: Vec::new() };
         chain.add_judge(path)?;
         Ok(chain)
@@ -74,7 +74,7 @@ impl<'a> Chain<'a> {
         if let Some(weakness) = file.weak_key() {
             note(format_args!("warning: {weakness}"));
         }
-        let judge = match self.binary.build().require(&file.build) {
+        let judge = match file.build.require_served(&*self.binary.property, self.binary.protocol) {
             Ok(()) => Judge::Here(Box::new(file.cluster(self.binary.property.clone())?)),
             Err(_) if file.build.protocol == Protocol::Dbft => {
                 Judge::Missing("it is a predecessor's that ran `dbft`, which signs nothing".into())
@@ -97,13 +97,14 @@ fn find_binary<'a>(
     binaries: &'a [PathBuf],
     build: &Build,
 ) -> Result<Option<&'a Path>, CommandError> {
-    let wanted = json!([build.spec, build.n, build.t, build.protocol]);
+    // The digest covers the size of a binary that has only one.
+    let wanted = json!([build.spec, build.protocol]);
     for binary in binaries {
         let info = command(binary).and_then(|mut it| it.args(["info", "--json"]).output());
         let info: Json = info
             .and_then(|info| Ok(serde_json::from_slice(&info.stdout)?))
             .map_err(unusable(binary))?;
-        if json!([info["digest"], info["n"], info["t"], info["protocol"]]) == wanted {
+        if json!([info["digest"], info["protocol"]]) == wanted {
             return Ok(Some(binary));
         }
     }

@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 
 use crate::runtime::Identity;
 use crate::runtime::protocol::Cluster;
-use crate::value::{Configuration, Domain, ValueError, require_few_parts};
+use crate::value::{Configuration, Domain, Lengths, ValueError, require_few_parts};
 
 /// Why a line does not verify.
 pub type Problem = Box<dyn std::error::Error>;
@@ -46,8 +46,9 @@ pub fn check(
     cluster: &Cluster,
     text: &str,
 ) -> Result<String, Problem> {
+    let slots = cluster.electorate().members();
     let vector_type =
-        Domain::Vector(Box::new(input.clone()), crate::value::Lengths::exact(cluster.size()));
+        Domain::Vector(Box::new(input.clone()), Lengths { slots, least: 0, most: slots });
     require_few_parts(text, &[output, &vector_type])?;
     let Claim { instance, decision, vector, time, certificate } = parse(text)?;
     let certificate = certificate.ok_or("it has no certificate; run `node --certificates`")?;

@@ -18,10 +18,10 @@ pub struct Arguments {
 }
 
 pub fn run(binary: &Binary, Arguments { config, to }: &Arguments) -> Result<(), CommandError> {
-    if binary.is_trivial() {
+    let setup = Setup::load(binary.property.clone(), binary.protocol, config)?;
+    if setup.cluster.constant(&*binary.property).is_some() {
         return Err(Failure::Trivial.into());
     }
-    let setup = Setup::load(binary.property.clone(), binary.protocol, config)?;
     let next = ClusterFile::load_foreign(to)?;
     if next.predecessor.map(|named| named.identity) != Some(setup.cluster.identity()) {
         return Err(CommandError::Usage(format!(

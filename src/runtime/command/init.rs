@@ -5,16 +5,23 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::OsRng;
 
-use super::{Binary, CommandError, handover, note, state};
+use super::{Binary, CommandError, committee, handover, note, state};
 use crate::runtime::Protocol;
-use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
+use crate::runtime::config::{Address, Amount, ClusterFile, NodeEntry, NodeFile, Tuning};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
 use crate::runtime::node::require_fit;
+use crate::runtime::protocol::Electorate;
+use crate::value::Committee;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Where to write `cluster.toml`, `node1.toml`, `node2.toml`, ...
     directory: PathBuf,
+    /// How many nodes there are [default: as many as are listed, or as the binary is built for]
+    #[arg(long, value_name = "N")]
+    nodes: Option<usize>,
+    #[command(flatten)]
+    committee: committee::Arguments,
     /// Each node's address, in order [default: loopback]
     #[arg(long, value_name = "HOST:PORT,...", value_delimiter = ',')]
     hosts: Vec<String>,
@@ -35,24 +42,36 @@ pub struct Arguments {
 }
 
 pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments { directory, hosts, base_port, keys, after, first_instance, tuning } = arguments;
-    let n = binary.identity().sizes.smallest().n();
-    for (flag, given) in [("--hosts", hosts.len()), ("--keys", keys.len())] {
-        if given != 0 && given != n {
-            return Err(CommandError::Usage(format!("`{flag}` lists {given} nodes, but n = {n}")));
-        }
-    }
+    let Arguments {
+        directory,
+        nodes,
+        committee,
+        hosts,
+        base_port,
+        keys,
+        after,
+        first_instance,
+        tuning,
+    } = arguments;
+    let listed = |count| Some(count).filter(|count| *count > 0);
+    let counts = [
+        ("`--nodes` asks for", nodes),
+        ("`--hosts` lists", listed(hosts.len())),
+        ("`--keys` lists", listed(keys.len())),
+    ];
+    let committee = committee.committee(binary, &counts)?;
+    let (n, is_trivial) = (committee.members(), binary.is_trivial(committee.size()));
     let addresses = (0..n).map(|index| address(hosts.get(index), base_port, index));
     let addresses = addresses.collect::<Result<Vec<_>, _>>()?;
     let (keys, files, group_keys) = if keys.is_empty() {
-        let (files, group_keys) = make_keys(binary)?;
+        let (files, group_keys) = make_keys(binary, &committee)?;
         (files.iter().map(|file| file.secret_key.public()).collect(), files, group_keys)
     } else {
-        refuse_own_keys_with_a_dealer(binary)?;
+        refuse_own_keys_with_a_dealer(binary, is_trivial)?;
         (keys, Vec::new(), None)
     };
-    let nodes = addresses.into_iter().zip(keys).map(|(address, key)| NodeEntry { address, key });
-    let mut cluster = ClusterFile::new(binary.build(), tuning, nodes.collect(), group_keys);
+    let mut cluster =
+        cluster_file(binary, &committee, tuning, addresses.into_iter().zip(keys), group_keys);
     let predecessors = match after.zip(first_instance) {
         Some((path, first_instance)) => handover::succeed(&mut cluster, &path, first_instance)?,
         None => Vec::new(),
@@ -70,7 +89,10 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     predecessors
         .iter()
         .try_for_each(|(named, file)| file.create(&named.path_beside(&cluster_path)))?;
-    files.iter().zip(&paths).try_for_each(|(file, path)| state::create_node(binary, file, path))?;
+    files
+        .iter()
+        .zip(&paths)
+        .try_for_each(|(file, path)| state::create_node(file, path, is_trivial))?;
 
     let shown = cluster_path.display();
     if files.is_empty() {
@@ -79,6 +101,9 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         note(format_args!(
             "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key"
         ));
+    }
+    if binary.only_size().is_none() {
+        note(format_args!("the cluster has n = {}, t = {}", cluster.build.n, cluster.build.t));
     }
     if cluster.group_keys.is_some() {
         note(
@@ -90,22 +115,47 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     Ok(())
 }
 
+pub fn cluster_file(
+    binary: &Binary,
+    committee: &Committee,
+    tuning: Tuning,
+    nodes: impl Iterator<Item = (Address, PublicKey)>,
+    group_keys: Option<GroupKeys>,
+) -> ClusterFile {
+    let is_by_stake = binary.identity().is_by_stake;
+    let entry = |((address, key), &stake)| NodeEntry {
+        address,
+        key,
+        stake: is_by_stake.then_some(Amount(stake)),
+    };
+    let nodes = nodes.zip(committee.stakes()).map(entry).collect();
+    ClusterFile::new(binary.build(committee.size()), tuning, nodes, group_keys)
+}
+
 /// Fresh secrets for all nodes.
-pub fn make_keys(binary: &Binary) -> Result<(Vec<NodeFile>, Option<GroupKeys>), CommandError> {
-    let size = binary.identity().sizes.smallest();
-    if !binary.is_trivial() {
-        binary.protocol.supports(size)?;
+pub fn make_keys(
+    binary: &Binary,
+    committee: &Committee,
+) -> Result<(Vec<NodeFile>, Option<GroupKeys>), CommandError> {
+    let is_trivial = binary.is_trivial(committee.size());
+    if !is_trivial {
+        binary.protocol.supports_committee(committee)?;
     }
-    let (group_keys, shares) = needs_dealer(binary).then(|| crypto::deal(size, &mut OsRng)).unzip();
+    let quorum = Electorate::new(committee.clone()).quorum_seats();
+    let deal = || crypto::deal(committee.members(), quorum, &mut OsRng);
+    let (group_keys, shares) = needs_dealer(binary, is_trivial).then(deal).unzip();
     let mut shares = shares.into_iter().flatten();
     let file = |index| {
         NodeFile::new(Path::new(&file_name(index)), SecretKey::generate(&mut OsRng), shares.next())
     };
-    Ok(((0..size.n()).map(file).collect(), group_keys))
+    Ok(((0..committee.members()).map(file).collect(), group_keys))
 }
 
-pub fn refuse_own_keys_with_a_dealer(binary: &Binary) -> Result<(), CommandError> {
-    if needs_dealer(binary) {
+pub fn refuse_own_keys_with_a_dealer(
+    binary: &Binary,
+    is_trivial: bool,
+) -> Result<(), CommandError> {
+    if needs_dealer(binary, is_trivial) {
         let reason = "`compact` needs shares of one threshold key, so `init` must make all keys; \
                       to keep each key on its own host, build with `quad` or `dbft`";
         return Err(CommandError::Usage(reason.into()));
@@ -113,8 +163,8 @@ pub fn refuse_own_keys_with_a_dealer(binary: &Binary) -> Result<(), CommandError
     Ok(())
 }
 
-fn needs_dealer(binary: &Binary) -> bool {
-    binary.protocol == Protocol::Compact && !binary.is_trivial()
+fn needs_dealer(binary: &Binary, is_trivial: bool) -> bool {
+    binary.protocol == Protocol::Compact && !is_trivial
 }
 
 fn file_name(index: usize) -> String {

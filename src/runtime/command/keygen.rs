@@ -15,10 +15,11 @@ pub struct Arguments {
 }
 
 pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), CommandError> {
-    init::refuse_own_keys_with_a_dealer(binary)?;
+    let is_trivial = binary.is_always_trivial();
+    init::refuse_own_keys_with_a_dealer(binary, is_trivial)?;
     let node = NodeFile::new(file, SecretKey::generate(&mut OsRng), None);
     state::require_room(&node, file)?;
-    state::create_node(binary, &node, file)?;
+    state::create_node(&node, file, is_trivial)?;
     note(format_args!(
         "wrote `{}`; give the public key to whoever runs `init --keys`, and put their \
          `cluster.toml` beside it",

@@ -17,16 +17,18 @@ use tokio::process::{Child, ChildStdout, Command};
 use tokio::time::timeout;
 
 use super::feed::{on_thread, render};
-use super::{Binary, CommandError, async_runtime, init, print};
-use crate::runtime::config::{Address, ClusterFile, NodeEntry, NodeFile, Tuning};
+use super::{Binary, CommandError, async_runtime, committee, init, print};
+use crate::runtime::config::{Address, ClusterFile, NodeFile, Tuning};
 use crate::runtime::node::Setup;
-use crate::value::{Configuration, json_line};
+use crate::value::{Committee, Configuration, json_line};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// One proposal a node; `_` is a node that never starts
     #[arg(long, value_name = "V1,V2,...", allow_hyphen_values = true)]
     propose: String,
+    #[command(flatten)]
+    committee: committee::Arguments,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -60,12 +62,14 @@ struct Process {
 
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     let proposals = binary.identity().input.parse_proposals(&arguments.propose)?;
-    check_count(binary, &proposals)?;
+    let count = ("`--propose` lists", Some(proposals.len()));
+    let committee = arguments.committee.committee(binary, &[count])?;
+    check_absent(binary, &committee, &proposals)?;
     // All the nodes share this machine, and their work grows as n².
     let delta_ms = arguments.delta_ms.unwrap_or((proposals.len() as u64).pow(2).max(400) / 16);
     let reports = async_runtime()?.block_on(async {
         let mut processes = Vec::new();
-        let deciding = decide(binary, &proposals, delta_ms, &mut processes);
+        let deciding = decide(binary, &committee, &proposals, delta_ms, &mut processes);
         let outcome = timeout(Duration::from_secs(arguments.timeout), deciding).await;
         for process in &mut processes {
             // One that has ended already needs no killing.
@@ -73,38 +77,45 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
         }
         outcome.unwrap_or(Err(CommandError::Timeout(arguments.timeout)))
     })?;
-    show(binary, &proposals, &reports, arguments.json)
+    show(binary, &committee, &proposals, &reports, arguments.json)
 }
 
-fn check_count(binary: &Binary, proposals: &Configuration) -> Result<(), CommandError> {
-    let size = binary.identity().sizes.smallest();
-    let (n, t, given) = (size.n(), size.t(), proposals.len());
-    let absent = proposals.iter().filter(|proposal| proposal.is_none()).count();
-    Err(CommandError::Usage(if given != n {
-        format!("{given} proposals are given, but this binary is built for n = {n}")
-    } else if absent == n || (absent > t && !binary.is_trivial()) {
-        format!("{absent} nodes never start, but at most t = {t} may be missing")
-    } else {
+fn check_absent(
+    binary: &Binary,
+    committee: &Committee,
+    proposals: &Configuration,
+) -> Result<(), CommandError> {
+    let size = committee.size();
+    let stakes = committee.units().zip(proposals);
+    let absent: usize = stakes.filter(|(_, slot)| slot.is_none()).map(|(stake, _)| stake).sum();
+    if absent <= size.t() || (absent < size.n() && binary.is_trivial(size)) {
         return Ok(());
-    }))
+    }
+    let who = match binary.identity().is_by_stake {
+        true => format!("nodes with a stake of {absent}"),
+        false => format!("{absent} nodes"),
+    };
+    Err(CommandError::Usage(format!(
+        "{who} never start, but at most t = {} may be missing",
+        size.t()
+    )))
 }
 
 /// What each node decided. The caller ends the `processes`, whatever happens here.
 async fn decide(
     binary: &Binary,
+    committee: &Committee,
     proposals: &Configuration,
     delta_ms: u64,
     processes: &mut Vec<Process>,
 ) -> Result<Vec<Option<Report>>, CommandError> {
-    let (files, group_keys) = init::make_keys(binary)?;
+    let (files, group_keys) = init::make_keys(binary, committee)?;
     // A node that never starts keeps port 0, which is never dialled.
     let address = Address::from(SocketAddr::from((Ipv4Addr::LOCALHOST, 0)));
-    let entry =
-        |file: &NodeFile| NodeEntry { address: address.clone(), key: file.secret_key.public() };
+    let nodes = files.iter().map(|file| (address.clone(), file.secret_key.public()));
     let tuning = Tuning { delta_ms, max_proposal_bytes: 1 << 20, ..Tuning::default() };
-    let mut cluster =
-        ClusterFile::new(binary.build(), tuning, files.iter().map(entry).collect(), group_keys);
-    if !binary.is_trivial() {
+    let mut cluster = init::cluster_file(binary, committee, tuning, nodes, group_keys);
+    if !binary.is_trivial(committee.size()) {
         let cluster = cluster.cluster(binary.property.clone())?;
         for proposal in proposals.iter().flatten() {
             cluster.proposal(proposal).map_err(|error| CommandError::Usage(error.to_string()))?;
@@ -133,6 +144,7 @@ async fn decide(
 
 fn show(
     binary: &Binary,
+    committee: &Committee,
     proposals: &Configuration,
     reports: &[Option<Report>],
     as_json: bool,
@@ -162,7 +174,7 @@ fn show(
     if as_json {
         return Ok(());
     }
-    if !binary.is_trivial() {
+    if !binary.is_trivial(committee.size()) {
         let vector = super::claim::read_vector(input, &first.vector)?;
         print(format_args!("vector: [{}]", input.spell_configuration(&vector)))?;
     }

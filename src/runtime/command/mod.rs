@@ -2,6 +2,7 @@
 
 mod chain;
 mod claim;
+mod committee;
 mod error;
 mod feed;
 mod handover;
@@ -22,8 +23,9 @@ use clap::{CommandFactory, FromArgMatches};
 use error::CommandError;
 use tracing::level_filters::LevelFilter;
 
-use super::config::Build;
+use super::config::{Build, sizes_text};
 use super::{Identity, Property, Protocol};
+use crate::value::{Size, Sizes};
 
 #[derive(clap::Parser)]
 struct Arguments {
@@ -65,12 +67,25 @@ impl Binary {
         self.property.identity()
     }
 
-    fn build(&self) -> Build {
-        Build::new(self.identity(), self.protocol)
+    fn build(&self, size: Size) -> Build {
+        Build::new(self.identity(), size, self.protocol)
     }
 
-    fn is_trivial(&self) -> bool {
-        self.property.constant(self.identity().sizes.smallest()).is_some()
+    /// `None` for a binary that serves many.
+    fn only_size(&self) -> Option<Size> {
+        match self.identity().sizes {
+            Sizes::One(size) => Some(size),
+            Sizes::Any(_) => None,
+        }
+    }
+
+    fn is_trivial(&self, size: Size) -> bool {
+        self.property.constant(size).is_some()
+    }
+
+    /// Whether every cluster that it can run is known to be trivial.
+    fn is_always_trivial(&self) -> bool {
+        self.only_size().is_some_and(|size| self.is_trivial(size))
     }
 }
 
@@ -80,8 +95,8 @@ pub fn main(property: impl Property, protocol: Protocol) -> ExitCode {
 }
 
 fn run(binary: &Binary) -> ExitCode {
-    let Build { property, n, t, protocol, .. } = binary.build();
-    let about = format!("Byzantine consensus for `{property}`, n = {n}, t = {t}, on {protocol}");
+    let (Identity { name, sizes, .. }, protocol) = (binary.identity(), binary.protocol);
+    let about = format!("Byzantine consensus for `{name}`, {}, on {protocol}", sizes_text(sizes));
     let matches = Arguments::command().about(about).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {

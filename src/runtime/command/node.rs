@@ -39,9 +39,6 @@ pub struct Arguments {
 
 pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
     start_logging(arguments.log_format, arguments.log_level);
-    if arguments.certificates {
-        verify::require_certificates(binary)?;
-    }
     let runtime = async_runtime()?;
     let outcome = runtime.block_on(serve(binary, arguments));
     // A name lookup may still be under way.
@@ -54,6 +51,9 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     let mut interrupt = signal(SignalKind::interrupt()).map_err(CommandError::System)?;
 
     let mut setup = Setup::load(binary.property.clone(), binary.protocol, &arguments.config)?;
+    if arguments.certificates {
+        verify::require_certificates(binary, &setup.cluster)?;
+    }
     setup.node.metrics = arguments.metrics.or(setup.node.metrics);
     setup.node.grace_seconds = arguments.grace.unwrap_or(setup.node.grace_seconds);
     let node = Arc::new(setup.launch(arguments.from).await?);

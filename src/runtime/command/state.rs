@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Binary, CommandError, note};
+use super::{CommandError, note};
 use crate::runtime::config::{ConfigError, NodeFile};
 use crate::runtime::store::mark;
 
@@ -29,9 +29,9 @@ pub fn require_room(node: &NodeFile, path: &Path) -> Result<(), CommandError> {
 }
 
 /// Writes a node's file, and its state beside it. A trivial property keeps none.
-pub fn create_node(binary: &Binary, node: &NodeFile, path: &Path) -> Result<(), CommandError> {
+pub fn create_node(node: &NodeFile, path: &Path, is_trivial: bool) -> Result<(), CommandError> {
     let mut node = node.clone();
-    node.require_state = !binary.is_trivial();
+    node.require_state = !is_trivial;
     node.create(path)?;
     if node.require_state {
         mark::create(&path.with_file_name(&node.state), node.secret_key.public().to_bytes())?;

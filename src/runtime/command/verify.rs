@@ -8,7 +8,7 @@ use super::chain::Chain;
 use super::sequence::Sequence;
 use super::{Binary, CommandError, note, print};
 use crate::runtime::Protocol;
-use crate::runtime::config::ConfigError;
+use crate::runtime::config::{ClusterFile, ConfigError};
 use crate::runtime::text::Lines;
 use crate::value::printable;
 
@@ -17,7 +17,7 @@ pub struct Arguments {
     /// The cluster's `cluster.toml`, from a source that you trust
     #[arg(long, value_name = "FILE")]
     cluster: PathBuf,
-    /// The binary of a predecessor with another spec, size or protocol; may be given many times
+    /// The binary of a predecessor that this one cannot run; may be given many times
     #[arg(long = "binary", value_name = "FILE")]
     binaries: Vec<PathBuf>,
     /// Fail, and not just warn, if instances repeat, go backwards or are missing
@@ -28,8 +28,9 @@ pub struct Arguments {
 }
 
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
-    require_certificates(binary)?;
-    let mut chain = Chain::new(binary, &arguments.cluster, &arguments.binaries)?;
+    let file = ClusterFile::load(&arguments.cluster, &*binary.property, binary.protocol)?;
+    require_certificates(binary, &file)?;
+    let mut chain = Chain::new(binary, file, &arguments.cluster, &arguments.binaries)?;
 
     let path = arguments.decisions.as_deref().filter(|path| *path != Path::new("-"));
     let unreadable = |source| match path {
@@ -77,8 +78,8 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     }
 }
 
-pub fn require_certificates(binary: &Binary) -> Result<(), CommandError> {
-    Err(CommandError::Usage(if binary.is_trivial() {
+pub fn require_certificates(binary: &Binary, file: &ClusterFile) -> Result<(), CommandError> {
+    Err(CommandError::Usage(if file.constant(&*binary.property).is_some() {
         "a trivial property has no certificates: it always decides the value that `info` shows"
             .into()
     } else if binary.protocol == Protocol::Dbft {

@@ -1,11 +1,12 @@
-//! What a binary was built for, which a cluster file and every peer must match.
+//! What a cluster runs, which its binary must serve and every peer must match.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::runtime::{Identity, Protocol};
-use crate::value::printable;
+use super::Amount;
+use crate::runtime::{Identity, Property, Protocol};
+use crate::value::{Size, SizeError, Sizes, printable};
 
 /// 32 bytes, written in hex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -38,8 +39,9 @@ pub struct Build {
     /// Only for messages: `spec` is what is compared.
     pub property: String,
     pub spec: Digest,
-    pub n: usize,
-    pub t: usize,
+    /// The number of nodes, or their total stake.
+    pub n: Amount,
+    pub t: Amount,
     pub protocol: Protocol,
 }
 
@@ -51,16 +53,50 @@ pub struct Mismatch {
     ours: String,
 }
 
+/// `n = 4, t = 1`, or `every size with n > 3 * t`.
+pub fn sizes_text(sizes: &Sizes) -> String {
+    match sizes {
+        Sizes::One(size) => format!("n = {}, t = {}", size.n(), size.t()),
+        Sizes::Any(condition) => format!("every size with {}", condition.text),
+    }
+}
+
 impl Build {
-    pub fn new(identity: &Identity, protocol: Protocol) -> Self {
-        let (n, t) = (identity.sizes.smallest().n(), identity.sizes.smallest().t());
+    pub fn new(identity: &Identity, size: Size, protocol: Protocol) -> Self {
+        let [n, t] = [size.n(), size.t()].map(|amount| Amount(amount as u64));
         Self { property: identity.name.clone(), spec: Digest(identity.digest), n, t, protocol }
+    }
+
+    pub fn size(&self) -> Result<Size, SizeError> {
+        let [n, t] = [self.n, self.t].map(|amount| usize::try_from(amount.0).unwrap_or(usize::MAX));
+        Size::of_stake(n, t)
+    }
+
+    /// Refuses a build that the binary of `property` and `protocol` cannot run.
+    pub fn require_served(
+        &self,
+        property: &dyn Property,
+        protocol: Protocol,
+    ) -> Result<(), Mismatch> {
+        let identity = property.identity();
+        match self.size() {
+            Ok(size) if property.serves(size) => Self::new(identity, size, protocol).require(self),
+            _ => Err(Mismatch {
+                what: "size",
+                theirs: self.size_text(),
+                ours: sizes_text(&identity.sizes),
+            }),
+        }
+    }
+
+    fn size_text(&self) -> String {
+        format!("n = {}, t = {}", self.n, self.t)
     }
 
     pub fn require(&self, other: &Self) -> Result<(), Mismatch> {
         // The size comes first, because Λ and so the digest may change with it.
         let (what, show): (_, fn(&Self) -> String) = if (self.n, self.t) != (other.n, other.t) {
-            ("size", |build| format!("n = {}, t = {}", build.n, build.t))
+            ("size", Self::size_text)
         } else if self.protocol != other.protocol {
             ("protocol", |build| format!("`{}`", build.protocol))
         } else if self.spec != other.spec {

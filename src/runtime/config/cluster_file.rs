@@ -1,5 +1,6 @@
 //! `cluster.toml`: who the members are, and what they run.
 
+use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,10 +11,11 @@ use rand::rngs::OsRng;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
-use super::{Address, Build, ConfigError, Digest, VERSION, file};
-use crate::runtime::Property;
+use super::{Address, Amount, Build, ConfigError, Digest, VERSION, file};
 use crate::runtime::crypto::{GroupKeys, PublicKey, PublicKeys};
 use crate::runtime::protocol::{Cluster, Settings, SetupError};
+use crate::runtime::{Property, Protocol};
+use crate::value::{Committee, CommitteeError, Value};
 
 /// Leaves room to count on from any first instance without overflow.
 pub const LAST_FIRST: u64 = 1 << 62;
@@ -54,6 +56,8 @@ impl Predecessor {
 pub struct NodeEntry {
     pub address: Address,
     pub key: PublicKey,
+    /// Of all nodes or of none, which then weigh 1 each.
+    pub stake: Option<Amount>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize, clap::Args)]
@@ -97,11 +101,20 @@ impl ClusterFile {
         }
     }
 
-    /// Reads the file, which must be for the binary described by `ours`.
-    pub fn load(path: &Path, ours: &Build) -> Result<Self, ConfigError> {
+    /// Reads the file, which must be for the binary of `property` and `protocol`.
+    pub fn load(
+        path: &Path,
+        property: &dyn Property,
+        protocol: Protocol,
+    ) -> Result<Self, ConfigError> {
         let file: Self = file::load(path)?;
-        ours.require(&file.build)
+        file.build
+            .require_served(property, protocol)
             .map_err(|mismatch| ConfigError::Mismatch { path: path.into(), mismatch })?;
+        if file.has_stakes() && !property.identity().is_by_stake {
+            let reason = SetupError::UnwantedStakes.to_string();
+            return Err(ConfigError::Invalid { path: path.into(), reason });
+        }
         file.checked(path)
     }
 
@@ -113,6 +126,21 @@ impl ClusterFile {
     fn checked(self, path: &Path) -> Result<Self, ConfigError> {
         self.check().map_err(|reason| ConfigError::Invalid { path: path.into(), reason })?;
         Ok(self)
+    }
+
+    fn has_stakes(&self) -> bool {
+        self.nodes.iter().any(|node| node.stake.is_some())
+    }
+
+    /// Its size is the file's, if the file passes [`Self::check`].
+    pub fn committee(&self) -> Result<Committee, CommitteeError> {
+        let stakes = self.nodes.iter().map(|node| node.stake.map_or(1, |stake| stake.0));
+        Committee::by_stake(&stakes.collect::<Vec<_>>(), self.build.size()?.t())
+    }
+
+    /// The decision, if the property is trivial at this cluster's size.
+    pub fn constant(&self, property: &dyn Property) -> Option<Value> {
+        property.constant(self.build.size().ok()?)
     }
 
     pub fn first_instance(&self) -> u64 {
@@ -146,28 +174,46 @@ impl ClusterFile {
                 .then_some(())
                 .ok_or_else(|| format!("`{name}` is {value}, but must be between {low} and {high}"))
         };
-        let (n, listed) = (self.build.n, self.nodes.len());
         within("delta_ms", self.tuning.delta_ms, 1..=3_600_000)?;
         within("period_ms", self.tuning.period_ms.unwrap_or(1), 1..=86_400_000)?;
         within("first_instance", self.first_instance(), 1..=LAST_FIRST)?;
         within("window", self.tuning.window, 1..=1024)?;
         // A frame holds a whole vector, and its length is 32 bits.
-        let largest = (16 << 20).min((1 << 30) / n.max(1) as u64).max(64 << 10);
+        let largest = (16 << 20).min((1 << 30) / self.nodes.len().max(1) as u64).max(64 << 10);
         within("max_proposal_bytes", self.tuning.max_proposal_bytes, 1..=largest)?;
-        if listed != n {
-            return Err(format!("{listed} nodes are listed, but n = {n}"));
-        }
-        for (index, node) in self.nodes.iter().enumerate() {
-            if node.address.is_nowhere() {
-                return Err(format!("P{} has port 0, where no peer can reach it", index + 1));
+        self.check_size()?;
+        self.check_nodes()
+    }
+
+    fn check_size(&self) -> Result<(), String> {
+        let (n, listed) = (self.build.n, self.nodes.len());
+        match self.nodes.iter().position(|node| node.stake.is_none()) {
+            Some(index) if self.has_stakes() => {
+                return Err(format!("P{} has no `stake`, but other nodes have one", index + 1));
             }
-            for (earlier, other) in self.nodes[..index].iter().enumerate() {
-                let what = match (node.key == other.key, node.address == other.address) {
-                    (true, _) => "key",
-                    (_, true) => "address",
-                    _ => continue,
-                };
-                return Err(format!("P{} and P{} have the same {what}", earlier + 1, index + 1));
+            _ if !self.has_stakes() && listed as u64 != n.0 => {
+                return Err(format!("{listed} nodes are listed, but n = {n}"));
+            }
+            _ => {}
+        }
+        let total = self.committee().map_err(|error| error.to_string())?.size().n();
+        if total as u64 != n.0 {
+            return Err(format!("the stakes add up to {total}, but n = {n}"));
+        }
+        Ok(())
+    }
+
+    fn check_nodes(&self) -> Result<(), String> {
+        let (mut keys, mut addresses) = (HashMap::new(), HashMap::new());
+        for (number, node) in (1..).zip(&self.nodes) {
+            if node.address.is_nowhere() {
+                return Err(format!("P{number} has port 0, where no peer can reach it"));
+            }
+            if let Some(earlier) = keys.insert(node.key.to_bytes(), number) {
+                return Err(format!("P{earlier} and P{number} have the same key"));
+            }
+            if let Some(earlier) = addresses.insert(node.address.as_str(), number) {
+                return Err(format!("P{earlier} and P{number} have the same address"));
             }
         }
         Ok(())
@@ -190,7 +236,7 @@ impl ClusterFile {
         hash.update(format!("valc cluster 1 {protocol}\n"));
         hash.update(self.id.0);
         hash.update(spec.0);
-        for number in [n as u64, t as u64, self.tuning.max_proposal_bytes] {
+        for number in [n.0, t.0, self.tuning.max_proposal_bytes] {
             hash.update(number.to_be_bytes());
         }
         self.nodes.iter().for_each(|node| hash.update(node.key.to_bytes()));
@@ -200,6 +246,9 @@ impl ClusterFile {
         }
         if let Some(Predecessor { identity, first_instance }) = self.predecessor {
             hash.update([&b"after"[..], &identity.0, &first_instance.to_be_bytes()].concat());
+        }
+        for stake in self.nodes.iter().filter_map(|node| node.stake) {
+            hash.update([&b"stake"[..], &stake.0.to_be_bytes()].concat());
         }
         Digest(hash.finalize().into())
     }
@@ -211,8 +260,14 @@ impl ClusterFile {
             delta: Duration::from_millis(self.tuning.delta_ms),
             max_proposal_bytes: self.tuning.max_proposal_bytes as usize,
         };
-        let cluster =
-            Cluster::new(property, self.build.protocol, self.identity().0, keys, settings)?;
+        let cluster = Cluster::new(
+            property,
+            self.committee()?,
+            self.build.protocol,
+            self.identity().0,
+            keys,
+            settings,
+        )?;
         Ok(if self.tuning.period_ms.is_some() { cluster.live() } else { cluster })
     }
 }

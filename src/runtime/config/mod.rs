@@ -1,6 +1,7 @@
 //! The cluster file, which is public and the same everywhere, and each node's private file.
 
 mod address;
+mod amount;
 mod build;
 mod cluster_file;
 mod error;
@@ -8,7 +9,8 @@ mod file;
 mod node_file;
 
 pub use address::Address;
-pub use build::{Build, Digest, Mismatch};
+pub use amount::Amount;
+pub use build::{Build, Digest, Mismatch, sizes_text};
 pub use cluster_file::{ClusterFile, LAST_FIRST, NodeEntry, Predecessor, Tuning};
 pub use error::ConfigError;
 pub use node_file::NodeFile;

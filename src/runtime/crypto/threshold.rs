@@ -1,4 +1,4 @@
-//! Threshold BLS signatures on BLS12-381: any `n - t` shares make one signature of the group.
+//! Threshold BLS signatures on BLS12-381: any quorum of shares make one signature of the group.
 
 use std::str::FromStr;
 
@@ -7,7 +7,6 @@ use rand::{CryptoRng, RngCore};
 
 use super::KeyError;
 use super::bytes::{Fixed, array_from_hex, from_hex, serde_as_hex};
-use crate::value::Size;
 
 pub type Share = Fixed<SIG_SIZE>;
 pub type GroupSignature = Fixed<SIG_SIZE>;
@@ -20,10 +19,14 @@ pub struct GroupKeys(PublicKeySet);
 #[derive(Clone, Debug)]
 pub struct SecretShare(SecretKeyShare);
 
-/// Makes a group key and splits it among `n` members. Whoever runs this could keep the whole key.
-pub fn deal(size: Size, rng: &mut (impl RngCore + CryptoRng)) -> (GroupKeys, Vec<SecretShare>) {
-    let secret = SecretKeySet::random(size.quorum() - 1, rng);
-    let shares = (0..size.n()).map(|index| SecretShare(secret.secret_key_share(index))).collect();
+/// Makes a group key and splits it among the members. Whoever runs this could keep the whole key.
+pub fn deal(
+    members: usize,
+    quorum: usize,
+    rng: &mut (impl RngCore + CryptoRng),
+) -> (GroupKeys, Vec<SecretShare>) {
+    let secret = SecretKeySet::random(quorum - 1, rng);
+    let shares = (0..members).map(|index| SecretShare(secret.secret_key_share(index))).collect();
     (GroupKeys(secret.public_keys()), shares)
 }
 

@@ -5,7 +5,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::*;
 use crate::runtime::Protocol;
-use crate::runtime::config::{Build, Digest};
+use crate::runtime::config::{Amount, Build, Digest};
 
 const FRAME_LIMIT: usize = 1_000;
 
@@ -15,7 +15,7 @@ fn key(index: u8) -> SecretKey {
 
 fn greeting() -> Greeting {
     let (property, spec) = ("Median".into(), Digest([1; 32]));
-    let build = Build { property, spec, n: 4, t: 1, protocol: Protocol::Quad };
+    let build = Build { property, spec, n: Amount(4), t: Amount(1), protocol: Protocol::Quad };
     Greeting { build, cluster: Digest([2; 32]) }
 }
 
@@ -30,7 +30,11 @@ impl Host {
     async fn start() -> Self {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
         let address = listener.local_addr().unwrap();
-        let nodes = [0, 1].map(|k| NodeEntry { address: address.into(), key: key(k).public() });
+        let nodes = [0, 1].map(|k| NodeEntry {
+            stake: None,
+            address: address.into(),
+            key: key(k).public(),
+        });
         let (sender, events) = mpsc::unbounded_channel();
         let report: Report = Box::new(move |a, b, c| drop(sender.send((a, b, c))));
         let context = Context {
@@ -74,7 +78,7 @@ async fn a_peer_of_another_kind_is_told_what_differs() {
         host.dial(1, 0, &ours).await.unwrap_err().to_string()
     };
     assert!(refusal(|ours| ours.build.spec.0[0] = 0).await.contains("another spec"));
-    assert!(refusal(|ours| ours.build.n = 5).await.contains("another size"));
+    assert!(refusal(|ours| ours.build.n = Amount(5)).await.contains("another size"));
     assert!(
         refusal(|ours| ours.build.protocol = Protocol::Dbft).await.contains("another protocol")
     );

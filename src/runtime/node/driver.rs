@@ -42,10 +42,10 @@ impl Driver {
         metrics: Arc<Metrics>,
         first: Option<u64>,
     ) -> Self {
-        let (links, started) = (vec![None; cluster.size().n()], Instant::now());
+        let (links, started) = (vec![None; cluster.electorate().members()], Instant::now());
         let permits = links.iter().map(|_| Vec::new()).collect();
         Self {
-            watchdog: Watchdog::new(cluster.size(), first),
+            watchdog: Watchdog::new(cluster.is_by_stake(), first),
             cluster,
             stream,
             store,
@@ -214,7 +214,9 @@ impl Driver {
         metrics.decided.set(status.next - 1);
         metrics.proposed.set(self.last_turn);
         metrics.oldest.set(status.oldest);
-        metrics.peers.set(stream.connected_peers() as u64);
+        let present = stream.present();
+        metrics.peers.set(present.members as u64 - 1);
+        metrics.stake.set(present.stake as u64);
         metrics.timeouts.set(stream.timeouts());
         metrics.signed.set(signatures.signed);
         metrics.verified.set(signatures.verified);

@@ -11,7 +11,7 @@ use tokio::sync::{Mutex, mpsc, watch};
 use super::driver::Driver;
 use super::ports::{DECISION_BUFFER, Input, Ports, Progress};
 use super::{Failure, Handout, Node, Services, trivial};
-use crate::runtime::config::{Address, Build, ClusterFile, ConfigError, LAST_FIRST, NodeFile};
+use crate::runtime::config::{Address, ClusterFile, ConfigError, LAST_FIRST, NodeFile};
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
@@ -35,7 +35,7 @@ impl Setup {
         config: &Path,
     ) -> Result<Self, Failure> {
         let node = NodeFile::load(config)?;
-        let cluster = ClusterFile::load(&node.cluster, &Build::new(property.identity(), protocol))?;
+        let cluster = ClusterFile::load(&node.cluster, &*property, protocol)?;
         let key = node.secret_key.public();
         if cluster.nodes.iter().all(|member| member.key != key) {
             return Err(Failure::NotAMember { node: config.into(), cluster: node.cluster });
@@ -85,10 +85,10 @@ impl Setup {
             services: Mutex::new(Services::default()),
         };
         let thread = std::thread::Builder::new().name("consensus".into());
-        match self.property.constant(self.property.identity().sizes.smallest()) {
+        match self.cluster.constant(&*self.property) {
             Some(constant) => {
-                let size = self.property.identity().sizes.smallest();
-                thread.spawn(move || trivial::run(&constant, size, first, &ports))
+                let members = self.cluster.nodes.len();
+                thread.spawn(move || trivial::run(&constant, members, first, &ports))
             }
             None => {
                 let driver =
@@ -138,7 +138,7 @@ impl Setup {
             Some(listener) => listener,
             None => listen(address).await?,
         };
-        let metrics = Arc::new(Metrics::new(cluster.size().n()));
+        let metrics = Arc::new(Metrics::new(file.nodes.len()));
         let services = node.services.get_mut();
         if let Some(address) = &own.metrics {
             services.metrics.spawn(metrics::serve(listen(address).await?, metrics.clone()));
@@ -163,7 +163,7 @@ impl Setup {
 /// Refuses what a cluster file may ask for only if its nodes have to agree.
 pub fn require_fit(property: &dyn Property, cluster: &ClusterFile) -> Result<(), Failure> {
     let needs_consensus = cluster.tuning.period_ms.is_some() || cluster.predecessor.is_some();
-    if needs_consensus && property.constant(property.identity().sizes.smallest()).is_some() {
+    if needs_consensus && cluster.constant(property).is_some() {
         Err(Failure::Trivial)
     } else {
         Ok(())

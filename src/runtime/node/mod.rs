@@ -112,7 +112,7 @@ impl Node {
         self.take_turn(proposal).await
     }
 
-    /// Proposes nothing in the next instance. It is decided all the same if `n - t` nodes propose.
+    /// Proposes nothing in the next instance. It is decided all the same if a quorum proposes.
     /// A live node withdraws its latest value.
     pub async fn abstain(&self) -> Result<u64, NodeError> {
         self.take_turn(None).await

@@ -5,16 +5,16 @@ use std::time::Duration;
 
 use super::Decision;
 use super::ports::{DECISION_BUFFER, Input, Ports};
-use crate::value::{Size, Value};
+use crate::value::Value;
 
 /// Decides `constant` in each instance as its turn comes, with no network and no state.
-pub fn run(constant: &Value, size: Size, first: u64, ports: &Ports) {
+pub fn run(constant: &Value, members: usize, first: u64, ports: &Ports) {
     let (mut next, mut undelivered) = (first, first);
     loop {
         while undelivered < next
             && let Ok(room) = ports.decisions.try_reserve()
         {
-            let (value, vector) = (constant.clone(), vec![None; size.n()]);
+            let (value, vector) = (constant.clone(), vec![None; members]);
             room.send(Decision {
                 instance: undelivered,
                 value,

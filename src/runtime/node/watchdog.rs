@@ -3,13 +3,12 @@
 use std::time::{Duration, Instant};
 
 use crate::runtime::stream::Stream;
-use crate::value::Size;
 
 /// How long a stall lasts before it is reported, and how often any warning is repeated.
 const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Watchdog {
-    size: Size,
+    is_by_stake: bool,
     /// The instance that the node was told to start from, until the cluster is known to be there.
     start: Option<u64>,
     has_warned_of_start: bool,
@@ -19,9 +18,9 @@ pub struct Watchdog {
 }
 
 impl Watchdog {
-    pub fn new(size: Size, start: Option<u64>) -> Self {
+    pub fn new(is_by_stake: bool, start: Option<u64>) -> Self {
         Self {
-            size,
+            is_by_stake,
             start,
             has_warned_of_start: false,
             waiting: (0, Instant::now()),
@@ -85,10 +84,12 @@ impl Watchdog {
         if let Some((start, reached)) = self.start.zip(stream.current_instance()) {
             return too_far_ahead(start, reached);
         }
-        let (quorum, present) = (self.size.quorum(), stream.connected_peers() + 1);
-        let need = match present < quorum {
-            true => format!("it needs {quorum} nodes, and {present} are here"),
-            false => format!("it needs a valid proposal from each of {quorum} nodes"),
+        let (quorum, present) = (stream.electorate().size().quorum(), stream.present().stake);
+        let need = match (present < quorum, self.is_by_stake) {
+            (true, false) => format!("it needs {quorum} nodes, and {present} are here"),
+            (true, true) => format!("it needs a stake of {quorum}, and {present} is here"),
+            (false, false) => format!("it needs a valid proposal from each of {quorum} nodes"),
+            (false, true) => format!("it needs valid proposals from a stake of {quorum}"),
         };
         let silent: Vec<_> =
             stream.yet_to_propose(instance).iter().map(ToString::to_string).collect();

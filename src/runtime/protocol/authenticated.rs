@@ -1,4 +1,4 @@
-//! `quad`, the paper's Algorithm 1: collect `n - t` signed proposals, and run Quad on the vector.
+//! `quad`, the paper's Algorithm 1: collect a quorum of signed proposals, and run Quad on the vector.
 
 use super::algorithm::Algorithm;
 use super::context::Context;
@@ -14,7 +14,7 @@ pub(super) struct Authenticated {
 
 impl Authenticated {
     pub fn new(cx: &Context) -> Self {
-        Self { proposals: Proposals::new(cx.size().n()), quad: Quad::new(cx), is_decided: false }
+        Self { proposals: Proposals::new(cx.members()), quad: Quad::new(cx), is_decided: false }
     }
 
     fn decide(&mut self, cx: &mut Context, decision: Decision, tell: Recipient) {
@@ -62,8 +62,8 @@ impl Algorithm for Authenticated {
     fn gather(&self, cx: &Context, from: ProcessId, message: &Message, batch: &mut Batch) {
         match message {
             Message::Proposal(proposal, signature) if self.quad.is_about_to_lead(cx) => {
-                let missing = self.proposals.missing(cx);
-                batch.add_towards_quorum(cx, missing, from, &proposal.statement(), signature);
+                let holds = self.proposals.weight();
+                batch.add_towards_quorum(cx, holds, from, &proposal.statement(), signature);
             }
             Message::Quad(message) => self.quad.gather(cx, from, message, batch),
             Message::Decided(Decision { vector, commit: Some(commit) }) => {

@@ -9,30 +9,30 @@ use std::collections::HashMap;
 use super::certificate::{Certificate, Statement};
 use super::cluster::Signatures;
 use super::context::Context;
-use super::{Cluster, ProcessId};
+use super::{Cluster, ProcessId, Weight};
 use crate::runtime::crypto::{Claim, Signature};
 
 /// Signatures that instances are about to check; see [`Instance::gather`](super::Instance::gather).
 #[derive(Default)]
 pub struct Batch {
     signatures: Signatures,
-    /// By instance, how many of them count towards a quorum that this node is collecting.
-    collected: HashMap<u64, usize>,
+    /// By instance, the weight of those that count towards a quorum that this node is collecting.
+    collected: HashMap<u64, Weight>,
 }
 
 impl Batch {
-    /// Adds a signature, unless the instance has as many here as it is `missing` for its quorum.
+    /// Adds a signature, unless those here and those that the instance `holds` make its quorum.
     pub(super) fn add_towards_quorum(
         &mut self,
         cx: &Context,
-        missing: usize,
+        holds: Weight,
         signer: ProcessId,
         statement: &Statement,
         signature: &Signature,
     ) {
         let collected = self.collected.entry(cx.instance()).or_default();
-        if *collected < missing {
-            *collected += 1;
+        if !cx.electorate().is_quorum(holds + *collected) {
+            *collected = *collected + cx.electorate().weight(signer);
             self.add(cx, signer, statement, signature);
         }
     }
@@ -57,7 +57,7 @@ impl Batch {
         certificate: &Certificate,
     ) {
         if let Certificate::Signatures(signatures) = certificate
-            && signatures.len() == cx.size().quorum()
+            && certificate.has_shape(cx.cluster())
             && !cx.is_certified(&statement)
         {
             for (signer, signature) in signatures.iter() {

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::planted::Bug;
 pub use super::statement::{SignedBytes, Statement};
-use super::{Cluster, ProcessId, ProcessSet, Protocol};
+use super::{Cluster, Electorate, ProcessId, ProcessSet, Protocol};
 use crate::runtime::crypto::{Claim, GroupSignature, Signature, Vote};
 
-/// Proof that `n - t` processes signed one statement.
+/// Proof that a quorum signed one statement.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Certificate {
     /// In `quad`.
@@ -38,11 +38,15 @@ impl Certificate {
         }
     }
 
-    /// Whether it is of the cluster's kind and length.
+    /// Whether it is of the cluster's kind, and ends with the signature that completes a quorum.
     pub(super) fn has_shape(&self, cluster: &Cluster) -> bool {
         match (self, cluster.protocol()) {
             (Self::Signatures(signatures), Protocol::Quad) => {
-                signatures.len() == cluster.votes_needed()
+                let (electorate, signers) =
+                    (cluster.electorate(), signatures.iter().map(|it| it.0));
+                signatures.len() <= electorate.members()
+                    && electorate.fewest(signers, Electorate::carries_vote)
+                        == Some(signatures.len())
             }
             (Self::Threshold(_), Protocol::Compact) => true,
             _ => false,
@@ -61,7 +65,7 @@ impl Certificate {
             Self::Signatures(signatures) => {
                 let mut signers = ProcessSet::default();
                 let mut counts = |signer: ProcessId| {
-                    signer.index() < cluster.size().n()
+                    cluster.electorate().has_member(signer)
                         && (signers.insert(signer) || Bug::NoDuplicateSignerCheck.is_planted())
                 };
                 if !signatures.iter().all(|(signer, _)| counts(*signer)) {

@@ -7,14 +7,13 @@ use std::time::Duration;
 
 use super::compact::code::MAX_SYMBOLS;
 use super::encoding::encode;
-use super::planted::Bug;
 use super::statement::{SignedBytes, Statement};
-use super::{FORMAT_VERSION, ProcessId, Protocol};
+use super::{Electorate, FORMAT_VERSION, ProcessId, Protocol};
 use crate::runtime::Property;
 use crate::runtime::crypto::{
     Claim, Digest, GroupSignature, PublicKeys, SecretKeys, Share, Signature, Signer, Verifier, Vote,
 };
-use crate::value::Size;
+use crate::value::{Committee, CommitteeError};
 
 /// The length of the time that ends each proposal of a live cluster.
 pub(super) const TIME_BYTES: usize = 8;
@@ -42,12 +41,23 @@ pub enum SetupError {
     NotResilient { n: usize, t: usize },
     #[error(
         "`compact` serves at most {MAX_SYMBOLS} processes, the most that its Reed-Solomon code \
-         has symbols for, but n = {n}"
+         has symbols for, but there are {n}"
     )]
     TooLargeForCode { n: usize },
+    #[error(
+        "`compact` needs equal stakes, because each member holds one share of its threshold key \
+         and one symbol of its code; build with `quad` or `dbft`"
+    )]
+    UnequalStakes,
+    #[error("the property is not proved for n = {n}, t = {t}")]
+    Unserved { n: usize, t: usize },
+    #[error("the members have stakes, but the spec has no `faults by stake`")]
+    UnwantedStakes,
+    #[error(transparent)]
+    Committee(#[from] CommitteeError),
     #[error("δ must be above zero")]
     ZeroDelta,
-    #[error("the cluster lists {found} keys, but n = {n}")]
+    #[error("the cluster lists {found} keys, but has {n} members")]
     MemberCount { n: usize, found: usize },
     #[error("{0} and {1} have the same key")]
     SharedKey(ProcessId, ProcessId),
@@ -72,11 +82,12 @@ pub(super) type Signatures = HashSet<(usize, SignedBytes, Signature)>;
 /// The public side of a cluster: enough to check its decisions.
 pub struct Cluster {
     property: Arc<dyn Property>,
-    size: Size,
+    electorate: Electorate,
     protocol: Protocol,
     settings: Settings,
     is_live: bool,
-    /// The hash of the format version, cluster, spec, size and protocol, which all signatures cover.
+    /// The hash of the format version, cluster, spec, size, protocol and stakes, which all
+    /// signatures cover.
     scope: Digest,
     verifier: Arc<dyn Verifier>,
     /// `None` under a signature scheme that came from elsewhere.
@@ -90,14 +101,16 @@ pub struct Cluster {
 impl Cluster {
     pub fn new(
         property: Arc<dyn Property>,
+        committee: Committee,
         protocol: Protocol,
         id: [u8; 32],
         keys: PublicKeys,
         settings: Settings,
     ) -> Result<Self, SetupError> {
         let keys = Arc::new(keys);
-        let cluster = Self::with_verifier(property, protocol, id, keys.clone(), settings)?;
-        let (n, quorum) = (cluster.size.n(), cluster.size.quorum());
+        let cluster =
+            Self::with_verifier(property, committee, protocol, id, keys.clone(), settings)?;
+        let (n, quorum) = (cluster.electorate.members(), cluster.electorate.quorum_seats());
         if keys.members.len() != n {
             return Err(SetupError::MemberCount { n, found: keys.members.len() });
         }
@@ -118,13 +131,20 @@ impl Cluster {
     /// A cluster under any signature scheme, such as the simulator's stand-in.
     pub fn with_verifier(
         property: Arc<dyn Property>,
+        committee: Committee,
         protocol: Protocol,
         id: [u8; 32],
         verifier: Arc<dyn Verifier>,
         mut settings: Settings,
     ) -> Result<Self, SetupError> {
-        let (size, spec) = (property.identity().sizes.smallest(), property.identity().digest);
-        protocol.supports(size)?;
+        let (size, spec) = (committee.size(), property.identity().digest);
+        if !property.serves(size) {
+            return Err(SetupError::Unserved { n: size.n(), t: size.t() });
+        }
+        if !property.identity().is_by_stake && committee.members() != size.n() {
+            return Err(SetupError::UnwantedStakes);
+        }
+        protocol.supports_committee(&committee)?;
         if settings.delta.is_zero() {
             return Err(SetupError::ZeroDelta);
         }
@@ -132,13 +152,17 @@ impl Cluster {
             settings.max_proposal_bytes = settings.max_proposal_bytes.min(longest);
         }
         let scope = ("valc", FORMAT_VERSION, id, spec, size.n(), size.t(), protocol.name());
+        let scope = match property.identity().is_by_stake {
+            true => encode(&(scope, committee.stakes())),
+            false => encode(&scope),
+        };
         Ok(Self {
             property,
-            size,
+            electorate: Electorate::new(committee),
             protocol,
             settings,
             is_live: false,
-            scope: Digest::of(&encode(&scope)),
+            scope: Digest::of(&scope),
             verifier,
             keys: None,
             trusted: Mutex::default(),
@@ -169,8 +193,13 @@ impl Cluster {
         &*self.property
     }
 
-    pub fn size(&self) -> Size {
-        self.size
+    pub fn electorate(&self) -> &Electorate {
+        &self.electorate
+    }
+
+    /// Whether a vector may hold more than `n - t`.
+    pub fn is_by_stake(&self) -> bool {
+        self.property.identity().is_by_stake
     }
 
     pub fn protocol(&self) -> Protocol {
@@ -181,12 +210,12 @@ impl Cluster {
         self.settings
     }
 
-    /// No correct node sends a longer message. The longest holds a vector and `n` signatures.
+    /// No correct node sends a longer message. The longest holds a vector and a signature of each member.
     pub fn max_message_bytes(&self) -> usize {
         const PER_PROCESS: usize = 96;
         const FIXED: usize = 256;
         let entry = self.max_entry_bytes().saturating_add(PER_PROCESS);
-        entry.saturating_mul(self.size.n()).saturating_add(FIXED)
+        entry.saturating_mul(self.electorate.members()).saturating_add(FIXED)
     }
 
     pub fn signature_counts(&self) -> SignatureCounts {
@@ -194,11 +223,6 @@ impl Cluster {
             signed: self.signed.load(Ordering::Relaxed),
             verified: self.verified.load(Ordering::Relaxed),
         }
-    }
-
-    /// `n - t`: any two sets of this many share a correct process.
-    pub(super) fn votes_needed(&self) -> usize {
-        self.size.quorum() - usize::from(Bug::QuorumOneTooSmall.is_planted())
     }
 
     /// The bytes that stand for `statement` under a signature.

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use super::certificate::{Certificate, SignedBytes, Statement};
 use super::{
-    Cluster, Member, Message, Offence, ProcessId, ProcessSet, Recipient, Record, Step, Timer,
+    Cluster, Electorate, Member, Message, Offence, ProcessId, ProcessSet, Recipient, Record, Step,
+    Timer,
 };
 use crate::runtime::crypto::{Claim, Signature, Vote};
-use crate::value::Size;
 
 pub(super) struct Context {
     member: Arc<Member>,
@@ -48,8 +48,12 @@ impl Context {
         self.member.cluster()
     }
 
-    pub fn size(&self) -> Size {
-        self.cluster().size()
+    pub fn electorate(&self) -> &Electorate {
+        self.cluster().electorate()
+    }
+
+    pub fn members(&self) -> usize {
+        self.electorate().members()
     }
 
     pub fn delta(&self) -> Duration {

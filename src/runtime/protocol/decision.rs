@@ -27,6 +27,10 @@ pub struct Outcome {
 pub enum DecisionError {
     #[error("the vector needs {n} slots, of which exactly {quorum} hold a valid proposal")]
     Vector { n: usize, quorum: usize },
+    #[error(
+        "the vector needs {members} slots, with valid proposals from at least {quorum} of the stake"
+    )]
+    VectorByStake { members: usize, quorum: usize },
     #[error("Λ gives no decision for this vector")]
     Undefined,
     #[error("`dbft` signs nothing, so its decisions have no certificate")]
@@ -57,16 +61,15 @@ impl Decision {
 impl Cluster {
     /// Applies Λ, without looking at the certificate.
     pub fn outcome(&self, decision: &Decision) -> Result<Outcome, DecisionError> {
-        let mut vector = vec![None; self.size().n()];
-        if !decision.vector.has_shape(self.size()) {
+        let mut vector = vec![None; self.electorate().members()];
+        if !decision.vector.has_shape(self) {
             return Err(self.bad_vector());
         }
         for (proposer, proposal) in decision.vector.entries() {
             vector[proposer.index()] = Some(self.open(proposal).ok_or_else(|| self.bad_vector())?);
         }
-        let committee = crate::value::Committee::equal(self.size());
-        let committee = committee.map_err(|_| DecisionError::Undefined)?;
-        let value = self.property().decide(&committee, &vector).ok_or(DecisionError::Undefined)?;
+        let committee = self.electorate().committee();
+        let value = self.property().decide(committee, &vector).ok_or(DecisionError::Undefined)?;
         Ok(Outcome { vector, value })
     }
 
@@ -91,7 +94,8 @@ impl Cluster {
         vector: &[Option<Value>],
         certificate: &[u8],
     ) -> Result<Decision, DecisionError> {
-        let times_at = certificate.len().checked_sub(self.size().quorum() * self.time_bytes());
+        let entries = self.entries_taken(vector.iter().flatten().count());
+        let times_at = certificate.len().checked_sub(entries * self.time_bytes());
         let (certificate, times) = certificate.split_at(times_at.ok_or(DecisionError::Unreadable)?);
         let mut times = times.as_chunks().0.iter().copied().map(u64::from_be_bytes);
         let mut entry = |value| {
@@ -109,6 +113,10 @@ impl Cluster {
     }
 
     fn bad_vector(&self) -> DecisionError {
-        DecisionError::Vector { n: self.size().n(), quorum: self.size().quorum() }
+        let (members, quorum) = (self.electorate().members(), self.electorate().size().quorum());
+        match self.is_by_stake() {
+            true => DecisionError::VectorByStake { members, quorum },
+            false => DecisionError::Vector { n: members, quorum },
+        }
     }
 }

@@ -35,7 +35,7 @@ impl Instance {
             algorithm.restore(cx, record);
         }
         // This node is among the recipients: it has forgotten its own votes too.
-        for process in ProcessId::all(cx.size().n()) {
+        for process in cx.electorate().all() {
             algorithm.resend(cx, process);
         }
         let step = instance.finish_step();
@@ -44,7 +44,7 @@ impl Instance {
 
     pub fn handle(&mut self, event: Event) -> Step {
         let Self { cx, algorithm } = self;
-        let (me, n) = (cx.me(), cx.size().n());
+        let (me, n) = (cx.me(), cx.members());
         let is_peer = |process: ProcessId| process != me && process.index() < n;
         match event {
             _ if algorithm.is_finished() => {}
@@ -62,7 +62,7 @@ impl Instance {
 
     /// Adds to `batch` the signatures that handling this message is likely to check.
     pub fn gather(&self, from: ProcessId, message: &Message, batch: &mut Batch) {
-        if !self.is_finished() && from.index() < self.cx.size().n() {
+        if !self.is_finished() && self.cx.electorate().has_member(from) {
             self.algorithm.gather(&self.cx, from, message, batch);
         }
     }

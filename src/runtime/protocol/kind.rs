@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SetupError;
 use super::compact::code::MAX_SYMBOLS;
-use crate::value::Size;
+use crate::value::{Committee, Size};
 
 /// The vector consensus that Universal runs on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ValueEnum)]
@@ -32,12 +32,24 @@ impl Protocol {
         }
     }
 
-    /// Whether this protocol can run at `size`.
+    /// Whether this protocol can run at `size`, with members of stake 1.
     pub fn supports(self, size: Size) -> Result<(), SetupError> {
+        self.supports_members(size, size.n())
+    }
+
+    pub fn supports_committee(self, committee: &Committee) -> Result<(), SetupError> {
+        self.supports_members(committee.size(), committee.members())?;
+        if self == Self::Compact && committee.stakes().windows(2).any(|pair| pair[0] != pair[1]) {
+            return Err(SetupError::UnequalStakes);
+        }
+        Ok(())
+    }
+
+    fn supports_members(self, size: Size, members: usize) -> Result<(), SetupError> {
         if !size.is_resilient() {
             Err(SetupError::NotResilient { n: size.n(), t: size.t() })
-        } else if self == Self::Compact && size.n() > MAX_SYMBOLS {
-            Err(SetupError::TooLargeForCode { n: size.n() })
+        } else if self == Self::Compact && members > MAX_SYMBOLS {
+            Err(SetupError::TooLargeForCode { n: members })
         } else {
             Ok(())
         }

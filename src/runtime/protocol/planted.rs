@@ -4,6 +4,8 @@
 pub enum Bug {
     NoLockRule,
     QuorumOneTooSmall,
+    /// A quorum of votes is counted in members, whatever their stakes.
+    CountsHeads,
     NoDuplicateSignerCheck,
     NoVectorCheck,
     /// A restarted node ignores its records.

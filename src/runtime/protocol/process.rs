@@ -88,34 +88,3 @@ impl FromIterator<ProcessId> for ProcessSet {
         set
     }
 }
-
-/// How many processes back each value, when each may back only one.
-pub(super) struct Support<T> {
-    backers: ProcessSet,
-    counts: Vec<(T, usize)>,
-}
-
-impl<T> Default for Support<T> {
-    fn default() -> Self {
-        Self { backers: ProcessSet::default(), counts: Vec::new() }
-    }
-}
-
-impl<T: Clone + PartialEq> Support<T> {
-    /// Returns how many now back `value`, or `None` if `backer` has spoken before.
-    pub fn add(&mut self, backer: ProcessId, value: &T) -> Option<usize> {
-        if !self.backers.insert(backer) {
-            return None;
-        }
-        if let Some((_, count)) = self.counts.iter_mut().find(|(known, _)| known == value) {
-            *count += 1;
-            return Some(*count);
-        }
-        self.counts.push((value.clone(), 1));
-        Some(1)
-    }
-
-    pub fn is_backed(&self, value: &T) -> bool {
-        self.counts.iter().any(|(known, _)| known == value)
-    }
-}

@@ -5,7 +5,9 @@
 
 use super::context::Context;
 use super::planted::Bug;
-use super::{Message, Offence, ProcessId, ProcessSet, Proposal, Record, SignedVector, Vector};
+use super::{
+    Message, Offence, ProcessId, ProcessSet, Proposal, Record, SignedVector, Vector, Weight,
+};
 use crate::runtime::crypto::{Claim, Signature};
 
 pub(super) struct Proposals {
@@ -14,6 +16,8 @@ pub(super) struct Proposals {
     slots: Vec<Option<Entry>>,
     /// Proposers in order of arrival, less those whose signature proved bad.
     usable: Vec<ProcessId>,
+    /// Of the usable ones.
+    weight: Weight,
 }
 
 #[derive(Clone)]
@@ -25,7 +29,7 @@ struct Entry {
 
 impl Proposals {
     pub fn new(n: usize) -> Self {
-        Self { own: None, slots: vec![None; n], usable: Vec::new() }
+        Self { own: None, slots: vec![None; n], usable: Vec::new(), weight: Weight::default() }
     }
 
     pub fn propose(&mut self, cx: &mut Context, proposal: Proposal) {
@@ -57,28 +61,28 @@ impl Proposals {
     ) {
         if self.slots[from.index()].is_none() && cx.cluster().accepts(&proposal) {
             let is_verified = cx.is_checked(from, &proposal.statement(), &signature);
-            self.fill(from, Entry { proposal, signature, is_verified });
+            self.fill(cx, from, Entry { proposal, signature, is_verified });
         }
     }
 
-    fn fill(&mut self, proposer: ProcessId, entry: Entry) {
+    fn fill(&mut self, cx: &Context, proposer: ProcessId, entry: Entry) {
         self.slots[proposer.index()] = Some(entry);
         self.usable.push(proposer);
+        self.weight = self.weight + cx.electorate().weight(proposer);
     }
 
-    pub fn missing(&self, cx: &Context) -> usize {
-        cx.size().quorum().saturating_sub(self.usable.len())
+    pub fn weight(&self) -> Weight {
+        self.weight
     }
 
     pub fn has_quorum(&self, cx: &Context) -> bool {
-        self.missing(cx) == 0
+        cx.electorate().is_quorum(self.weight)
     }
 
-    /// The first `n - t` proposals whose signatures are good.
+    /// The first `n - t` proposals whose signatures are good, or by stake all, if they are a quorum.
     pub fn vector(&mut self, cx: &mut Context) -> Option<SignedVector> {
-        let quorum = cx.size().quorum();
-        while !self.verify_first(cx, quorum)? {}
-        let chosen: ProcessSet = self.usable[..quorum].iter().copied().collect();
+        while !self.verify_first(cx, self.wanted(cx)?) {}
+        let chosen: ProcessSet = self.usable[..self.wanted(cx)?].iter().copied().collect();
         let slots = ProcessId::all(self.slots.len()).zip(&self.slots).map(|(proposer, slot)| {
             let entry = slot.as_ref().filter(|_| chosen.contains(proposer))?;
             Some((&entry.proposal, &entry.signature))
@@ -86,10 +90,14 @@ impl Proposals {
         Some(SignedVector::from_slots(slots))
     }
 
-    /// Checks the first `count` usable proposals, if there are that many, and discards bad ones.
-    /// Returns whether all were good.
-    fn verify_first(&mut self, cx: &mut Context, count: usize) -> Option<bool> {
-        let first = self.usable.get(..count)?;
+    /// How many of the usable proposals go into a vector.
+    fn wanted(&self, cx: &Context) -> Option<usize> {
+        self.has_quorum(cx).then(|| cx.cluster().entries_taken(self.usable.len()))
+    }
+
+    /// Checks the first `count` usable proposals, and discards bad ones. Returns whether all were good.
+    fn verify_first(&mut self, cx: &mut Context, count: usize) -> bool {
+        let first = &self.usable[..count];
         let unverified: Vec<_> = first
             .iter()
             .filter_map(|&proposer| Some((proposer, self.slots[proposer.index()].as_ref()?)))
@@ -111,16 +119,17 @@ impl Proposals {
             }
         }
         self.usable.retain(|&proposer| !forged.contains(proposer));
-        Some(forged.count() == 0)
+        self.weight = cx.electorate().weigh(self.usable.iter().copied());
+        forged.count() == 0
     }
 
     fn has_heard(&self, proposer: ProcessId, proposal: &Proposal) -> bool {
         self.slots[proposer.index()].as_ref().is_some_and(|entry| entry.proposal == *proposal)
     }
 
-    /// Whether a vector has `n - t` entries, all acceptable. It says nothing of who proposed them.
+    /// Whether a vector has a quorum of entries, all acceptable. It says nothing of who proposed them.
     pub fn accepts(&self, cx: &Context, vector: &Vector) -> bool {
-        vector.has_shape(cx.size())
+        vector.has_shape(cx.cluster())
             && vector.entries().all(|(proposer, proposal)| {
                 self.has_heard(proposer, proposal) || cx.cluster().accepts(proposal)
             })
@@ -128,7 +137,7 @@ impl Proposals {
 
     /// The paper's `verify`: the vector is acceptable, and each entry comes from its process.
     pub fn verify(&mut self, cx: &mut Context, sender: ProcessId, signed: &SignedVector) -> bool {
-        if signed.signatures.len() != cx.size().quorum() || !self.accepts(cx, &signed.vector) {
+        if !signed.has_each_signature() || !self.accepts(cx, &signed.vector) {
             return false;
         }
         if Bug::NoVectorCheck.is_planted() {
@@ -145,7 +154,7 @@ impl Proposals {
         for (proposer, proposal, &signature) in unheard {
             if self.slots[proposer.index()].is_none() {
                 let proposal = proposal.clone();
-                self.fill(proposer, Entry { proposal, signature, is_verified: true });
+                self.fill(cx, proposer, Entry { proposal, signature, is_verified: true });
             }
         }
         true

@@ -7,7 +7,7 @@ use crate::runtime::crypto::Digest;
 /// Views are numbered from 0, straight through the epochs.
 pub type View = u64;
 
-/// Epoch `e` is the `t + 1` views from `e * (t + 1)` on.
+/// An epoch is as many views as it takes to be sure of a correct leader: without stakes, `t + 1`.
 pub type Epoch = u64;
 
 /// The three rounds of votes in a view.

@@ -2,7 +2,7 @@
 
 use super::certificate::{Certificate, Statement};
 use super::context::Context;
-use super::{Offence, ProcessId, ProcessSet, Protocol};
+use super::{Offence, ProcessId, ProcessSet, Protocol, Weight};
 use crate::runtime::crypto::{Signature, Vote};
 
 /// Collects votes for one statement. Those that no batch has checked wait until a quorum is in.
@@ -11,6 +11,8 @@ pub(super) struct Tally {
     statement: Statement,
     heard: ProcessSet,
     ballots: Vec<Ballot>,
+    /// Of the ballots.
+    weight: Weight,
 }
 
 #[derive(Debug)]
@@ -22,20 +24,30 @@ struct Ballot {
 
 impl Tally {
     pub fn new(statement: Statement) -> Self {
-        Self { statement, heard: ProcessSet::default(), ballots: Vec::new() }
+        Self {
+            statement,
+            heard: ProcessSet::default(),
+            ballots: Vec::new(),
+            weight: Weight::default(),
+        }
     }
 
     pub fn has_heard(&self, voter: ProcessId) -> bool {
         self.heard.contains(voter)
     }
 
-    pub fn missing(&self, cx: &Context) -> usize {
-        cx.cluster().votes_needed().saturating_sub(self.ballots.len())
+    pub fn weight(&self) -> Weight {
+        self.weight
+    }
+
+    fn weigh_again(&mut self, cx: &Context) {
+        self.weight = cx.electorate().weigh(self.ballots.iter().map(|ballot| ballot.voter));
     }
 
     /// Forgets a vote. Returns whether any other is left.
-    pub fn withdraw(&mut self, voter: ProcessId) -> bool {
+    pub fn withdraw(&mut self, cx: &Context, voter: ProcessId) -> bool {
         self.ballots.retain(|ballot| ballot.voter != voter);
+        self.weigh_again(cx);
         !self.ballots.is_empty()
     }
 
@@ -43,7 +55,8 @@ impl Tally {
     pub fn add(&mut self, cx: &mut Context, voter: ProcessId, vote: Vote) -> Option<Certificate> {
         let cluster = cx.cluster();
         let fits = matches!(vote, Vote::Share(_)) == (cluster.protocol() == Protocol::Compact);
-        if !fits || !self.heard.insert(voter) {
+        let is_complete = cluster.electorate().carries_vote(self.weight);
+        if !fits || is_complete || !self.heard.insert(voter) {
             return None;
         }
         let is_verified = match &vote {
@@ -51,7 +64,13 @@ impl Tally {
             Vote::Share(_) => voter == cx.me(),
         };
         self.ballots.push(Ballot { voter, vote, is_verified });
-        if self.ballots.len() != cluster.votes_needed() {
+        self.weight = self.weight + cluster.electorate().weight(voter);
+        self.certify(cx)
+    }
+
+    fn certify(&mut self, cx: &mut Context) -> Option<Certificate> {
+        let cluster = cx.cluster();
+        if !cluster.electorate().carries_vote(self.weight) {
             return None;
         }
         let message = cx.signed_bytes(&self.statement);
@@ -66,6 +85,7 @@ impl Tally {
             return Some(certificate);
         }
         // Someone lied. They stay in `heard`, so each can cost this search only once.
+        let before = self.ballots.len();
         self.ballots.retain_mut(|ballot| {
             ballot.is_verified = ballot.is_verified
                 || cx.cluster().verify_vote(ballot.voter, &message, &ballot.vote);
@@ -74,6 +94,8 @@ impl Tally {
             }
             ballot.is_verified
         });
-        None
+        self.weigh_again(cx);
+        // The last voter may have brought enough stake to do without the liars.
+        if self.ballots.len() < before { self.certify(cx) } else { None }
     }
 }

@@ -5,7 +5,7 @@
 
 use super::cluster::TIME_BYTES;
 use super::planted::Bug;
-use super::{Cluster, Decision, Proposal};
+use super::{Cluster, Decision, ProcessId, Proposal};
 
 impl Proposal {
     /// With the time, in Unix milliseconds, that a live cluster's proposals need.
@@ -19,26 +19,34 @@ impl Proposal {
 }
 
 impl Cluster {
-    /// The median of the entries' times. A vector has over `2t` entries, so a correct node's is at
-    /// or below it, and one is at or above it.
+    /// The median of the entries' times, by stake. A vector holds over `2t`, so a correct node's is
+    /// at or below it, and one is at or above it.
     pub fn time(&self, decision: &Decision) -> Option<u64> {
         let mut times = self.times(decision);
         times.sort_unstable();
         if Bug::LatestTime.is_planted() {
-            return times.pop();
+            return times.pop().map(|(time, _)| time);
         }
-        times.get(times.len().checked_sub(1)? / 2).copied()
+        let electorate = self.electorate();
+        let total = electorate.weigh(times.iter().map(|(_, proposer)| *proposer)).stake;
+        let mut reached = 0;
+        let is_past_half = |(_, proposer): &(u64, ProcessId)| {
+            reached += electorate.weight(*proposer).stake;
+            reached >= total.div_ceil(2)
+        };
+        times.into_iter().find(is_past_half).map(|(time, _)| time)
     }
 
     /// [`Decision::certificate`], followed in a live cluster by the time of each entry.
     pub fn certificate(&self, decision: &Decision) -> Option<Vec<u8>> {
         let mut certificate = decision.certificate()?;
-        certificate.extend(self.times(decision).into_iter().flat_map(u64::to_be_bytes));
+        certificate
+            .extend(self.times(decision).into_iter().flat_map(|(time, _)| time.to_be_bytes()));
         Some(certificate)
     }
 
-    fn times(&self, decision: &Decision) -> Vec<u64> {
+    fn times(&self, decision: &Decision) -> Vec<(u64, ProcessId)> {
         let entries = decision.vector.entries().filter(|_| self.is_live());
-        entries.filter_map(|(_, entry)| entry.time()).collect()
+        entries.filter_map(|(proposer, entry)| Some((entry.time()?, proposer))).collect()
     }
 }

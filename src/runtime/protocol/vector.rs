@@ -8,13 +8,13 @@ use super::certificate::Statement;
 use super::encoding::encode;
 use super::{Cluster, ProcessId};
 use crate::runtime::crypto::{Blob, Digest, Signature};
-use crate::value::{Size, Value};
+use crate::value::Value;
 
 /// A value in its canonical encoding. One from the network may be any bytes at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Proposal(pub Blob);
 
-/// One slot a process, of which `n - t` should be filled.
+/// One slot a process, of which those of a quorum should be filled.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Vector(pub Arc<[Option<Proposal>]>);
 
@@ -50,18 +50,26 @@ impl Vector {
         slots.filter_map(|(index, slot)| Some((ProcessId::new(index), slot.as_ref()?)))
     }
 
-    pub(super) fn has_shape(&self, size: Size) -> bool {
-        self.0.len() == size.n() && self.entries().count() == size.quorum()
+    pub(super) fn has_shape(&self, cluster: &Cluster) -> bool {
+        let electorate = cluster.electorate();
+        let weight = electorate.weigh(self.entries().map(|(proposer, _)| proposer));
+        self.0.len() == electorate.members()
+            && electorate.is_quorum(weight)
+            && cluster.entries_taken(weight.members) == weight.members
     }
 
     /// Whether it has its shape, and no entry is too long.
     pub(super) fn fits(&self, cluster: &Cluster) -> bool {
         let limit = cluster.max_entry_bytes();
-        self.has_shape(cluster.size()) && self.entries().all(|(_, entry)| entry.0.len() <= limit)
+        self.has_shape(cluster) && self.entries().all(|(_, entry)| entry.0.len() <= limit)
     }
 }
 
 impl SignedVector {
+    pub(super) fn has_each_signature(&self) -> bool {
+        self.signatures.len() == self.vector.entries().count()
+    }
+
     /// From one slot a process.
     pub fn from_slots<'a>(
         slots: impl Iterator<Item = Option<(&'a Proposal, &'a Signature)>> + Clone,
@@ -74,6 +82,12 @@ impl SignedVector {
 }
 
 impl Cluster {
+    /// How many of the proposals at hand, which are a quorum, a vector takes. Λ is proved for
+    /// exactly `n - t`, or by stake for any more as well.
+    pub(super) fn entries_taken(&self, at_hand: usize) -> usize {
+        if self.is_by_stake() { at_hand } else { self.electorate().size().quorum() }
+    }
+
     /// Encodes a value that this cluster accepts. A live one also needs [`Proposal::at`].
     pub fn proposal(&self, value: &Value) -> Result<Proposal, ProposalError> {
         let input = &self.property().identity().input;
@@ -103,6 +117,6 @@ impl Cluster {
     }
 
     pub(super) fn accepts_vector(&self, vector: &Vector) -> bool {
-        vector.has_shape(self.size()) && vector.entries().all(|(_, entry)| self.accepts(entry))
+        vector.has_shape(self) && vector.entries().all(|(_, entry)| self.accepts(entry))
     }
 }

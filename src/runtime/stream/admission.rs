@@ -52,7 +52,7 @@ impl Stream {
     }
 
     pub(super) fn admit_waiting(&mut self) {
-        for peer in ProcessId::all(self.size.n()) {
+        for peer in self.electorate().all() {
             self.peers[peer.index()].budget.earn_until(self.now);
             self.admit(peer);
         }

@@ -47,7 +47,7 @@ impl Budget {
         let per_instance = match cluster.protocol() {
             Protocol::Quad => 16,
             Protocol::Compact => 32,
-            Protocol::Dbft => 32 * cluster.size().n() as i64,
+            Protocol::Dbft => 32 * cluster.electorate().members() as i64,
         };
         // Every open instance at once, and a vector of the greatest length twice in each.
         let burst = 2 * window as i64 * (per_instance + 2 * units(cluster.max_message_bytes()));

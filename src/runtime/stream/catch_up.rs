@@ -1,11 +1,11 @@
 //! Fetching missed decisions from peers, and serving theirs.
 //!
 //! A fetched decision goes to the instance like any other message, so it is believed only with
-//! its certificate or from `t + 1` senders.
+//! its certificate or from senders of over `t`.
 
 use super::{Packet, Stream};
 use crate::runtime::protocol::planted::Bug;
-use crate::runtime::protocol::{Decision, Message, ProcessId};
+use crate::runtime::protocol::{Decision, Electorate, Message, ProcessId};
 
 /// How long a decision that peers have may take to arrive by itself.
 const STALL_TICKS: u32 = 2;
@@ -52,9 +52,11 @@ impl Stream {
     /// If correct peers have forgotten a decision that this node lacks, the instance that they
     /// have reached.
     pub fn left_behind(&self) -> Option<u64> {
-        let some_correct = if Bug::GullibleCatchUp.is_planted() { 1 } else { self.size.t() + 1 };
-        (self.reported_by(some_correct, |status| status.oldest) > self.next)
-            .then(|| self.reported_by(some_correct, |status| status.next))
+        let reached = |figure| match Bug::GullibleCatchUp.is_planted() {
+            true => self.highest(self.reports(figure).collect(), |_, _| true),
+            false => self.reached_by_correct(figure),
+        };
+        (reached(|status| status.oldest) > self.next).then(|| reached(|status| status.next))
     }
 
     /// Gives up on decisions that peers no longer have, if the application does not want them.
@@ -83,8 +85,7 @@ impl Stream {
         }
         // A peer that is only a little ahead is normal, unless this node has stopped moving.
         let is_stalled = lacking.1 >= STALL_TICKS;
-        let some_correct = self.size.t() + 1;
-        let reached = self.reported_by(some_correct, |status| status.next);
+        let reached = self.reached_by_correct(|status| status.next);
         if !is_stalled && reached <= self.next + self.limits.window {
             return;
         }
@@ -97,8 +98,11 @@ impl Stream {
         }
         let turn = rotation % ahead.len();
         ahead.rotate_left(turn);
-        if self.has_certificates() {
-            ahead.truncate(some_correct);
+        let in_order = ahead.iter().map(|(id, _)| *id);
+        if self.has_certificates()
+            && let Some(enough) = self.electorate().fewest(in_order, Electorate::has_correct)
+        {
+            ahead.truncate(enough);
         }
 
         let own = self.status();

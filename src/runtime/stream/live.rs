@@ -97,17 +97,19 @@ impl Stream {
 
     /// The instance that the cluster has reached, once enough peers have said where they are.
     pub fn current_instance(&self) -> Option<u64> {
-        let has_heard_enough = self.reported_by(self.size.quorum() - 1, |status| status.next) > 0;
-        let reached = self.reported_by(self.size.t() + 1, |status| status.next);
+        let has_heard_enough = self.reached_by_quorum(|status| status.next) > 0;
+        let reached = self.reached_by_correct(|status| status.next);
         has_heard_enough.then_some(reached.max(self.next))
     }
 
     pub(super) fn keep_cadence(&mut self) {
         let current = self.next;
-        // Among t + 1 one is correct. Following them keeps all nodes in step without clocks.
-        let proposers = self.slots.get(&current).map_or(0, |slot| slot.proposers.count());
-        let has_begun_elsewhere =
-            proposers > self.size.t() || (proposers > 0 && Bug::GullibleCadence.is_planted());
+        // Among over t one is correct. Following them keeps all nodes in step without clocks.
+        let proposers = self.slots.get(&current).map(|slot| slot.proposers.weight());
+        let has_begun_elsewhere = proposers.is_some_and(|weight| {
+            self.electorate().has_correct(weight)
+                || (weight.members > 0 && Bug::GullibleCadence.is_planted())
+        });
         let has_room = current < self.proposal_limit();
         let Some(live) = &mut self.live else { return };
         if !has_room {

@@ -29,11 +29,10 @@ use peer::Peer;
 use slowness::Timings;
 
 use super::protocol::{
-    Decision, DecodeError, Event, Instance, Member, ProcessId, ProcessSet, Proposal, Protocol,
-    Recipient, Record, Step, Timer,
+    Backers, Decision, DecodeError, Electorate, Event, Instance, Member, ProcessId, Proposal,
+    Protocol, Recipient, Record, Step, Timer, Weight,
 };
 use super::store::{Bounds, Entry, Recent};
-use crate::value::Size;
 
 /// How often the stream looks for absent peers and for decisions that it has missed.
 const TICK: Duration = Duration::from_millis(50);
@@ -49,7 +48,6 @@ pub struct Limits {
 
 pub struct Stream {
     member: Arc<Member>,
-    size: Size,
     limits: Limits,
     bounds: Bounds,
     stored_bounds: Bounds,
@@ -82,8 +80,8 @@ struct Slot {
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
     /// The nodes that have proposed, this one included.
-    proposers: ProcessSet,
-    /// When `n - t` had, so that the rest was up to the leader.
+    proposers: Backers,
+    /// When a quorum had, so that the rest was up to the leader.
     ready_at: Option<Duration>,
     /// How long it was from then to the decision.
     took: Duration,
@@ -97,11 +95,10 @@ impl Stream {
         recent: &Recent,
         first: u64,
     ) -> Result<Self, DecodeError> {
-        let size = member.cluster().size();
+        let members = member.cluster().electorate().members();
         let budget = Budget::new(member.cluster(), limits.window);
         let mut stream = Self {
             member,
-            size,
             limits,
             bounds: recent.bounds,
             stored_bounds: recent.bounds,
@@ -109,7 +106,7 @@ impl Stream {
             next: recent.bounds.live,
             undelivered: first,
             slots: BTreeMap::new(),
-            peers: (0..size.n()).map(|_| Peer::new(budget)).collect(),
+            peers: (0..members).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
             live: None,
             arrivals: Vec::new(),
@@ -177,8 +174,14 @@ impl Stream {
         self.peers[peer.index()].is_connected
     }
 
-    pub fn connected_peers(&self) -> usize {
-        self.others().filter(|(_, peer)| peer.is_connected).count()
+    /// This node and the peers that it has a link to.
+    pub fn present(&self) -> Weight {
+        let connected = self.others().filter(|(_, peer)| peer.is_connected).map(|(id, _)| id);
+        self.electorate().weigh(connected.chain([self.member.id()]))
+    }
+
+    pub fn electorate(&self) -> &Electorate {
+        self.member.cluster().electorate()
     }
 
     /// The peers from which no proposal has come in an undecided instance.
@@ -270,8 +273,8 @@ impl Stream {
             self.judge_leader(self.next, took);
             self.next += 1;
         }
-        // Of n - t nodes that have decided, t + 1 are correct, and they can convince any other.
-        let settled = self.reported_by(self.size.quorum() - 1, |status| status.next);
+        // Of a quorum that has decided, over t are correct, and they can convince any other.
+        let settled = self.reached_by_quorum(|status| status.next);
         while let Some(first) = self.slots.first_entry()
             && *first.key() < self.next
             && (first.get().machine.is_none() || *first.key() < settled)
@@ -294,10 +297,11 @@ impl Stream {
                 }
                 _ => None,
             };
-            if proposer.is_some_and(|it| proposers.insert(it))
-                && proposers.count() == self.size.quorum()
+            let electorate = self.member.cluster().electorate();
+            if proposer.is_some_and(|it| proposers.insert(electorate, it))
+                && electorate.is_quorum(proposers.weight())
             {
-                *ready_at = Some(self.now);
+                ready_at.get_or_insert(self.now);
             }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
@@ -358,10 +362,28 @@ impl Stream {
         all.filter(|(id, _)| *id != self.member.id())
     }
 
-    /// The highest figure that `count` peers have reached.
-    fn reported_by(&self, count: usize, figure: fn(&Status) -> u64) -> u64 {
-        let mut figures: Vec<_> = self.others().map(|(_, peer)| figure(&peer.status)).collect();
-        figures.sort_unstable();
-        figures.iter().rev().nth(count.saturating_sub(1)).copied().unwrap_or(0)
+    /// The highest figure that some correct peer has reached.
+    fn reached_by_correct(&self, figure: fn(&Status) -> u64) -> u64 {
+        self.highest(self.reports(figure).collect(), Electorate::has_correct)
+    }
+
+    /// The highest figure that enough peers have reached to make a quorum with this node.
+    fn reached_by_quorum(&self, figure: fn(&Status) -> u64) -> u64 {
+        let reports = self.reports(figure).chain([(u64::MAX, self.member.id())]);
+        self.highest(reports.collect(), Electorate::is_quorum)
+    }
+
+    fn reports(&self, figure: fn(&Status) -> u64) -> impl Iterator<Item = (u64, ProcessId)> {
+        self.others().map(move |(id, peer)| (figure(&peer.status), id))
+    }
+
+    fn highest(
+        &self,
+        mut reports: Vec<(u64, ProcessId)>,
+        threshold: fn(&Electorate, Weight) -> bool,
+    ) -> u64 {
+        reports.sort_unstable_by(|one, other| other.cmp(one));
+        let needed = self.electorate().fewest(reports.iter().map(|(_, id)| *id), threshold);
+        needed.map_or(0, |count| reports[count - 1].0)
     }
 }

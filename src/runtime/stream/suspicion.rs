@@ -9,7 +9,7 @@ use crate::runtime::protocol::{Event, ProcessId, Protocol, quad};
 impl Stream {
     pub(super) fn watch_peers(&mut self) {
         // Without a quorum in reach, it is this node that is starting up or cut off.
-        let has_quorum = self.connected_peers() + 1 >= self.size.quorum();
+        let has_quorum = self.electorate().is_quorum(self.present());
         let far_behind = self.next.saturating_sub(self.limits.window);
         let own = self.member.id().index();
         let mut has_new_suspect = false;
@@ -25,7 +25,7 @@ impl Stream {
     /// Takes each decided instance in order. All nodes see much the same times, so they start to
     /// pass over a slow leader together.
     pub(super) fn judge_leader(&mut self, instance: u64, took: Duration) {
-        let (cluster, n) = (self.member.cluster(), self.size.n());
+        let (cluster, n) = (self.member.cluster(), self.peers.len());
         let leader = quad::leader(instance, 0, n);
         if cluster.protocol() != Protocol::Dbft
             && self.timings.add(leader, took, n, cluster.settings().delta)
@@ -45,10 +45,15 @@ impl Stream {
         }
         ban.impose(instance);
         // Then the leaders are not the cause, and none should pay for it for long.
-        if self.peers.iter().filter(|peer| peer.ban.covers(instance)).count() > self.size.t() {
+        let banned = self.others().filter(|(_, peer)| peer.ban.covers(instance));
+        if !self.could_be_faulty(banned.map(|(id, _)| id)) {
             self.peers.iter_mut().for_each(|peer| peer.ban.shorten(instance));
         }
         true
+    }
+
+    fn could_be_faulty(&self, peers: impl Iterator<Item = ProcessId>) -> bool {
+        !self.electorate().has_correct(self.electorate().weigh(peers))
     }
 
     fn report_suspects_everywhere(&mut self) {
@@ -63,8 +68,8 @@ impl Stream {
         let slow = self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
         let mut suspects: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
         let slow: Vec<ProcessId> = slow.map(|(id, _)| id).collect();
-        // More than t slow leaders means a slow network or a slow node, which skipping won't cure.
-        if suspects.len() + slow.len() <= self.size.t() {
+        // Slow leaders of more than t mean a slow network or a slow node, which skipping won't cure.
+        if self.could_be_faulty(suspects.iter().chain(&slow).copied()) {
             suspects.extend(slow);
         }
         suspects.into_iter().for_each(|peer| self.handle(instance, Event::Suspect(peer)));

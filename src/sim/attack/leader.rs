@@ -15,7 +15,9 @@ use crate::runtime::protocol::compact::CompactMessage;
 use crate::runtime::protocol::quad::{
     self, Candidate, Phase, Prepared, QuadMessage, QuorumCertificate, Subject, View,
 };
-use crate::runtime::protocol::{Decision, Message, ProcessId, Proposal, Protocol, SignedVector};
+use crate::runtime::protocol::{
+    Decision, Electorate, Message, ProcessId, Proposal, Protocol, SignedVector,
+};
 
 pub struct RogueLeader {
     lie: Lie,
@@ -58,24 +60,30 @@ impl Poll {
             return None;
         }
         let own = means.coalition_votes(statement);
-        let quorum = means.size().quorum();
         let votes = own.iter().map(|(id, vote)| (*id, vote));
         let votes = votes.chain(self.0.iter().map(|(id, vote)| (*id, vote)));
-        let count = own.len() + self.0.len();
+        let (electorate, voters) = (means.electorate(), votes.clone().map(|(id, _)| id));
         let is_first = self.0.len() == 1;
         if lie == Lie::Duplicate && is_first {
-            Certificate::join(means.cluster(), votes.cycle().take(quorum))
-        } else if count + 1 == quorum || count == quorum || (count > quorum && is_first) {
-            Certificate::join(means.cluster(), votes.take(quorum))
-        } else {
-            None
+            let padded = voters.cycle().take(means.members());
+            let count = electorate.fewest(padded, Electorate::carries_vote);
+            return Certificate::join(means.cluster(), votes.cycle().take(count.unwrap_or(2)));
         }
+        // It knows what the others take for a quorum, right or wrong.
+        let weight = electorate.weigh(voters.clone());
+        let before = electorate.weigh(voters.clone().filter(|id| *id != voter));
+        let count = match electorate.fewest(voters, Electorate::carries_vote) {
+            Some(count) if is_first || !electorate.carries_vote(before) => count,
+            None if weight.stake + 1 == electorate.size().quorum() => weight.members,
+            _ => return None,
+        };
+        Certificate::join(means.cluster(), votes.take(count))
     }
 }
 
 impl RogueLeader {
     pub fn new(lie: Lie, means: &mut Means<'_>) -> Self {
-        let leads_first = quad::leader(means.instance, 0, means.size().n()) == means.me;
+        let leads_first = quad::leader(means.instance, 0, means.members()) == means.me;
         Self {
             lie,
             other_proposal: match lie {
@@ -92,18 +100,19 @@ impl RogueLeader {
 
     /// A vector with new entries for the faulty processes. A forger also spoils it.
     fn vector(&self, means: &mut Means<'_>) -> Option<SignedVector> {
-        let size = means.size();
         let is_invalid = self.lie == Lie::Forge && means.rng.r#gen();
         let own = if is_invalid { means.invalid_proposal() } else { means.valid_proposal() };
-        let mut slots = vec![None; size.n()];
+        let mut slots = vec![None; means.members()];
         let signed = means.coalition_signs(&own);
-        let needed = size.quorum().saturating_sub(signed.len());
-        for (id, signature) in signed.into_iter().take(size.quorum()) {
-            slots[id.index()] = Some((own.clone(), signature));
-        }
         let mut heard: Vec<_> = self.heard.iter().collect();
         heard.shuffle(means.rng);
-        for (at, (id, (proposal, signature))) in heard.get(..needed)?.iter().enumerate() {
+        let proposers = signed.iter().map(|(id, _)| *id).chain(heard.iter().map(|(id, _)| **id));
+        let entries = means.electorate().fewest(proposers, Electorate::is_quorum)?;
+        heard.truncate(entries.saturating_sub(signed.len()));
+        for (id, signature) in signed.into_iter().take(entries) {
+            slots[id.index()] = Some((own.clone(), signature));
+        }
+        for (at, (id, (proposal, signature))) in heard.iter().enumerate() {
             let is_forged = self.lie == Lie::Forge && !is_invalid && at == 0;
             let proposal = if is_forged { means.valid_proposal() } else { proposal.clone() };
             slots[id.index()] = Some((proposal, *signature));
@@ -148,7 +157,8 @@ impl RogueLeader {
                 means.send(to, CompactMessage::Confirm(digest, certificate.clone()));
             }
         }
-        if poll.0.len() + means.size().n() - means.correct().len() >= means.size().quorum() {
+        let voters = poll.0.keys().copied().chain(means.faulty());
+        if means.electorate().is_quorum(means.electorate().weigh(voters)) {
             self.known.push(Candidate::Stored(digest, certificate));
         }
     }
@@ -261,7 +271,7 @@ impl InstanceAttack for RogueLeader {
             Message::Quad(QuadMessage::Vote(..) | QuadMessage::EpochCompleted(..))
                 if self.lie == Lie::Duplicate =>
             {
-                (0..means.size().n()).for_each(|_| means.send(to, message.clone()));
+                (0..means.members()).for_each(|_| means.send(to, message.clone()));
             }
             Message::Quad(QuadMessage::Propose(..) | QuadMessage::Certified(..))
             | Message::Compact(CompactMessage::Store(_)) => {}

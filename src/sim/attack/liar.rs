@@ -4,7 +4,7 @@ use rand::Rng as _;
 
 use super::{InstanceAttack, Lie, Means};
 use crate::runtime::protocol::dbft::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round};
-use crate::runtime::protocol::{Decision, Message, ProcessId, Proposal, Vector};
+use crate::runtime::protocol::{Decision, Electorate, Message, ProcessId, Proposal, Vector};
 
 pub struct Liar {
     lie: Lie,
@@ -18,11 +18,15 @@ impl Liar {
     pub fn new(lie: Lie, means: &mut Means<'_>) -> Self {
         let is_invalid = lie == Lie::Forge && means.rng.r#gen();
         let substitute = if is_invalid { means.invalid_proposal() } else { means.valid_proposal() };
-        Self { lie, substitute, stirred: vec![0; means.size().n()] }
+        Self { lie, substitute, stirred: vec![0; means.members()] }
     }
 
     fn send(&self, means: &mut Means<'_>, to: ProcessId, message: impl Into<Message>) {
-        let copies = if self.lie == Lie::Duplicate { means.size().quorum() } else { 1 };
+        let copies = if self.lie == Lie::Duplicate {
+            means.electorate().size().quorum().min(means.members())
+        } else {
+            1
+        };
         let message = message.into();
         (0..copies).for_each(|_| means.send(to, message.clone()));
     }
@@ -73,12 +77,13 @@ impl InstanceAttack for Liar {
         for step in [BroadcastStep::Send, BroadcastStep::Echo, BroadcastStep::Ready] {
             self.send(means, to, DbftMessage::Broadcast(origin, step, proposal.clone()));
         }
-        let size = means.size();
-        let slots = (0..size.n()).map(|at| (at < size.quorum()).then(|| proposal.clone()));
+        let (electorate, n) = (means.electorate(), means.members());
+        let entries = electorate.fewest(electorate.all(), Electorate::is_quorum).unwrap_or(n);
+        let slots = (0..n).map(|at| (at < entries).then(|| proposal.clone()));
         let made_up = Decision { vector: Vector(slots.collect()), commit: None };
         self.send(means, to, Message::Decided(made_up));
         if self.lie == Lie::Forge {
-            let victim = ProcessId::new(means.rng.gen_range(0..size.n()));
+            let victim = ProcessId::new(means.rng.gen_range(0..n));
             means.send(to, DbftMessage::Broadcast(victim, BroadcastStep::Send, proposal));
         }
     }

@@ -5,15 +5,16 @@ use rand::Rng as _;
 use crate::runtime::Property;
 use crate::runtime::crypto::{Signature, Vote};
 use crate::runtime::protocol::certificate::Statement;
-use crate::runtime::protocol::{Cluster, Member, Message, ProcessId, Proposal, Protocol};
+use crate::runtime::protocol::{
+    Cluster, Electorate, Member, Message, ProcessId, Proposal, Protocol,
+};
 use crate::runtime::stream::Packet;
 use crate::sim::inputs::{self, Style};
 use crate::sim::scenario::Scenario;
-use crate::sim::{INSTANCE, Rng, Simulator};
-use crate::value::Size;
+use crate::sim::{Cast, INSTANCE, Rng};
 
 pub struct Means<'a> {
-    simulator: &'a Simulator,
+    cast: &'a Cast,
     scenario: &'a Scenario,
     pub me: ProcessId,
     /// The instance in which it signs and sends.
@@ -23,13 +24,8 @@ pub struct Means<'a> {
 }
 
 impl<'a> Means<'a> {
-    pub fn new(
-        simulator: &'a Simulator,
-        scenario: &'a Scenario,
-        me: ProcessId,
-        rng: &'a mut Rng,
-    ) -> Self {
-        Self { simulator, scenario, me, instance: INSTANCE, rng, sent: Vec::new() }
+    pub fn new(cast: &'a Cast, scenario: &'a Scenario, me: ProcessId, rng: &'a mut Rng) -> Self {
+        Self { cast, scenario, me, instance: INSTANCE, rng, sent: Vec::new() }
     }
 
     pub fn send(&mut self, to: ProcessId, message: impl Into<Message>) {
@@ -45,7 +41,7 @@ impl<'a> Means<'a> {
     }
 
     fn own(&self) -> &'a Member {
-        &self.simulator.members[self.me.index()]
+        &self.cast.members[self.me.index()]
     }
 
     pub fn cluster(&self) -> &'a Cluster {
@@ -56,12 +52,20 @@ impl<'a> Means<'a> {
         self.cluster().protocol()
     }
 
-    pub fn size(&self) -> Size {
-        self.cluster().size()
+    pub fn electorate(&self) -> &'a Electorate {
+        &self.cast.electorate
+    }
+
+    pub fn members(&self) -> usize {
+        self.electorate().members()
     }
 
     pub fn correct(&self) -> Vec<ProcessId> {
         self.scenario.correct().collect()
+    }
+
+    pub fn faulty(&self) -> impl Iterator<Item = ProcessId> + use<'a> {
+        self.coalition().map(Member::id)
     }
 
     /// Which of two parts of the network a process is in. Faulty nodes agree on the split.
@@ -74,11 +78,11 @@ impl<'a> Means<'a> {
     }
 
     pub fn archive(&self) -> &'a [Message] {
-        &self.simulator.archive
+        self.cast.archive()
     }
 
     fn coalition(&self) -> impl Iterator<Item = &'a Member> + use<'a> {
-        let members = self.simulator.members.iter().zip(&self.scenario.roles);
+        let members = self.cast.members.iter().zip(&self.scenario.roles);
         members.filter(|(_, role)| role.is_faulty()).map(|(member, _)| &**member)
     }
 
@@ -106,15 +110,15 @@ impl<'a> Means<'a> {
 
     /// A value of the input type that the correct processes are unlikely to have proposed.
     pub fn valid_proposal(&mut self) -> Proposal {
-        let input = self.simulator.model().input();
+        let input = self.cast.model.input();
         let style = if self.rng.r#gen() { Style::Extreme } else { Style::Near(5000) };
         let proposal = inputs::encoded(input, &inputs::value(input, style, self.rng));
-        self.simulator.model().stamp(proposal, self.absurd_time())
+        self.cast.model.stamp(proposal, self.absurd_time())
     }
 
     /// The same for all nodes in one instance, so that it can be agreed on.
     pub fn absurdly_timed_proposal(&self) -> Proposal {
-        let model = self.simulator.model();
+        let model = &*self.cast.model;
         let own = inputs::encoded(model.input(), &self.scenario.proposals[self.me.index()]);
         model.stamp(own, self.absurd_time())
     }
@@ -124,7 +128,7 @@ impl<'a> Means<'a> {
     }
 
     pub fn invalid_proposal(&mut self) -> Proposal {
-        let model = self.simulator.model();
+        let model = &*self.cast.model;
         model.stamp(inputs::invalid(model.input(), |value| model.accepts(value), self.rng), 0)
     }
 }

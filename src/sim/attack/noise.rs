@@ -17,14 +17,14 @@ use crate::runtime::protocol::{
 };
 use crate::sim::inputs::{self, Style};
 use crate::sim::network::random_half;
-use crate::sim::{Rng, Simulator};
+use crate::sim::{Cast, Rng};
 
 /// Sends this many more messages, and then no more.
 pub struct Crash(usize);
 
 impl Crash {
     pub fn new(means: &mut Means<'_>) -> Self {
-        let n = means.size().n();
+        let n = means.members();
         let typical = if means.protocol() == Protocol::Dbft { 5 * n * n } else { 6 * n };
         Self(means.rng.gen_range(1..typical))
     }
@@ -48,7 +48,7 @@ pub struct Selective {
 impl Selective {
     pub fn new(means: &mut Means<'_>) -> Self {
         let open = if means.rng.r#gen() { Crash(0) } else { Crash::new(means) };
-        Self { open, favourites: random_half(means.size().n(), means.rng) }
+        Self { open, favourites: random_half(means.members(), means.rng) }
     }
 }
 
@@ -85,9 +85,9 @@ impl InstanceAttack for Replay {
 }
 
 /// What `P1` sends in another instance of the same cluster, where nobody is faulty.
-pub fn overhear(simulator: &Simulator) -> Vec<Message> {
-    let (model, mut rng) = (simulator.model(), Rng::seed_from_u64(0));
-    let members = &simulator.members;
+pub fn overhear(cast: &Cast) -> Vec<Message> {
+    let (model, mut rng) = (&*cast.model, Rng::seed_from_u64(0));
+    let members = &cast.members;
     // No stream gets this far, and `P2` leads it.
     let number = 2 + ((members.len() as u64) << 40);
     let mut instances: Vec<_> =
@@ -182,7 +182,7 @@ pub struct Flood {
 
 impl InstanceAttack for Flood {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, _: &Message) -> bool {
-        let n = means.size().n();
+        let n = means.members();
         if self.bursts >= 8 * n as u64 {
             return true;
         }

@@ -15,7 +15,7 @@ pub struct Tie {
 
 impl Tie {
     pub fn new(means: &Means<'_>) -> Self {
-        Self { followed: vec![1; means.size().n()] }
+        Self { followed: vec![1; means.members()] }
     }
 }
 

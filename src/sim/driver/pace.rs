@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::runtime::protocol::{ProcessId, Protocol};
 use crate::sim::audit::Audit;
+use crate::sim::network::epoch_length;
 use crate::sim::scenario::Role;
 use crate::sim::workload::{PERIOD, Workload};
 use crate::sim::world::World;
@@ -34,7 +35,7 @@ fn deltas_per_instance(world: &World<'_>) -> u64 {
     let active = roles.iter().filter(is_active).count() as u64;
     // Nine message delays, two for the news that moves the window, and a view for each attacker.
     let views = 11 + 10 * active;
-    match world.simulator.options.protocol {
+    match world.cast.options.protocol {
         Protocol::Quad => views,
         // A correct but slow proposal can cause a tie too, and each round is longer than the last.
         Protocol::Dbft => 10 * (active + 2).pow(2),
@@ -54,7 +55,7 @@ impl Pace {
             false => (count.div_ceil(limits.window), each),
         };
         // Nodes need a few timeouts to agree on whom to pass over.
-        let learning = 4 * world.simulator.epoch_length();
+        let learning = 4 * epoch_length(&world.cast.electorate);
         // Timers have doubled with each epoch since the start, on clocks up to five times fast.
         let recovery = (100 * (world.scenario.network.gst + learning))
             .saturating_add(round.saturating_mul(4 * limits.window));
@@ -70,9 +71,10 @@ impl Pace {
         }
     }
 
-    /// The last instance that needs proposals.
-    pub fn last_instance(&self) -> u64 {
-        self.timed.as_ref().map_or(u64::MAX, |timed| timed.end - 1)
+    /// The last line that nodes have by now. Until GST they get two each δ, or a member that is a
+    /// quorum by itself would decide without end.
+    pub fn last_line(&self, now: Time) -> u64 {
+        self.timed.as_ref().map_or(self.window + 2 * now / DELTA, |timed| timed.end - 1)
     }
 
     #[cfg(test)]

@@ -8,6 +8,7 @@ use crate::runtime::protocol::{
 };
 use crate::runtime::stream::Packet;
 use crate::sim::inputs::{self, Style};
+use crate::sim::network::LAST_PROPOSAL;
 use crate::sim::scenario::Role;
 use crate::sim::world::{Happening, NodeId, World};
 use crate::sim::{Adversary, INSTANCE, Violation};
@@ -55,8 +56,12 @@ impl Driver for SingleDriver {
         match happening {
             Happening::Start => {
                 host.instance = Some(Instance::new(world.member(id), INSTANCE));
-                self.propose(world, id);
+                match world.scenario.last_proposer == Some(world.process(id)) {
+                    true => world.schedule(LAST_PROPOSAL, id, Happening::Propose),
+                    false => self.propose(world, id),
+                }
             }
+            Happening::Propose => self.propose(world, id),
             Happening::Fail if host.health == Health::Up => host.health = Health::Failing,
             Happening::Restart => self.restart(world, id),
             Happening::Suspect(peer) => self.feed(world, id, Event::Suspect(peer)),
@@ -95,7 +100,7 @@ impl SingleDriver {
     }
 
     fn propose(&mut self, world: &mut World<'_>, id: NodeId) {
-        let (host, model) = (&mut self.hosts[id], world.simulator.model());
+        let (host, model) = (&mut self.hosts[id], &*world.cast.model);
         match world.role(id) {
             Role::Abstaining => return,
             Role::Faulty(Adversary::Silent) => host.instance = None,

@@ -186,7 +186,7 @@ impl<'a> StreamDriver<'a> {
     }
 
     fn take_turn(&mut self, world: &mut World<'_>, id: NodeId) -> Result<(), Halt> {
-        let (workload, last_line) = (self.workload, self.pace.last_instance());
+        let (workload, last_line) = (self.workload, self.pace.last_line(world.now));
         let Host { storage, running: Some(running), next_delivery } = &mut self.hosts[id] else {
             return Ok(());
         };
@@ -242,7 +242,7 @@ impl Running {
         workload: &Workload,
         last_line: u64,
     ) -> Option<Offer> {
-        let (process, input) = (world.process(id), world.simulator.model().input());
+        let (process, input) = (world.process(id), world.cast.model.input());
         let variety = self.variety;
         let proposal =
             |number: u64| inputs::encoded(input, workload.value(process, number + variety));

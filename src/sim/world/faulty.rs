@@ -45,7 +45,7 @@ impl World<'_> {
     }
 
     fn means(&mut self, id: NodeId) -> Means<'_> {
-        Means::new(self.simulator, self.scenario, self.nodes[id].process, &mut self.rng)
+        Means::new(self.cast, self.scenario, self.nodes[id].process, &mut self.rng)
     }
 
     /// Lets the node's attack act, and posts what it sends.

@@ -15,13 +15,13 @@ use super::driver::Driver;
 use super::invariants::spell_vector;
 use super::scenario::{Role, Scenario};
 use super::trace::{self, Trace};
-use super::{Cost, DELTA, Detail, Rng, Run, SimError, Simulator, Time};
+use super::{Cast, Cost, DELTA, Detail, Rng, Run, SimError, Time};
 use crate::runtime::protocol::{Decision, Member, ProcessId, Record, Timer};
 use agenda::Agenda;
 use post::{Delivery, Link};
 
 pub struct World<'a> {
-    pub simulator: &'a Simulator,
+    pub cast: &'a Cast,
     pub scenario: &'a Scenario,
     pub rng: Rng,
     pub now: Time,
@@ -60,6 +60,7 @@ pub enum Happening {
     Restart,
     Delivery(Delivery),
     /// For a single instance.
+    Propose,
     Suspect(ProcessId),
     Timer(Timer),
     /// For a stream.
@@ -68,14 +69,14 @@ pub enum Happening {
 }
 
 impl<'a> World<'a> {
-    pub fn new(simulator: &'a Simulator, scenario: &'a Scenario, rng: Rng, detail: Detail) -> Self {
+    pub fn new(cast: &'a Cast, scenario: &'a Scenario, rng: Rng, detail: Detail) -> Self {
         let n = scenario.roles.len();
         let mut world = Self {
-            simulator,
+            cast,
             scenario,
             rng,
             now: 0,
-            audit: Audit::new(simulator, scenario),
+            audit: Audit::new(cast, scenario),
             cost: Cost::default(),
             agenda: Agenda::new(),
             nodes: Vec::new(),
@@ -140,7 +141,7 @@ impl<'a> World<'a> {
         while self.step(&mut driver) && !driver.is_over(&self) {}
         let Findings { outcome, decisions, violation } = self.audit.conclude()?;
         let violation = violation.or_else(|| driver.shortfall(&self));
-        let trace = self.trace.into_lines(self.simulator.model(), self.scenario);
+        let trace = self.trace.into_lines(self.cast, self.scenario);
         Ok(Run { seed, outcome, decisions, violation, cost: self.cost, trace })
     }
 
@@ -157,7 +158,7 @@ impl<'a> World<'a> {
     }
 
     pub fn member(&self, id: NodeId) -> Arc<Member> {
-        self.simulator.members[self.process(id).index()].clone()
+        self.cast.members[self.process(id).index()].clone()
     }
 
     pub fn life(&self, id: NodeId) -> u32 {
@@ -187,7 +188,7 @@ impl<'a> World<'a> {
     }
 
     fn unit_nanos(&self) -> u64 {
-        self.simulator.options.unit().subsec_nanos().into()
+        self.cast.options.unit().subsec_nanos().into()
     }
 
     pub fn note_milestone(&mut self, id: NodeId, what: &str) {
@@ -196,7 +197,7 @@ impl<'a> World<'a> {
 
     /// A correct process writes a record.
     pub fn note_record(&mut self, process: ProcessId, instance: u64, record: &Record) {
-        let (model, scenario) = (self.simulator.model(), self.scenario);
+        let (model, scenario) = (&*self.cast.model, self.scenario);
         self.trace.note(Detail::Milestones, self.now, process, || {
             Some(trace::in_instance(scenario, instance, trace::milestone(model, record)?))
         });
@@ -204,7 +205,7 @@ impl<'a> World<'a> {
     }
 
     pub fn note_decision(&mut self, process: ProcessId, instance: u64, decision: &Decision) {
-        let (model, scenario) = (self.simulator.model(), self.scenario);
+        let (model, scenario) = (&*self.cast.model, self.scenario);
         if self.audit.decides(self.now, process, instance, decision) {
             self.trace.note(Detail::Milestones, self.now, process, || {
                 let what = format!("decide {}", spell_vector(model, &decision.vector));

@@ -57,8 +57,9 @@ impl World<'_> {
             time = time.max(link.busy_until);
             link.busy_until = time;
         }
+        let embargo = packet.message().map_or(0, |message| network.embargo(message));
         let delivery = Delivery { from, packet, connection: self.connection(from, to) };
-        let time = time.max(network.starts[to.index()]);
+        let time = time.max(network.starts[to.index()]).max(embargo);
         self.schedule_in_this_life(time, id, Happening::Delivery(delivery));
     }
 
@@ -80,7 +81,7 @@ impl World<'_> {
         if connection != self.connection(from, to) {
             return None;
         }
-        let (model, scenario) = (self.simulator.model(), self.scenario);
+        let (model, scenario) = (&*self.cast.model, self.scenario);
         self.trace.note(Detail::Messages, self.now, to, || {
             Some(format!("from {from}: {}", trace::describe(model, scenario, &packet)))
         });

@@ -8,13 +8,13 @@ use valc::runtime::Protocol;
 
 use super::processes::*;
 
-const CERTIFIED: &[&str] = &["--certificates", "--grace", "300"];
+pub const CERTIFIED: &[&str] = &["--certificates", "--grace", "300"];
 
 fn file_of(cluster: &Cluster) -> String {
     cluster.path("cluster.toml").to_str().unwrap().into()
 }
 
-fn successor(
+pub fn successor(
     old: &Cluster,
     binary: &std::path::Path,
     n: usize,
@@ -29,18 +29,18 @@ fn successor(
     new
 }
 
-fn hand_over(old: &Cluster, node: usize, new: &Cluster) -> Output {
+pub fn hand_over(old: &Cluster, node: usize, new: &Cluster) -> Output {
     old.run(&["hand-over", "--config", &format!("node{node}.toml"), "--to", &file_of(new)])
 }
 
-fn verify(cluster: &Cluster, history: &[Json], options: &[&str]) -> Output {
+pub fn verify(cluster: &Cluster, history: &[Json], options: &[&str]) -> Output {
     let lines: String = history.iter().map(|line| format!("{line}\n")).collect();
     fs::write(cluster.path("lines"), lines).unwrap();
     cluster.run(&[&["verify", "--gapless", "--cluster", "cluster.toml", "lines"], options].concat())
 }
 
 #[track_caller]
-fn assert_succeeds(output: &Output) {
+pub fn assert_succeeds(output: &Output) {
     assert!(output.status.success(), "{}", text(&output.stderr));
 }
 

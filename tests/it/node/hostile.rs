@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use valc::runtime::{Identity, Node, Property, Protocol};
-use valc::value::{Domain, Value};
+use valc::value::{Committee, Domain, Size, Value};
 
 use super::median;
 use super::processes::*;
@@ -16,11 +16,11 @@ impl Property for Impostor {
         &self.0
     }
 
-    fn constant(&self, _: valc::value::Size) -> Option<Value> {
+    fn constant(&self, _: Size) -> Option<Value> {
         None
     }
 
-    fn decide(&self, _: &valc::value::Committee, _: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &Committee, _: &[Option<Value>]) -> Option<Value> {
         None
     }
 }

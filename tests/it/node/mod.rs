@@ -1,6 +1,7 @@
 //! The consensus binary: its stream of instances, its links, its state and its commands.
 
 mod commands;
+mod committees;
 mod faults;
 mod formats;
 mod handover;

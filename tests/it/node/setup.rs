@@ -14,8 +14,8 @@ pub fn files(
     rng: &mut (impl rand::RngCore + rand::CryptoRng),
 ) -> (ClusterFile, Vec<NodeFile>) {
     let property = median::property(addresses.len());
-    let dealt = (protocol == Protocol::Compact)
-        .then(|| crypto::deal(property.identity().sizes.smallest(), rng));
+    let size = property.identity().sizes.smallest();
+    let dealt = (protocol == Protocol::Compact).then(|| crypto::deal(size.n(), size.quorum(), rng));
     let (group_keys, shares) = dealt.unzip();
     let mut shares = shares.into_iter().flatten();
     let file = |number| {
@@ -29,10 +29,16 @@ pub fn files(
     let entry = |(node, address): (&NodeFile, &String)| NodeEntry {
         address: address.parse().unwrap(),
         key: node.secret_key.public(),
+        stake: None,
     };
     let entries = nodes.iter().zip(addresses).map(entry).collect();
     (
-        ClusterFile::new(Build::new(property.identity(), protocol), tuning, entries, group_keys),
+        ClusterFile::new(
+            Build::new(property.identity(), size, protocol),
+            tuning,
+            entries,
+            group_keys,
+        ),
         nodes,
     )
 }

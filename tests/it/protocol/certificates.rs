@@ -10,8 +10,15 @@ const REJECTED: DecisionError = DecisionError::Signatures { instance: 1 };
 /// A third party's view of the cluster.
 fn observer(protocol: Protocol, cluster: u8, spec: u8) -> Cluster {
     let size = Size::new(4, 1).unwrap();
-    Cluster::new(least(size, spec), protocol, [cluster; 32], keys(size).0, Settings::default())
-        .unwrap()
+    Cluster::new(
+        least(size, spec),
+        equal(size),
+        protocol,
+        [cluster; 32],
+        keys(size).0,
+        Settings::default(),
+    )
+    .unwrap()
 }
 
 #[test]

@@ -83,8 +83,9 @@ fn no_message_is_longer_than_the_cluster_says() {
         let (public, secrets) = keys(size);
         let settings =
             Settings { max_proposal_bytes: proposal(100).0.len(), ..Settings::default() };
-        let cluster =
-            Arc::new(Cluster::new(least(size, 0), protocol, [0; 32], public, settings).unwrap());
+        let cluster = Arc::new(
+            Cluster::new(least(size, 0), equal(size), protocol, [0; 32], public, settings).unwrap(),
+        );
         assert!(cluster.proposal(&Value::int(1000)).is_err());
         let member = |secret| Arc::new(Member::new(cluster.clone(), secret).unwrap());
         let mut net = Net::of(secrets.into_iter().map(member).collect(), 1).proposing(0..10);

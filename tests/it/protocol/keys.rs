@@ -77,7 +77,14 @@ fn unusable_clusters_and_members_are_refused() {
     let cluster = |protocol, change: fn(&mut PublicKeys)| {
         let mut public = public.clone();
         change(&mut public);
-        Cluster::new(least(four(), 0), protocol, [0; 32], public, Settings::default())
+        Cluster::new(
+            least(four(), 0),
+            equal(four()),
+            protocol,
+            [0; 32],
+            public,
+            Settings::default(),
+        )
     };
     let short = cluster(Protocol::Quad, |keys| keys.members.truncate(3));
     assert_eq!(short.err(), Some(SetupError::MemberCount { n: 4, found: 3 }));

@@ -7,6 +7,7 @@ mod decoders;
 mod keys;
 mod quad;
 mod restarts;
+mod stakes;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -16,11 +17,11 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use valc::runtime::crypto::{PublicKeys, SecretKey, SecretKeys, deal};
 use valc::runtime::protocol::{
-    Cluster, Decision, Event, Instance, Member, Message, ProcessId, Proposal, Protocol, Recipient,
-    Record, Settings, Step, Timer,
+    Cluster, Decision, Electorate, Event, Instance, Member, Message, ProcessId, Proposal, Protocol,
+    Recipient, Record, Settings, Step, Timer,
 };
 use valc::runtime::{Identity, Property};
-use valc::value::{Domain, IntDomain, Size, Value};
+use valc::value::{Committee, Domain, IntDomain, Size, Sizes, Value};
 
 const PROTOCOLS: [Protocol; 3] = [Protocol::Quad, Protocol::Dbft, Protocol::Compact];
 
@@ -36,7 +37,7 @@ impl Property for Least {
         None
     }
 
-    fn decide(&self, _: &valc::value::Committee, vector: &[Option<Value>]) -> Option<Value> {
+    fn decide(&self, _: &Committee, vector: &[Option<Value>]) -> Option<Value> {
         vector.iter().flatten().min().cloned()
     }
 }
@@ -48,7 +49,7 @@ fn numbers() -> Domain {
 fn least(size: Size, digest: u8) -> Arc<Least> {
     let (name, lambda) = ("Least".into(), "min(vector)".into());
     let (input, output, digest) = (numbers(), numbers(), [digest; 32]);
-    let sizes = valc::value::Sizes::One(size);
+    let sizes = Sizes::One(size);
     Arc::new(Least(Identity { name, sizes, is_by_stake: false, input, output, lambda, digest }))
 }
 
@@ -60,9 +61,18 @@ fn id(index: usize) -> ProcessId {
     ProcessId::new(index)
 }
 
-/// The same keys every time.
+fn equal(size: Size) -> Committee {
+    Committee::equal(size).unwrap()
+}
+
 fn keys(size: Size) -> (PublicKeys, Vec<SecretKeys>) {
-    let (group, shares) = deal(size, &mut ChaCha8Rng::seed_from_u64(0));
+    keys_of(&equal(size))
+}
+
+/// The same keys every time.
+fn keys_of(committee: &Committee) -> (PublicKeys, Vec<SecretKeys>) {
+    let quorum = Electorate::new(committee.clone()).quorum_seats();
+    let (group, shares) = deal(committee.members(), quorum, &mut ChaCha8Rng::seed_from_u64(0));
     let secret =
         |(seed, share)| SecretKeys { key: SecretKey::from_bytes([seed; 32]), share: Some(share) };
     let secrets: Vec<_> = (1..).zip(shares).map(secret).collect();
@@ -75,8 +85,14 @@ fn members(protocol: Protocol, n: usize) -> Vec<Arc<Member>> {
     let size = Size::new(n, (n - 1) / 3).unwrap();
     let (public, secrets) = keys(size);
     let member = |secret| {
-        let cluster =
-            Cluster::new(least(size, 0), protocol, [0; 32], public.clone(), Settings::default());
+        let cluster = Cluster::new(
+            least(size, 0),
+            equal(size),
+            protocol,
+            [0; 32],
+            public.clone(),
+            Settings::default(),
+        );
         Arc::new(Member::new(Arc::new(cluster.unwrap()), secret).unwrap())
     };
     secrets.into_iter().map(member).collect()

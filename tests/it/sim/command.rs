@@ -94,3 +94,29 @@ fn a_stream_reports_its_decisions_and_their_rate() {
     let stalled = "-n 4 --adversary silent --faulty 2 --allow-unsafe --instances 1";
     assert!(sim("honest_range", stalled).exits(1).stdout.contains("in instance"));
 }
+
+#[test]
+fn stakes_are_given_or_drawn_and_faults_are_weighed() {
+    let whales = "--stakes 40,40,5,5,5,5 --json";
+    let json =
+        sim("stake_range", &format!("{whales} --propose 10,11,_,_,_,_ --runs 5")).exits(0).json();
+    assert_eq!(json["decision"], 10);
+    sim("stake_range", "-n 1000000000000 --runs 5 --trace").exits(0).says("the stakes are ");
+
+    sim("stake_range", &format!("{whales} --propose _,1,2,3,4,5")).exits(2).says("a stake of 40");
+    sim("stake_range", &format!("{whales} --protocol compact")).exits(2).says("equal stakes");
+    sim("honest_range", whales).exits(2).says("faults by stake");
+}
+
+#[test]
+fn a_counterexample_with_stakes_is_acted_out_by_its_own_members() {
+    for spec in ["stake_median_by_count", "stake_half_rounded_down"] {
+        for flags in ["-n 100 --protocol quad", "-n 100 --protocol dbft", "-n 7 --protocol quad"] {
+            let ran = sim(spec, &format!("{flags} --allow-unsafe --runs 3 --json")).exits(1);
+            assert_eq!(
+                ran.says("violates validity").says("the stakes are").json()["violations"],
+                3
+            );
+        }
+    }
+}

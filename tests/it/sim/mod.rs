@@ -1,6 +1,7 @@
 //! The quick slice of the simulation campaign. `scripts/campaign` runs the whole.
 
 mod command;
+mod stakes;
 mod stream;
 
 use clap::ValueEnum;
@@ -18,7 +19,8 @@ const RANGE: &str = "validity Range input 0..=100_000
 fn simulator(text: &str, (n, t): (usize, usize), options: Options) -> Simulator {
     let spec = types::check(&Source::new("test.val", text)).unwrap().spec;
     let lambda = spec.decide.clone().unwrap();
-    Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
+    Simulator::new(Model::new(spec, Size::of_stake(n, t).unwrap(), lambda).unwrap(), options)
+        .unwrap()
 }
 
 fn against(protocol: Protocol, adversary: Adversary) -> Options {

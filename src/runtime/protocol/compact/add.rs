@@ -4,8 +4,8 @@
 use super::{CompactMessage, code};
 use crate::runtime::crypto::{Blob, Digest};
 use crate::runtime::protocol::context::Context;
+use crate::runtime::protocol::electorate::Support;
 use crate::runtime::protocol::encoding::encode;
-use crate::runtime::protocol::process::Support;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Vector};
 
 #[derive(Default)]
@@ -20,15 +20,16 @@ pub(super) struct Add {
 }
 
 fn is_short_enough(cx: &Context, symbol: &Blob) -> bool {
-    symbol.len() <= cx.cluster().max_message_bytes().div_ceil(cx.size().t() + 1)
+    symbol.len() <= cx.cluster().max_message_bytes().div_ceil(cx.electorate().faulty_seats() + 1)
 }
 
 impl Add {
     /// As a holder of the vector: gives each process its symbol.
     pub fn disperse(&mut self, cx: &mut Context, vector: &Vector) {
         let data = encode(vector);
-        for process in ProcessId::all(cx.size().n()) {
-            let symbol = code::symbol(&data, cx.size().t(), process.index()).into();
+        for process in cx.electorate().all() {
+            let symbol =
+                code::symbol(&data, cx.electorate().faulty_seats(), process.index()).into();
             if process == cx.me() {
                 self.adopt(cx, symbol);
             } else {
@@ -45,7 +46,10 @@ impl Add {
     }
 
     pub fn count_own(&mut self, cx: &mut Context, from: ProcessId, symbol: Blob) {
-        if is_short_enough(cx, &symbol) && self.offered.add(from, &symbol) > Some(cx.size().t()) {
+        if is_short_enough(cx, &symbol)
+            && let Some(weight) = self.offered.add(cx.electorate(), from, &symbol)
+            && cx.electorate().has_correct(weight)
+        {
             self.adopt(cx, symbol);
         }
     }
@@ -62,7 +66,7 @@ impl Add {
             return None;
         }
         self.tried_with = self.symbols.len();
-        let t = cx.size().t();
+        let t = cx.electorate().faulty_seats();
         let data = code::decode(self.symbols.iter().map(|(at, symbol)| (*at, &**symbol)), t)?;
         let (vector, _padding) = postcard::take_from_bytes::<Vector>(&data).ok()?;
         if vector.digest() != digest {

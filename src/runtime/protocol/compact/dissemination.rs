@@ -60,7 +60,7 @@ impl Dissemination {
 
     /// Waits `δ * n^k`, where `k` processes that are not suspected come before this one.
     pub fn set_timer(&self, cx: &mut Context) {
-        let n = cx.size().n();
+        let n = cx.members();
         if let Some(own) = self.own.as_ref().filter(|own| own.next.index() < n) {
             let earlier = ProcessId::all(cx.me().index());
             let rank = earlier.filter(|&process| !cx.suspected.contains(process)).count();
@@ -117,7 +117,7 @@ impl Dissemination {
             CompactRecord::Disseminating(signed) => {
                 // How far it had got is not recorded. Were it to begin again at its own slow pace,
                 // each restart would lose all progress, so `resend` gives the vector to everyone.
-                let next = ProcessId::new(cx.size().n());
+                let next = ProcessId::new(cx.members());
                 self.own = Some(SlowBroadcast { next, ..SlowBroadcast::new(signed) });
             }
             CompactRecord::Stored(from, vector) => {

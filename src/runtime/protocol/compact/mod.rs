@@ -55,8 +55,8 @@ pub(super) struct Compact {
 impl Compact {
     pub fn new(cx: &Context) -> Self {
         Self {
-            proposals: Proposals::new(cx.size().n()),
-            dissemination: Dissemination::new(cx.size().n()),
+            proposals: Proposals::new(cx.members()),
+            dissemination: Dissemination::new(cx.members()),
             quad: Quad::new(cx),
             committed: None,
             add: Add::default(),

@@ -5,9 +5,9 @@
 
 use super::{BinaryMessage, Bits, DbftMessage, Round, Wait, deciding_bit, say};
 use crate::runtime::protocol::context::Context;
+use crate::runtime::protocol::electorate::Support;
 use crate::runtime::protocol::planted::Bug;
-use crate::runtime::protocol::process::Support;
-use crate::runtime::protocol::{ProcessId, ProcessSet, Timer};
+use crate::runtime::protocol::{Backers, ProcessId, Timer, Weight};
 
 /// How many rounds past its own a node keeps messages for. Senders repeat what it had to drop.
 const LOOKAHEAD: Round = 4;
@@ -31,15 +31,15 @@ pub(super) struct Binary {
 #[derive(Default)]
 struct RoundState {
     /// Who sent each bit as an estimate.
-    estimates: [ProcessSet; 2],
+    estimates: [Backers; 2],
     said_estimate: [bool; 2],
-    /// The bits that `2t + 1` sent, so that a correct node began with each.
+    /// The bits that over `2t` sent, so that a correct node began with each.
     bin_values: Option<Bits>,
     coordinator: Option<bool>,
     said_coordinator: bool,
-    aux_senders: ProcessSet,
-    /// How many sent each bit alone as their `AUX`.
-    aux_only: [usize; 2],
+    aux_senders: Backers,
+    /// The weight that sent each bit alone as their `AUX`.
+    aux_only: [Weight; 2],
     said_aux: bool,
     clocks: [Clock; 2],
 }
@@ -87,7 +87,7 @@ impl Binary {
     }
 
     fn coordinator(&self, cx: &Context, round: Round) -> ProcessId {
-        ProcessId::in_turn(self.subject.index() as u64 + u64::from(round), cx.size().n())
+        ProcessId::in_turn(self.subject.index() as u64 + u64::from(round), cx.members())
     }
 
     fn say(&mut self, cx: &mut Context, message: BinaryMessage) {
@@ -127,7 +127,9 @@ impl Binary {
     fn echo(&mut self, cx: &mut Context, round: Round, bit: bool) {
         let state = self.state(round);
         let index = usize::from(bit);
-        if state.estimates[index].count() > cx.size().t() && !state.said_estimate[index] {
+        if cx.electorate().has_correct(state.estimates[index].weight())
+            && !state.said_estimate[index]
+        {
             self.say(cx, BinaryMessage::Estimate(round, bit));
         }
     }
@@ -148,14 +150,14 @@ impl Binary {
                 return self.advance(cx);
             }
         }
-        let t = cx.size().t();
         match message {
             BinaryMessage::Estimate(round, bit) => {
                 let state = self.state(round);
                 let senders = &mut state.estimates[usize::from(bit)];
-                if senders.insert(from) && senders.count() == 2 * t + 1 {
-                    state.bin_values =
-                        Some(state.bin_values.map_or(Bits::Only(bit), |_| Bits::Both));
+                senders.insert(cx.electorate(), from);
+                if cx.electorate().is_mostly_correct(senders.weight()) {
+                    let has_other = state.bin_values.is_some_and(|bits| bits.contains(!bit));
+                    state.bin_values = Some(if has_other { Bits::Both } else { Bits::Only(bit) });
                 }
                 if round <= self.round {
                     self.echo(cx, round, bit);
@@ -168,18 +170,19 @@ impl Binary {
             }
             BinaryMessage::Aux(round, bits) => {
                 let state = self.state(round);
-                if state.aux_senders.insert(from)
+                if state.aux_senders.insert(cx.electorate(), from)
                     && let Bits::Only(bit) = bits
                 {
-                    state.aux_only[usize::from(bit)] += 1;
+                    let weight = &mut state.aux_only[usize::from(bit)];
+                    *weight = *weight + cx.electorate().weight(from);
                 }
             }
             BinaryMessage::Done(bit) => {
-                let count = self.done.add(from, &bit).unwrap_or(0);
-                if count > t {
+                let weight = self.done.add(cx.electorate(), from, &bit).unwrap_or_default();
+                if cx.electorate().has_correct(weight) {
                     self.decide(cx, bit);
                 }
-                self.is_halted = count > 2 * t;
+                self.is_halted = cx.electorate().is_mostly_correct(weight);
             }
         }
         self.advance(cx);
@@ -216,8 +219,9 @@ impl Binary {
     /// Whether a wait of the current round is over. The first call starts it.
     fn has_waited(&mut self, cx: &mut Context, wait: Wait) -> bool {
         let (subject, round) = (self.subject, self.round);
-        let moved_on = || self.peer_rounds.iter().filter(|&&theirs| theirs > round).count();
-        if round <= UNTIMED_ROUNDS || moved_on() > cx.size().t() {
+        let electorate = cx.electorate();
+        let moved_on = electorate.all().filter(|peer| self.peer_rounds[peer.index()] > round);
+        if round <= UNTIMED_ROUNDS || electorate.has_correct(electorate.weigh(moved_on)) {
             return true;
         }
         let clock = &mut self.state(round).clocks[wait as usize];
@@ -263,12 +267,13 @@ impl Binary {
 
     /// The union of a quorum of `AUX` that lie within `bin_values`; a single bit if possible.
     fn values(&mut self, cx: &mut Context, bin_values: Bits) -> Option<Bits> {
-        let quorum = cx.cluster().votes_needed();
+        let electorate = cx.electorate();
         let state = self.state(self.round);
-        let is_unanimous =
-            |&bit: &bool| bin_values.contains(bit) && state.aux_only[usize::from(bit)] >= quorum;
+        let is_unanimous = |&bit: &bool| {
+            bin_values.contains(bit) && electorate.carries_vote(state.aux_only[usize::from(bit)])
+        };
         let unanimous = [false, true].into_iter().find(is_unanimous);
-        let has_quorum = state.aux_senders.count() >= quorum;
+        let has_quorum = electorate.carries_vote(state.aux_senders.weight());
         // Whoever leaves a round lets the faulty cut the others' waits short. That does no harm
         // after a decision, which gives every correct node the same estimate.
         let may_leave_early = unanimous == Some(deciding_bit(self.round))

@@ -2,7 +2,7 @@
 
 use super::{BroadcastStep, DbftMessage, say};
 use crate::runtime::protocol::context::Context;
-use crate::runtime::protocol::process::Support;
+use crate::runtime::protocol::electorate::Support;
 use crate::runtime::protocol::{ProcessId, Proposal};
 
 pub(super) struct Broadcast {
@@ -46,23 +46,23 @@ impl Broadcast {
         if !was_accepted && !cx.cluster().accepts(&proposal) {
             return;
         }
-        let size = cx.size();
         match step {
             BroadcastStep::Send if from == self.origin => {
                 self.say_once(cx, BroadcastStep::Echo, proposal);
             }
             BroadcastStep::Send => {}
             BroadcastStep::Echo => {
-                if self.echoes.add(from, &proposal) >= Some(cx.cluster().votes_needed()) {
+                let weight = self.echoes.add(cx.electorate(), from, &proposal).unwrap_or_default();
+                if cx.electorate().carries_vote(weight) {
                     self.say_once(cx, BroadcastStep::Ready, proposal);
                 }
             }
             BroadcastStep::Ready => {
-                let count = self.readies.add(from, &proposal).unwrap_or(0);
-                if count > 2 * size.t() {
+                let weight = self.readies.add(cx.electorate(), from, &proposal).unwrap_or_default();
+                if cx.electorate().is_mostly_correct(weight) {
                     self.delivered = Some(proposal.clone());
                 }
-                if count > size.t() {
+                if cx.electorate().has_correct(weight) {
                     self.say_once(cx, BroadcastStep::Ready, proposal);
                 }
             }

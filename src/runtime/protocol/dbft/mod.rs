@@ -10,8 +10,8 @@ pub use message::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round, Wait, 
 
 use super::algorithm::Algorithm;
 use super::context::Context;
-use super::process::Support;
-use super::{Decision, Message, ProcessId, ProcessSet, Proposal, Record, Timer, Vector};
+use super::electorate::Support;
+use super::{Backers, Decision, Message, ProcessId, ProcessSet, Proposal, Record, Timer, Vector};
 use crate::runtime::crypto::Digest;
 use binary::Binary;
 use broadcast::Broadcast;
@@ -28,7 +28,7 @@ pub(super) struct Dbft {
     binaries: Vec<Binary>,
     /// The processes whose binary consensus has decided, and those for which it decided 1.
     settled: ProcessSet,
-    included: ProcessSet,
+    included: Backers,
     patience: Patience,
     decision: Option<Vector>,
     /// The hashes of the decisions that processes have announced.
@@ -38,12 +38,12 @@ pub(super) struct Dbft {
 
 impl Dbft {
     pub fn new(cx: &Context) -> Self {
-        let n = cx.size().n();
+        let n = cx.members();
         Self {
             broadcasts: ProcessId::all(n).map(Broadcast::new).collect(),
             binaries: ProcessId::all(n).map(|subject| Binary::new(subject, n)).collect(),
             settled: ProcessSet::default(),
-            included: ProcessSet::default(),
+            included: Backers::default(),
             patience: Patience::default(),
             decision: None,
             announced: Support::default(),
@@ -53,7 +53,7 @@ impl Dbft {
 
     /// Follows up on progress in the broadcast or the binary consensus of `subject`.
     fn advance(&mut self, cx: &mut Context, subject: ProcessId) {
-        let quorum = cx.size().quorum();
+        let had_quorum = self.has_included_quorum(cx);
         let binary = &mut self.binaries[subject.index()];
         if self.broadcasts[subject.index()].delivered().is_some()
             && self.patience.backs(cx, subject)
@@ -63,8 +63,9 @@ impl Dbft {
         if let Some(is_in) = binary.decision()
             && self.settled.insert(subject)
             && is_in
-            && self.included.insert(subject)
-            && self.included.count() == quorum
+            && self.included.insert(cx.electorate(), subject)
+            && !had_quorum
+            && self.has_included_quorum(cx)
         {
             // Every binary consensus that has an input already ignores this one.
             for binary in &mut self.binaries {
@@ -72,22 +73,26 @@ impl Dbft {
             }
         }
         if self.decision.is_none()
-            && self.settled.count() == cx.size().n()
+            && self.settled.count() == cx.members()
             && let Some(vector) = self.vector(cx)
         {
             self.decide(cx, vector);
         }
     }
 
-    /// The proposals of the `n - t` included processes of lowest index, once all are delivered.
+    fn has_included_quorum(&self, cx: &Context) -> bool {
+        cx.electorate().is_quorum(self.included.weight())
+    }
+
+    /// The proposals of the `n - t` included processes of lowest index, or by stake of all the
+    /// included, once those are delivered.
     fn vector(&self, cx: &Context) -> Option<Vector> {
-        let size = cx.size();
-        let mut slots = vec![None; size.n()];
-        let included = ProcessId::all(size.n()).filter(|&process| self.included.contains(process));
-        for process in included.take(size.quorum()) {
+        let mut slots = vec![None; cx.members()];
+        let included = cx.electorate().all().filter(|&process| self.included.contains(process));
+        for process in included.take(cx.cluster().entries_taken(self.included.weight().members)) {
             slots[process.index()] = Some(self.broadcasts[process.index()].delivered()?.clone());
         }
-        Some(Vector(slots.into())).filter(|vector| vector.has_shape(size))
+        Some(Vector(slots.into())).filter(|vector| vector.has_shape(cx.cluster()))
     }
 
     fn decide(&mut self, cx: &mut Context, vector: Vector) {
@@ -101,15 +106,19 @@ impl Dbft {
         self.decision = Some(vector);
     }
 
-    /// Among `t + 1` announcers one is correct, so their vector is the decision. Among `n - t`,
-    /// `t + 1` are correct and can convince everyone else, so this node may leave.
+    /// Among announcers of over `t` one is correct, so their vector is the decision. Among `n - t`,
+    /// over `t` are correct and can convince everyone else, so this node may leave.
     fn count_announcement(&mut self, cx: &mut Context, from: ProcessId, vector: Vector) {
-        let Some(count) = self.announced.add(from, &vector.digest()) else { return };
-        if count > cx.size().t() && self.decision.is_none() && cx.cluster().accepts_vector(&vector)
+        let Some(weight) = self.announced.add(cx.electorate(), from, &vector.digest()) else {
+            return;
+        };
+        if cx.electorate().has_correct(weight)
+            && self.decision.is_none()
+            && cx.cluster().accepts_vector(&vector)
         {
             self.decide(cx, vector);
         }
-        self.is_finished = count >= cx.size().quorum() && self.decision.is_some();
+        self.is_finished = cx.electorate().is_quorum(weight) && self.decision.is_some();
     }
 }
 
@@ -124,7 +133,7 @@ impl Algorithm for Dbft {
 
     fn receive(&mut self, cx: &mut Context, from: ProcessId, message: Message) {
         match message {
-            Message::Dbft(message) if message.subject().index() < cx.size().n() => {
+            Message::Dbft(message) if message.subject().index() < cx.members() => {
                 let subject = message.subject();
                 match message {
                     DbftMessage::Broadcast(_, step, proposal) => {
@@ -147,7 +156,7 @@ impl Algorithm for Dbft {
                 self.binaries[subject.index()].timer(cx, round, wait);
                 self.advance(cx, subject);
             }
-            Timer::Patience if self.included.count() < cx.size().quorum() => {
+            Timer::Patience if !self.has_included_quorum(cx) => {
                 self.patience.end();
                 cx.step.needs_suspects = true;
                 ProcessId::all(self.binaries.len()).for_each(|subject| self.advance(cx, subject));
@@ -158,7 +167,7 @@ impl Algorithm for Dbft {
 
     fn restore(&mut self, cx: &mut Context, record: Record) {
         match record {
-            Record::Dbft(message) if message.subject().index() < cx.size().n() => match message {
+            Record::Dbft(message) if message.subject().index() < cx.members() => match message {
                 DbftMessage::Broadcast(origin, step, proposal) => {
                     self.broadcasts[origin.index()].restore(step, proposal);
                 }

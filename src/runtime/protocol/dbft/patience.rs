@@ -4,14 +4,14 @@
 //! delays an input, as the network may, and the delay ends.
 
 use crate::runtime::protocol::context::Context;
-use crate::runtime::protocol::{ProcessId, ProcessSet, Timer};
+use crate::runtime::protocol::{Backers, ProcessId, Timer};
 
 /// Three message delays to deliver a proposal, and two to include it.
 const DELTAS: u32 = 5;
 
 #[derive(Default)]
 pub(super) struct Patience {
-    delivered: ProcessSet,
+    delivered: Backers,
     /// Whether a suspect's proposal is being held back.
     is_holding: bool,
     stage: Stage,
@@ -30,9 +30,9 @@ impl Patience {
     pub fn backs(&mut self, cx: &mut Context, subject: ProcessId) -> bool {
         let backs = self.stage == Stage::Over || !cx.suspected.contains(subject);
         self.is_holding |= !backs;
-        self.delivered.insert(subject);
+        self.delivered.insert(cx.electorate(), subject);
         // Timed from the suspect's own delivery, it could choose the moment, and split the inputs.
-        let has_quorum = self.delivered.count() >= cx.size().quorum();
+        let has_quorum = cx.electorate().is_quorum(self.delivered.weight());
         if self.stage == Stage::Idle && self.is_holding && has_quorum {
             self.stage = Stage::Running;
             cx.set_timer(cx.delta().saturating_mul(DELTAS), Timer::Patience);

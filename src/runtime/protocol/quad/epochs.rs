@@ -9,7 +9,7 @@ use crate::runtime::protocol::certificate::Certificate;
 use crate::runtime::protocol::context::Context;
 use crate::runtime::protocol::statement::{Epoch, Statement, View};
 use crate::runtime::protocol::tally::Tally;
-use crate::runtime::protocol::{ProcessId, Timer, scaled};
+use crate::runtime::protocol::{ProcessId, Timer, Weight, scaled};
 
 /// Nodes enter a view up to 2δ apart, and it takes eight messages.
 const DELTAS_PER_VIEW: u32 = 10;
@@ -21,6 +21,7 @@ pub(super) struct Epochs {
     /// The highest epoch that each process says it has completed. Only that vote is kept: a
     /// correct process that has gone further has also sent the certificate that let it.
     completed: BTreeMap<ProcessId, Epoch>,
+    completers: Weight,
     tallies: BTreeMap<Epoch, Tally>,
     views_per_epoch: u64,
 }
@@ -45,8 +46,9 @@ impl Epochs {
             entered: None,
             clock: Clock::NotStarted,
             completed: BTreeMap::new(),
+            completers: Weight::default(),
             tallies: BTreeMap::new(),
-            views_per_epoch: cx.size().t() as u64 + 1,
+            views_per_epoch: cx.electorate().turns_to_correct() as u64,
         }
     }
 
@@ -64,7 +66,7 @@ impl Epochs {
 
     /// Whether some correct node has certainly started its timers.
     pub fn others_are_running(&self, cx: &Context) -> bool {
-        self.entered.is_some() || self.completed.len() > cx.size().t()
+        self.entered.is_some() || cx.electorate().has_correct(self.completers)
     }
 
     pub fn start(&mut self, cx: &mut Context, view: View) {
@@ -107,9 +109,11 @@ impl Epochs {
         if epoch < self.newest() || earlier >= Some(epoch) {
             return;
         }
-        self.completed.insert(from, epoch);
+        if self.completed.insert(from, epoch).is_none() {
+            self.completers = self.completers + cx.electorate().weight(from);
+        }
         if let Some(earlier) = earlier
-            && self.tallies.get_mut(&earlier).is_some_and(|tally| !tally.withdraw(from))
+            && self.tallies.get_mut(&earlier).is_some_and(|tally| !tally.withdraw(cx, from))
         {
             self.tallies.remove(&earlier);
         }

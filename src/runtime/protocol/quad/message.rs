@@ -104,7 +104,7 @@ impl QuadMessage {
                 prepared.has_shape(cluster)
             }
             Self::Propose(_, Candidate::Signed(signed)) => {
-                signed.vector.fits(cluster) && signed.signatures.len() == cluster.size().quorum()
+                signed.vector.fits(cluster) && signed.has_each_signature()
             }
             Self::Propose(_, Candidate::Stored(_, certificate))
             | Self::Certified(_, QuorumCertificate { certificate, .. })

@@ -21,7 +21,7 @@ use views::Views;
 
 /// Whether a message of a view goes from or to that view's leader, as it should.
 fn fits_roles(cx: &Context, from: ProcessId, message: &QuadMessage) -> bool {
-    let leader_of = |view| leader(cx.instance(), view, cx.size().n());
+    let leader_of = |view| leader(cx.instance(), view, cx.members());
     match message {
         QuadMessage::Propose(view, _) => from == leader_of(*view),
         QuadMessage::Certified(_, quorum) => from == leader_of(quorum.view),
@@ -80,7 +80,7 @@ impl Quad {
     pub fn timer(&mut self, cx: &mut Context, timer: Timer) {
         let next = match timer {
             Timer::View(view) if self.epochs.is_timing(view) => {
-                let leader = leader(cx.instance(), view, cx.size().n());
+                let leader = leader(cx.instance(), view, cx.members());
                 if view == self.views.current() && leader != cx.me() {
                     cx.step.timed_out = Some(leader);
                 }
@@ -103,9 +103,8 @@ impl Quad {
     /// Only the first epoch skips, and never past its last view, so later epochs are live whatever
     /// is suspected. The timers keep their schedule, so nodes that did not skip catch up.
     fn enter_from(&mut self, cx: &mut Context, mut view: View) {
-        let size = cx.size();
-        while view < size.t() as u64 && cx.suspected.contains(leader(cx.instance(), view, size.n()))
-        {
+        let last = cx.electorate().turns_to_correct() as View - 1;
+        while view < last && cx.suspected.contains(leader(cx.instance(), view, cx.members())) {
             view += 1;
         }
         if view > self.views.current() {

@@ -48,13 +48,13 @@ impl Views {
     pub fn new(cx: &Context) -> Self {
         Self {
             view: 0,
-            leader: leader(cx.instance(), 0, cx.size().n()),
+            leader: leader(cx.instance(), 0, cx.members()),
             led: None,
             voted: None,
             tally: None,
             prepared: None,
             lock: None,
-            inbox: Inbox::new(cx.size().n()),
+            inbox: Inbox::new(cx.members()),
         }
     }
 
@@ -80,7 +80,7 @@ impl Views {
                 if is_current(phase, view) =>
             {
                 if let Some(tally) = self.tally.as_ref().filter(|tally| !tally.has_heard(from)) {
-                    batch.add_towards_quorum(cx, tally.missing(cx), from, &statement, signature);
+                    batch.add_towards_quorum(cx, tally.weight(), from, &statement, signature);
                 }
             }
             QuadMessage::Certified(phase, quorum)
@@ -97,7 +97,7 @@ impl Views {
         match (record, &mut self.voted) {
             (QuadRecord::EnteredView(view), _) => {
                 self.view = view;
-                self.leader = leader(cx.instance(), view, cx.size().n());
+                self.leader = leader(cx.instance(), view, cx.members());
                 (self.led, self.voted) = (None, None);
             }
             (QuadRecord::Led(candidate), _) => self.led = Some(candidate),
@@ -163,7 +163,8 @@ impl Views {
             return source.candidate(cx);
         }
         loop {
-            if self.inbox.new_views(self.view).count() < cx.size().quorum() {
+            let senders = self.inbox.new_views(self.view).map(|(sender, _)| sender);
+            if !cx.electorate().is_quorum(cx.electorate().weigh(senders)) {
                 return None;
             }
             let reported = self.inbox.new_views(self.view);

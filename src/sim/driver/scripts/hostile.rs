@@ -9,7 +9,6 @@ use crate::runtime::protocol::certificate::Certificate;
 use crate::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate};
 use crate::runtime::store::Recent;
 use crate::runtime::stream::{Conduct, Status};
-use crate::sim::attack;
 
 const HOSTILE: usize = 3;
 
@@ -39,7 +38,7 @@ fn forged_epoch(instance: u64) -> Packet {
 
 /// By all nodes together.
 fn signatures_checked(script: &Script) -> u64 {
-    script.world.simulator.cluster().signature_counts().verified
+    script.world.cast.cluster().signature_counts().verified
 }
 
 #[test]
@@ -155,8 +154,7 @@ fn no_frame_makes_a_node_panic_or_ask_for_much_memory() {
     for protocol in PROTOCOLS {
         let mut script = with_hostile_member(protocol);
         let frame = |message| Packet::Protocol { instance: 1, message }.frame();
-        let frames: Vec<_> =
-            attack::overhear(script.world.simulator).into_iter().map(frame).collect();
+        let frames: Vec<_> = script.world.cast.archive().iter().cloned().map(frame).collect();
         let (mut rng, mut decoded) = (Rng::seed_from_u64(0), 0);
         for _ in 0..5_000 {
             let mut body = frames[rng.gen_range(0..frames.len())][4..].to_vec();

@@ -63,7 +63,7 @@ fn instances_come_once_a_period_and_a_wrong_clock_does_not_move_their_time() {
             assert_eq!(script.decided(), 20, "{protocol}");
             for instance in 1..=20 {
                 let decision = script.world.audit.decision(instance);
-                let time = script.world.simulator.cluster().time(decision).unwrap();
+                let time = script.world.cast.cluster().time(decision).unwrap();
                 let now = decided_at_ms(&script, instance);
                 assert!((now + 49_800..=now + 70_000).contains(&time), "{protocol}");
             }

@@ -16,7 +16,7 @@ use crate::sim::planted::simulator;
 use crate::sim::scenario::{Role, Scenario};
 use crate::sim::workload::Workload;
 use crate::sim::world::World;
-use crate::sim::{Adversary, DELTA, Detail, NetworkKind, Options, Rng, StreamOptions, Time};
+use crate::sim::{Adversary, Cast, DELTA, Detail, NetworkKind, Options, Rng, StreamOptions, Time};
 
 const PROTOCOLS: [Protocol; 3] = [Protocol::Quad, Protocol::Dbft, Protocol::Compact];
 const LIMITS: Limits = Limits { window: 4, retain: 1_000 };
@@ -25,8 +25,7 @@ const MILLISECOND: Time = DELTA / 100;
 
 /// A cluster on a fast network, before it starts.
 struct Plan {
-    options: Options,
-    n: usize,
+    cast: Cast,
     scenario: Scenario,
 }
 
@@ -39,9 +38,9 @@ impl Plan {
             stream: Some(StreamOptions { instances: 0, is_live, window: None }),
             ..Options::default()
         };
-        let simulator = simulator(n, (n - 1) / 3, options.clone());
-        let scenario = Scenario::draw(simulator.model(), &options, &mut Rng::seed_from_u64(0));
-        let mut plan = Self { options, n, scenario };
+        let cast = simulator(n, (n - 1) / 3, options).cast;
+        let scenario = Scenario::draw(&cast, &mut Rng::seed_from_u64(0));
+        let mut plan = Self { cast, scenario };
         (plan.workload().limits, plan.workload().checkpoint_bytes) = (limits, 16 << 10);
         plan
     }
@@ -61,9 +60,9 @@ impl Plan {
     }
 
     fn start(self) -> Script {
-        let simulator = Box::leak(Box::new(simulator(self.n, (self.n - 1) / 3, self.options)));
+        let cast = Box::leak(Box::new(self.cast));
         let scenario = Box::leak(Box::new(self.scenario));
-        let world = World::new(simulator, scenario, Rng::seed_from_u64(0), Detail::Nothing);
+        let world = World::new(cast, scenario, Rng::seed_from_u64(0), Detail::Nothing);
         let driver = StreamDriver::new(&world, scenario.workload.as_ref().unwrap());
         let mut script = Script { world, driver };
         // Every start is due first.
