@@ -13,6 +13,9 @@ pub const QUEUE_BYTES: usize = 1 << 20;
 /// How many ticks a peer may be unreachable, paused or far behind before its views are skipped.
 const PATIENCE_TICKS: u32 = 4;
 
+/// For how many ticks after any absence other nodes may still be skipping its views.
+const PROBATION_TICKS: u32 = 40;
+
 #[derive(Default)]
 pub(super) struct Peer {
     pub is_connected: bool,
@@ -28,6 +31,7 @@ pub(super) struct Peer {
     queue: Vec<u8>,
     told: Status,
     absent_ticks: u32,
+    probation_ticks: u32,
     pub ban: Ban,
 }
 
@@ -49,6 +53,7 @@ impl Peer {
             status: Status { limit: 0, ..self.status },
             budget: self.budget,
             absent_ticks: self.absent_ticks,
+            probation_ticks: self.probation_ticks,
             ban: self.ban,
             ..Self::default()
         };
@@ -118,7 +123,13 @@ impl Peer {
     /// Counts one tick, and says whether suspicion starts with it.
     pub fn observe(&mut self, is_absent: bool) -> bool {
         self.absent_ticks = if is_absent { self.absent_ticks.saturating_add(1) } else { 0 };
+        self.probation_ticks =
+            if is_absent { PROBATION_TICKS } else { self.probation_ticks.saturating_sub(1) };
         self.absent_ticks == PATIENCE_TICKS
+    }
+
+    pub fn is_on_probation(&self) -> bool {
+        self.probation_ticks > 0
     }
 
     pub fn is_absent(&self) -> bool {

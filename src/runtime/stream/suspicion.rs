@@ -6,6 +6,9 @@ use super::Stream;
 use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Event, ProcessId, Protocol, quad};
 
+/// How long an instance waits for a leader that has just come back, in units of δ.
+const PROBATION_DELTAS: u32 = 3;
+
 impl Stream {
     pub(super) fn watch_peers(&mut self) {
         // Without a quorum in reach, it is this node that is starting up or cut off.
@@ -19,6 +22,23 @@ impl Stream {
         }
         if has_new_suspect {
             self.report_suspects_everywhere();
+        }
+        self.give_up_on_probationers();
+    }
+
+    /// Nodes notice a peer's return at different times. If some skip its view and others do not,
+    /// neither view has a quorum, so the others soon follow rather than wait for the timeout.
+    fn give_up_on_probationers(&mut self) {
+        let on_probation = self.others().filter(|(_, peer)| peer.is_on_probation());
+        let on_probation: Vec<_> = on_probation.map(|(id, _)| id).collect();
+        if on_probation.is_empty() || !self.could_be_faulty(on_probation.iter().copied()) {
+            return;
+        }
+        let patience = self.member.cluster().settings().delta.saturating_mul(PROBATION_DELTAS);
+        for instance in self.open_instances() {
+            if self.slots[&instance].ready_at.is_some_and(|ready| self.now - ready >= patience) {
+                on_probation.iter().for_each(|&peer| self.handle(instance, Event::Suspect(peer)));
+            }
         }
     }
 

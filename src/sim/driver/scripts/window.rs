@@ -3,6 +3,7 @@
 use super::*;
 use crate::runtime::protocol::{Decision, Message};
 use crate::runtime::stream::Status;
+use crate::sim::world::Happening;
 
 #[test]
 fn t_plus_one_nodes_that_hand_over_keep_the_rest_from_going_on() {
@@ -117,4 +118,22 @@ fn one_lying_peer_can_neither_decide_for_a_node_nor_move_its_window() {
         assert_eq!((script.stream(0).status().next, script.stream(0).left_behind()), (2, None));
         script.decide_up_to(10);
     }
+}
+
+/// Its peers get their links to it one by one, so some still skip its view and the rest do not.
+#[test]
+fn a_leader_that_has_just_come_back_costs_no_timeout() {
+    let mut script = Plan::of_four(Protocol::Quad).start();
+    script.crash(0);
+    script.run_for(500);
+    script.start(0, 1);
+    (1..3).for_each(|node| script.stream(node).disconnected(ProcessId::new(0)));
+    script.run_for(200);
+    script.feed_up_to(1);
+    script.run_for(50);
+    for node in 1..3 {
+        script.world.schedule(script.world.now, node, Happening::Reconnect(ProcessId::new(0)));
+    }
+    script.run_for(450);
+    assert_eq!((script.decided(), script.timeouts()), (1, vec![0; 4]));
 }
