@@ -31,7 +31,7 @@ fn assert_caught_with(bug: Bug, options: Options, invariant: &str) {
     let (protocol, simulator) = (options.protocol, simulator(n, t, options));
     let violation = |seed| simulator.run(seed, Detail::Nothing).unwrap().violation;
     let breaks = |&seed: &u64| violation(seed).is_some_and(|found| found.invariant() == invariant);
-    let seed = bug.plant(|| (0..5000).find(breaks)).expect("no seed finds the bug");
+    let seed = bug.plant(|| (0..1000).find(breaks)).expect("no seed finds the bug");
     println!("{bug:?} in {protocol}: seed {seed}");
     assert_eq!(violation(seed), None);
 }

@@ -37,7 +37,7 @@ impl Stream {
         let patience = self.member.cluster().settings().delta.saturating_mul(PROBATION_DELTAS);
         for instance in self.open_instances() {
             if self.slots[&instance].ready_at.is_some_and(|ready| self.now - ready >= patience) {
-                on_probation.iter().for_each(|&peer| self.handle(instance, Event::Suspect(peer)));
+                on_probation.iter().for_each(|&peer| self.suspect(instance, peer));
             }
         }
     }
@@ -72,6 +72,12 @@ impl Stream {
         true
     }
 
+    fn suspect(&mut self, instance: u64, peer: ProcessId) {
+        if !Bug::NoSuspicion.is_planted() {
+            self.handle(instance, Event::Suspect(peer));
+        }
+    }
+
     fn could_be_faulty(&self, peers: impl Iterator<Item = ProcessId>) -> bool {
         !self.electorate().has_correct(self.electorate().weigh(peers))
     }
@@ -81,9 +87,6 @@ impl Stream {
     }
 
     pub(super) fn report_suspects(&mut self, instance: u64) {
-        if Bug::NoSuspicion.is_planted() {
-            return;
-        }
         let absent = self.others().filter(|(_, peer)| peer.is_absent());
         let slow = self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
         let mut suspects: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
@@ -92,6 +95,6 @@ impl Stream {
         if self.could_be_faulty(suspects.iter().chain(&slow).copied()) {
             suspects.extend(slow);
         }
-        suspects.into_iter().for_each(|peer| self.handle(instance, Event::Suspect(peer)));
+        suspects.into_iter().for_each(|peer| self.suspect(instance, peer));
     }
 }
