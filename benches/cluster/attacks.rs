@@ -9,7 +9,7 @@ use valc::types;
 use valc::value::Size;
 
 use crate::engines::Engine;
-use crate::hostile::{Attack, Hostile};
+use crate::hostile::{Attack, Flood, Hostile};
 use crate::load::Cluster;
 use crate::{Result, WINDOWS};
 
@@ -22,9 +22,9 @@ pub fn run() -> Result<()> {
          |---|---|--:|--:|---|"
     );
     for (attack, protocol) in [
-        (Attack::ForgedEpochs, Protocol::Quad),
-        (Attack::StrayCertificates, Protocol::Quad),
-        (Attack::OversizedCertificates, Protocol::Quad),
+        (Attack::Flood(Flood::ForgedEpochs), Protocol::Quad),
+        (Attack::Flood(Flood::StrayCertificates), Protocol::Quad),
+        (Attack::Flood(Flood::OversizedCertificates), Protocol::Quad),
         (Attack::Late, Protocol::Quad),
         (Attack::Late, Protocol::Dbft),
     ] {

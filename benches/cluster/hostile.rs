@@ -32,18 +32,27 @@ const BURST_INTERVAL: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy)]
 pub enum Attack {
+    Flood(Flood),
+    Late,
+}
+
+#[derive(Clone, Copy)]
+pub enum Flood {
     ForgedEpochs,
     StrayCertificates,
     OversizedCertificates,
-    Late,
 }
 
 impl Attack {
     pub fn name(self) -> &'static str {
         match self {
-            Self::ForgedEpochs => "A flood of `EnterEpoch` with wrong signatures",
-            Self::StrayCertificates => "A flood of certificates for views that it does not lead",
-            Self::OversizedCertificates => "Certificates of 6 MB, and a new link after each",
+            Self::Flood(Flood::ForgedEpochs) => "A flood of `EnterEpoch` with wrong signatures",
+            Self::Flood(Flood::StrayCertificates) => {
+                "A flood of certificates for views that it does not lead"
+            }
+            Self::Flood(Flood::OversizedCertificates) => {
+                "Certificates of 6 MB, and a new link after each"
+            }
             Self::Late => "All that it sends is 90 ms late",
         }
     }
@@ -52,10 +61,12 @@ impl Attack {
     pub fn evidence(self) -> (&'static str, f64) {
         match self {
             Self::Late => ("valc_connected_peers", 3.0),
-            _ => ("valc_peer_offences_total{peer=\"P4\"}", 1.0),
+            Self::Flood(_) => ("valc_peer_offences_total{peer=\"P4\"}", 1.0),
         }
     }
+}
 
+impl Flood {
     fn frame(self, instance: u64) -> Vec<u8> {
         let forged = |signers| {
             Certificate::Signatures(
@@ -70,7 +81,7 @@ impl Attack {
         let message = match self {
             Self::StrayCertificates => certified(forged(3)),
             Self::OversizedCertificates => certified(forged(90_000)),
-            Self::ForgedEpochs | Self::Late => QuadMessage::EnterEpoch(1, forged(3)),
+            Self::ForgedEpochs => QuadMessage::EnterEpoch(1, forged(3)),
         };
         Packet::Protocol { instance, message: message.into() }.frame()
     }
@@ -90,7 +101,9 @@ impl Hostile {
         let cluster = ClusterFile::load_foreign(&directory.join("cluster.toml"))?;
         let (node, links) = match attack {
             Attack::Late => (Some(runtime.block_on(be_late(engine, cluster, directory))?), None),
-            flood => (None, Some(runtime.block_on(join_to_flood(flood, &cluster, directory))?)),
+            Attack::Flood(flood) => {
+                (None, Some(runtime.block_on(join_to_flood(flood, &cluster, directory))?))
+            }
         };
         Ok(Self { node, _links: links, _runtime: runtime })
     }
@@ -104,7 +117,7 @@ impl Drop for Hostile {
     }
 }
 
-async fn join_to_flood(attack: Attack, cluster: &ClusterFile, directory: &Path) -> Result<Links> {
+async fn join_to_flood(attack: Flood, cluster: &ClusterFile, directory: &Path) -> Result<Links> {
     let own = NodeFile::load(&directory.join("node4.toml"))?;
     // An instance that the victims have open: the last that one of them says it proposes in.
     let open = Arc::new(AtomicU64::new(1));
@@ -125,7 +138,7 @@ async fn join_to_flood(attack: Attack, cluster: &ClusterFile, directory: &Path) 
     Ok(Links::start(listener, &cluster.nodes, ProcessId::new(3), &own.secret_key, context)?)
 }
 
-async fn flood(attack: Attack, link: mpsc::Sender<Vec<u8>>, open: Arc<AtomicU64>) {
+async fn flood(attack: Flood, link: mpsc::Sender<Vec<u8>>, open: Arc<AtomicU64>) {
     loop {
         let frame = attack.frame(open.load(Ordering::Relaxed));
         let burst = frame.repeat(BURST_BYTES.div_ceil(frame.len()));

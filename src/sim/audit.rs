@@ -84,7 +84,7 @@ impl<'a> Audit<'a> {
     }
 
     pub fn records(&mut self, now: Time, process: ProcessId, instance: u64, record: &Record) {
-        if !holds_only_valid_values(&*self.cast.model, record) {
+        if !holds_only_valid_values(&self.cast.model, record) {
             self.violate_in(instance, Violation::InvalidValue(process));
         }
         let ledger = self.ledgers.entry(instance).or_default();
@@ -121,7 +121,7 @@ impl<'a> Audit<'a> {
         ledger.decisions.push((process, decision.clone()));
         ledger.decided_at.get_or_insert(now);
         self.last_decided = self.last_decided.max(instance);
-        if let Err(fork) = invariants::check_agreement(&*self.cast.model, &ledger.decisions) {
+        if let Err(fork) = invariants::check_agreement(&self.cast.model, &ledger.decisions) {
             self.violate_in(instance, fork);
         }
         true

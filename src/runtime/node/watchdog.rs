@@ -81,6 +81,12 @@ impl Watchdog {
                 "peers no longer retain it; restart with `--from {reached}` to go on without it"
             );
         }
+        if let Some(reached) = stream.stranded() {
+            return format!(
+                "too few connected peers retain it; wait for another, or restart with \
+                 `--from {reached}` to go on without it"
+            );
+        }
         if let Some((start, reached)) = self.start.zip(stream.current_instance()) {
             return too_far_ahead(start, reached);
         }

@@ -3,7 +3,7 @@
 //! A fetched decision goes to the instance like any other message, so it is believed only with
 //! its certificate or from senders of over `t`.
 
-use super::{Packet, Stream};
+use super::{Packet, Status, Stream};
 use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Decision, Electorate, Message, ProcessId};
 
@@ -12,6 +12,9 @@ const STALL_TICKS: u32 = 2;
 
 /// How long an answer may take before other peers are asked.
 const RETRY_TICKS: u32 = 5;
+
+/// How long peers may take to show that they have a decision after all.
+const STRANDED_TICKS: u32 = 20;
 
 #[derive(Default)]
 pub(super) struct CatchUp {
@@ -59,14 +62,29 @@ impl Stream {
         (reached(|status| status.oldest) > self.next).then(|| reached(|status| status.next))
     }
 
+    /// Like [`Self::left_behind`], where too few peers still have the decision for `dbft` to
+    /// believe them. That may be a lie, or pass when another peer comes back.
+    pub fn stranded(&self) -> Option<u64> {
+        let holds = |status: &Status| (status.oldest..status.next).contains(&self.next);
+        let holders = self.others().filter(|(_, peer)| peer.is_connected && holds(&peer.status));
+        let is_stuck = !self.has_certificates()
+            && self.catch_up.lacking.1 >= STRANDED_TICKS
+            && self.could_be_faulty(holders.map(|(id, _)| id))
+            && self.others().any(|(_, peer)| peer.status.oldest > self.next);
+        // No correct node forgets a decision before it is this far past it.
+        let far = self.next + 4 * self.limits.window;
+        is_stuck.then(|| self.reached_by_correct(|status| status.next)).filter(|next| *next > far)
+    }
+
     /// Gives up on decisions that peers no longer have, if the application does not want them.
-    /// A live node always does, once the application has handled those that it has.
+    /// A live node that is surely left behind always does, once the application has handled those that it has.
     pub(super) fn skip_forgotten(&mut self) {
         let is_all_handled = self.undelivered.max(self.bounds.oldest) >= self.next;
         let wanted =
             if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
-        if let Some(reached) = self.left_behind()
-            && let target = reached.min(wanted).min(self.end)
+        let target = (self.left_behind().map(|reached| reached.min(wanted)))
+            .or_else(|| Some(self.stranded()?.min(self.undelivered)));
+        if let Some(target) = target.map(|target| target.min(self.end))
             && target > self.next
         {
             self.skip_to(target);

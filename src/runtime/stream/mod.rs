@@ -11,6 +11,7 @@ mod catch_up;
 mod live;
 mod packet;
 mod peer;
+mod reports;
 mod slowness;
 mod suspicion;
 
@@ -360,30 +361,5 @@ impl Stream {
     fn others(&self) -> impl Iterator<Item = (ProcessId, &Peer)> {
         let all = self.peers.iter().enumerate().map(|(index, peer)| (ProcessId::new(index), peer));
         all.filter(|(id, _)| *id != self.member.id())
-    }
-
-    /// The highest figure that some correct peer has reached.
-    fn reached_by_correct(&self, figure: fn(&Status) -> u64) -> u64 {
-        self.highest(self.reports(figure).collect(), Electorate::has_correct)
-    }
-
-    /// The highest figure that enough peers have reached to make a quorum with this node.
-    fn reached_by_quorum(&self, figure: fn(&Status) -> u64) -> u64 {
-        let reports = self.reports(figure).chain([(u64::MAX, self.member.id())]);
-        self.highest(reports.collect(), Electorate::is_quorum)
-    }
-
-    fn reports(&self, figure: fn(&Status) -> u64) -> impl Iterator<Item = (u64, ProcessId)> {
-        self.others().map(move |(id, peer)| (figure(&peer.status), id))
-    }
-
-    fn highest(
-        &self,
-        mut reports: Vec<(u64, ProcessId)>,
-        threshold: fn(&Electorate, Weight) -> bool,
-    ) -> u64 {
-        reports.sort_unstable_by(|one, other| other.cmp(one));
-        let needed = self.electorate().fewest(reports.iter().map(|(_, id)| *id), threshold);
-        needed.map_or(0, |count| reports[count - 1].0)
     }
 }

@@ -78,7 +78,7 @@ impl Stream {
         }
     }
 
-    fn could_be_faulty(&self, peers: impl Iterator<Item = ProcessId>) -> bool {
+    pub(super) fn could_be_faulty(&self, peers: impl Iterator<Item = ProcessId>) -> bool {
         !self.electorate().has_correct(self.electorate().weigh(peers))
     }
 

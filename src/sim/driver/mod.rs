@@ -1,6 +1,7 @@
 //! What a simulated node runs: one bare instance, or all that a real node does behind its links.
 
 mod pace;
+mod running;
 #[cfg(test)]
 mod scripts;
 mod single;

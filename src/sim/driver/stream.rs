@@ -5,14 +5,14 @@ use rand::Rng as _;
 
 use super::Driver;
 use super::pace::Pace;
+use super::running::{Halt, Running, unreadable};
 use super::storage::Storage;
-use crate::runtime::protocol::{Decision, ProcessId, Record};
-use crate::runtime::store::{Entry, Store};
-use crate::runtime::stream::{Offer, Packet, Stream};
+use crate::runtime::protocol::ProcessId;
+use crate::runtime::stream::{Limits, Offer, Stream};
 use crate::sim::scenario::Role;
 use crate::sim::workload::{CADENCE, Workload};
 use crate::sim::world::{Happening, NodeId, World};
-use crate::sim::{Adversary, Time, Violation, inputs};
+use crate::sim::{Adversary, Time, Violation};
 
 pub struct StreamDriver<'a> {
     workload: &'a Workload,
@@ -24,38 +24,15 @@ pub struct StreamDriver<'a> {
 
 pub(super) struct Host {
     storage: Storage,
+    pub limits: Limits,
     pub running: Option<Running>,
     /// The first decision that its application has yet to get.
     pub next_delivery: u64,
 }
 
-pub(super) struct Running {
-    pub stream: Stream,
-    pub store: Store,
-    started: Time,
-    next_line: u64,
-    /// Has it propose other values after each restart.
-    variety: u64,
-    next_turn: Option<Time>,
-}
-
-/// Why a node's turn ended early.
-enum Halt {
-    Crashed,
-    Unreadable(String),
-}
-
-fn unreadable(reason: impl ToString) -> Halt {
-    Halt::Unreadable(reason.to_string())
-}
-
-fn stored(store: &mut Store, instance: u64) -> Result<Decision, Halt> {
-    Decision::decode(store.decision(instance).map_err(unreadable)?).map_err(unreadable)
-}
-
 impl Driver for StreamDriver<'_> {
     fn happen(&mut self, world: &mut World<'_>, id: NodeId, happening: Happening) {
-        let Host { storage, running, next_delivery } = &mut self.hosts[id];
+        let Host { storage, running, next_delivery, .. } = &mut self.hosts[id];
         match (happening, running) {
             (Happening::Start, _) if world.role(id) == Role::Faulty(Adversary::Silent) => {}
             (Happening::Start, _) => self.start(world, id, 1),
@@ -99,6 +76,7 @@ impl<'a> StreamDriver<'a> {
     pub fn new(world: &World<'_>, workload: &'a Workload) -> Self {
         let host = |_| Host {
             storage: Storage::new(workload.checkpoint_bytes),
+            limits: workload.limits,
             running: None,
             next_delivery: 1,
         };
@@ -121,7 +99,8 @@ impl<'a> StreamDriver<'a> {
 
     fn restore(&mut self, world: &mut World<'_>, id: NodeId, first: u64) -> Result<Running, Halt> {
         let store = self.hosts[id].storage.recover(&mut world.rng).map_err(unreadable)?;
-        let stream = Stream::restore(world.member(id), self.workload.limits, store.recent(), first);
+        let stream =
+            Stream::restore(world.member(id), self.hosts[id].limits, store.recent(), first);
         let mut stream = stream.map_err(unreadable)?;
         if self.workload.is_live {
             stream.go_live(CADENCE);
@@ -187,7 +166,8 @@ impl<'a> StreamDriver<'a> {
 
     fn take_turn(&mut self, world: &mut World<'_>, id: NodeId) -> Result<(), Halt> {
         let (workload, last_line) = (self.workload, self.pace.last_line(world.now));
-        let Host { storage, running: Some(running), next_delivery } = &mut self.hosts[id] else {
+        let Host { storage, running: Some(running), next_delivery, .. } = &mut self.hosts[id]
+        else {
             return Ok(());
         };
         let uptime = world.elapsed(id, running.started..world.now);
@@ -225,107 +205,5 @@ impl<'a> StreamDriver<'a> {
         if let Some((_, next)) = self.slowest(world) {
             self.pace.observe(world, next);
         }
-    }
-}
-
-impl Running {
-    fn has_line(&self, world: &World<'_>, id: NodeId, workload: &Workload, last: u64) -> bool {
-        let reads_lines = !workload.is_live && world.role(id) != Role::Abstaining;
-        reads_lines && self.next_line <= last && self.next_line < self.stream.proposal_limit()
-    }
-
-    /// Returns what a live node is offered.
-    fn take_input(
-        &mut self,
-        world: &World<'_>,
-        id: NodeId,
-        workload: &Workload,
-        last_line: u64,
-    ) -> Option<Offer> {
-        let (process, input) = (world.process(id), world.cast.model.input());
-        let variety = self.variety;
-        let proposal =
-            |number: u64| inputs::encoded(input, workload.value(process, number + variety));
-        self.next_line = self.next_line.max(self.stream.status().next);
-        while self.has_line(world, id, workload, last_line) {
-            self.stream.propose(self.next_line, proposal(self.next_line));
-            self.next_line += 1;
-        }
-        if !workload.is_live || world.role(id) == Role::Abstaining {
-            return None;
-        }
-        let reading = workload.feeders[process.index()].latest(self.started..world.now);
-        let offer = reading.map(|(number, time)| Offer {
-            proposal: proposal(number),
-            since: world.elapsed(id, self.started..time),
-        });
-        self.stream.offer(offer.clone(), workload.unix_ms(process, world.clock(id)));
-        offer
-    }
-
-    /// `fresh` is the only value that a live node may have proposed in this turn.
-    fn show_to_audit(
-        &mut self,
-        world: &mut World<'_>,
-        id: NodeId,
-        entries: &[Entry],
-        fresh: Option<Offer>,
-        workload: &Workload,
-    ) {
-        let process = world.process(id);
-        for muting in self.stream.take_mutings() {
-            world.audit.blames(process, muting.peer, muting.offence);
-        }
-        let unix_ms = workload.unix_ms(process, world.clock(id));
-        let is_due =
-            |proposal| fresh.as_ref().is_some_and(|it| it.proposal.at(unix_ms) == proposal);
-        for entry in entries {
-            if let Entry::Record { instance, bytes } = entry
-                && let Ok(record) = Record::decode(bytes)
-            {
-                world.note_record(process, *instance, &record);
-                if workload.is_live && record.own_proposal().is_some_and(|it| !is_due(it.clone())) {
-                    world.audit.violate_in(*instance, Violation::Stale(process));
-                }
-            }
-        }
-    }
-
-    fn send(&mut self, world: &mut World<'_>, id: NodeId) -> Result<(), Halt> {
-        for to in ProcessId::all(world.scenario.roles.len()) {
-            if !self.stream.is_connected(to) {
-                continue;
-            }
-            let frames = self.stream.outgoing(to, |instance| stored(&mut self.store, instance))?;
-            for packet in Packet::bodies(&frames).filter_map(Packet::decode) {
-                if world.role(id).is_faulty() {
-                    world.send_as_faulty(id, [to].into_iter(), packet);
-                } else {
-                    world.send_as_correct(id, &[to], packet);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn deliver(
-        &mut self,
-        world: &mut World<'_>,
-        id: NodeId,
-        next: &mut u64,
-        forgotten_below: &mut u64,
-    ) -> Result<(), Halt> {
-        let (process, status) = (world.process(id), self.stream.status());
-        if !world.role(id).is_faulty() {
-            if *next < status.oldest && *next >= *forgotten_below {
-                world.audit.violate(Violation::Skipped(process, *next));
-            }
-            *forgotten_below = status.oldest.max(*forgotten_below);
-            for instance in status.oldest.max(*next)..status.next {
-                world.note_decision(process, instance, &stored(&mut self.store, instance)?);
-            }
-        }
-        *next = status.next.max(*next);
-        Ok(())
     }
 }

@@ -137,3 +137,25 @@ fn a_leader_that_has_just_come_back_costs_no_timeout() {
     script.run_for(450);
     assert_eq!((script.decided(), script.timeouts()), (1, vec![0; 4]));
 }
+
+/// One peer has forgotten what it lacks, one is gone, and `dbft` cannot believe the third alone.
+#[test]
+fn a_node_whose_history_too_few_peers_retain_can_rejoin_without_it() {
+    let mut plan = Plan::new(Protocol::Dbft, 4, Limits { retain: 16, ..LIMITS }, false);
+    plan.workload().is_attended = false;
+    let mut script = plan.start();
+    script.crash(3);
+    script.decide_up_to(8);
+    script.crash(1);
+    script.driver.hosts[1].limits = LIMITS;
+    script.start(1, 9);
+    script.decide_up_to(40);
+    script.crash(2);
+    script.start(3, 1);
+    script.run_for(3_000);
+    assert_eq!((script.next_delivery(3), script.stream(3).stranded()), (1, Some(41)));
+
+    script.crash(3);
+    script.start(3, 41);
+    script.decide_up_to(50);
+}
