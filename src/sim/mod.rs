@@ -1,10 +1,14 @@
 //! A deterministic simulator that attacks the protocols.
 //!
 //! A seed fixes a [`scenario`]: who is faulty and how, what is proposed, and how the network
-//! behaves. The [`world`] plays it out in virtual time on the state machines that real nodes run,
-//! and [`invariants`] judges the result.
+//! behaves. The [`world`] plays it out in virtual time, a [`driver`] runs the code of real nodes in
+//! it, and the [`audit`] holds what they do to the [`invariants`].
 
 mod attack;
+mod audit;
+mod cast;
+mod disk;
+mod driver;
 mod inputs;
 mod invariants;
 mod keys;
@@ -12,8 +16,11 @@ mod model;
 mod network;
 mod options;
 mod report;
+mod roles;
 mod scenario;
+mod stakes;
 mod trace;
+mod workload;
 mod world;
 
 #[cfg(test)]
@@ -21,7 +28,7 @@ mod planted;
 
 pub use invariants::Violation;
 pub use model::Model;
-pub use options::{Adversary, NetworkKind, Options, Signatures, Staging};
+pub use options::{Adversary, NetworkKind, Options, Signatures, Staging, Stakes, StreamOptions};
 pub use report::{Cost, Run, Summary};
 pub use trace::Detail;
 
@@ -31,18 +38,23 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use crate::eval::Stuck;
-use crate::runtime::Property;
-use crate::runtime::protocol::{Member, Message, ProcessId, ProposalError, Protocol, SetupError};
-use scenario::Scenario;
-use world::World;
+use crate::runtime::protocol::{ProcessId, ProposalError, Protocol, SetupError};
+use crate::value::CommitteeError;
+use cast::Cast;
 
-/// Virtual time, in nanoseconds since the run began.
+/// Virtual time, in steps since the run began.
 type Time = u64;
 
 /// δ. It is small so that the clock has room for slow broadcast.
 const DELTA: Time = 1000;
 
-/// The instance that runs. Replays come from the next one.
+/// A step in a single instance, whose longest timer must fit a `u64` of nanoseconds.
+const SINGLE_UNIT: Duration = Duration::from_nanos(1);
+
+/// A step in a stream, which has times of its own. It makes δ the default 100 ms.
+const STREAM_UNIT: Duration = Duration::from_micros(100);
+
+/// The first instance.
 const INSTANCE: u64 = 1;
 
 type Rng = rand_chacha::ChaCha8Rng;
@@ -51,9 +63,13 @@ type Rng = rand_chacha::ChaCha8Rng;
 pub enum SimError {
     #[error(transparent)]
     Setup(#[from] SetupError),
-    #[error("{protocol} is simulated up to n = {limit}, but n = {n}")]
+    #[error(transparent)]
+    Committee(#[from] CommitteeError),
+    #[error("the stakes add up to {total}, but n = {n}")]
+    TotalStake { total: usize, n: usize },
+    #[error("{protocol} is simulated up to n = {limit} members, but there are {n}")]
     TooLarge { protocol: Protocol, n: usize, limit: usize },
-    #[error("there are {found} proposals, but n = {n}")]
+    #[error("there are {found} proposals, but {n} processes")]
     ProposalCount { n: usize, found: usize },
     #[error("{0} cannot make its proposal: {1}")]
     Proposal(ProcessId, ProposalError),
@@ -61,63 +77,44 @@ pub enum SimError {
     NobodyCorrect { faulty: usize, n: usize },
     #[error("with the first {0} processes absent, slow broadcast outlasts the simulator's clock")]
     OutrunsClock(usize),
+    #[error("a trivial property decides alone, so it has no stream to simulate")]
+    TrivialStream,
     #[error("rule `{rule}` cannot be evaluated: {why}")]
     Rule { rule: String, why: Stuck },
 }
 
 /// Runs one spec at one size, on one protocol, from any number of seeds.
 pub struct Simulator {
-    model: Arc<Model>,
-    options: Options,
-    /// Empty for a trivial property, which runs no protocol.
-    members: Vec<Arc<Member>>,
-    /// What correct nodes said in another instance.
-    archive: Vec<Message>,
+    /// If stakes are drawn, that of the seed 0.
+    cast: Cast,
 }
 
 impl Simulator {
     pub fn new(model: Model, options: Options) -> Result<Self, SimError> {
-        let model = Arc::new(model);
-        scenario::check(&model, &options)?;
-        let mut simulator = Self { model, options, members: Vec::new(), archive: Vec::new() };
-        if simulator.model.constant(simulator.model.size()).is_none() {
-            let delta = Duration::from_nanos(DELTA);
-            simulator.members = keys::members(simulator.model.clone(), &simulator.options, delta)?;
-            simulator.check_proposals()?;
-            if matches!(simulator.options.adversary, Adversary::Replay | Adversary::All) {
-                simulator.archive = attack::overhear(&simulator);
-            }
+        let model = Arc::new(model.with_liveness(options.is_live()));
+        let committee = options.stakes.committee(model.size(), &mut Rng::seed_from_u64(0))?;
+        if committee.size() != model.size() {
+            return Err(SimError::TotalStake { total: committee.size().n(), n: model.size().n() });
         }
-        Ok(simulator)
-    }
-
-    fn check_proposals(&self) -> Result<(), SimError> {
-        for (member, given) in self.members.iter().zip(self.options.proposals.iter().flatten()) {
-            if let Some(Err(why)) = given.as_ref().map(|value| member.cluster().proposal(value)) {
-                return Err(SimError::Proposal(member.id(), why));
-            }
-        }
-        Ok(())
-    }
-
-    pub fn model(&self) -> &Model {
-        &self.model
+        Ok(Self { cast: Cast::new(model, Arc::new(options), committee)? })
     }
 
     /// How many of the first processes may be faulty, if the clock holds fewer than are.
     pub fn clock_limit(&self) -> Option<usize> {
-        let size = self.model.size();
-        let limit = scenario::most_faulty_in_front(self.options.protocol, size);
-        (limit < self.options.most_faulty(size) && !self.members.is_empty()).then_some(limit)
+        let Cast { options, electorate, members, .. } = &self.cast;
+        let limit = scenario::most_faulty_in_front(options, electorate.members())?;
+        let faulty = scenario::seats(options.most_faulty(electorate.size()), electorate);
+        (limit < faulty && !members.is_empty()).then_some(limit)
     }
 
     /// The same seed gives the same run, whatever the detail of its trace.
     pub fn run(&self, seed: u64, detail: Detail) -> Result<Run, SimError> {
-        let mut rng = Rng::seed_from_u64(seed);
-        let scenario = Scenario::draw(&self.model, &self.options, &mut rng);
-        let mut world = World::new(self, &scenario, rng, detail);
-        world.play();
-        world.conclude(seed)
+        let (Cast { model, options, .. }, mut rng) = (&self.cast, Rng::seed_from_u64(seed));
+        if options.stakes != Stakes::Drawn {
+            return self.cast.run(seed, rng, detail);
+        }
+        let committee = options.stakes.committee(model.size(), &mut rng)?;
+        Cast::new(model.clone(), options.clone(), committee)?.run(seed, rng, detail)
     }
 
     /// Runs each seed and tells `progress` after each.

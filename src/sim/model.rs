@@ -3,6 +3,7 @@
 use crate::analysis;
 use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
 use crate::ir::{Expr, Spec};
+use crate::runtime::protocol::Proposal;
 use crate::runtime::{Identity, Property};
 use crate::value::{Committee, Domain, Size, Sizes, Value};
 
@@ -16,10 +17,11 @@ pub struct Model {
     lambda: Expr,
     constant: Option<Value>,
     identity: Identity,
+    is_live: bool,
 }
 
 impl Model {
-    /// `lambda` need not be right: showing that it is not is one use of the simulator.
+    /// `lambda` need not be right: showing that it is not is one use of the cast.
     pub fn new(spec: Spec, size: Size, lambda: Expr) -> Result<Self, Stuck> {
         let identity = Identity {
             name: spec.name.clone(),
@@ -32,7 +34,7 @@ impl Model {
             lambda: String::new(),
             digest: [0; 32],
         };
-        Ok(Self { spec, lambda, constant: None, identity })
+        Ok(Self { spec, lambda, constant: None, identity, is_live: false })
     }
 
     /// A trivial property decides its constant without a message.
@@ -40,8 +42,33 @@ impl Model {
         Self { constant, ..self }
     }
 
+    /// In a live cluster, each proposal ends with a time.
+    pub(super) fn with_liveness(self, is_live: bool) -> Self {
+        Self { is_live, ..self }
+    }
+
+    /// Gives an encoded value its time, if proposals have one.
+    pub(super) fn stamp(&self, proposal: Proposal, unix_ms: u64) -> Proposal {
+        if self.is_live { proposal.at(unix_ms) } else { proposal }
+    }
+
+    /// The value of a proposal, if it is valid.
+    pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
+        let time_bytes = if self.is_live { size_of::<u64>() } else { 0 };
+        let encoded = &proposal.0[..proposal.0.len().checked_sub(time_bytes)?];
+        self.input().decode(encoded).ok().filter(|value| self.accepts(value))
+    }
+
+    pub(super) fn trivial_decision(&self) -> Option<Value> {
+        self.constant.clone()
+    }
+
     pub fn size(&self) -> Size {
         self.identity.sizes.smallest()
+    }
+
+    pub(super) fn is_by_stake(&self) -> bool {
+        self.spec.is_by_stake
     }
 
     pub fn input(&self) -> &Domain {
@@ -59,14 +86,14 @@ impl Model {
     /// The name of the first rule that rejects the decision.
     pub(super) fn broken_rule(
         &self,
+        committee: &Committee,
         correct: &[Option<Value>],
         pool: &[Value],
         decision: &Value,
     ) -> Result<Option<&str>, SimError> {
-        // With stakes: `Slots::of_members(committee, correct)`.
-        let slots = Slots::from(correct);
+        let slots = Slots::of_members(committee, correct);
         let situation = Situation::with_pool(&slots, pool);
-        let too_many_faulty = correct.iter().flatten().count() < self.size().quorum();
+        let too_many_faulty = slots.filled() < self.size().quorum();
         for rule in &self.spec.rules {
             match self.interpreter().holds(&rule.body, &situation, decision) {
                 Ok(true) => {}

@@ -5,12 +5,17 @@ use std::mem::discriminant;
 
 use rand::Rng as _;
 
-use super::{DELTA, NetworkKind, Rng, Time};
+use super::{DELTA, NetworkKind, Options, Rng, Time};
 use crate::runtime::protocol::compact::CompactMessage;
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::QuadMessage;
-use crate::runtime::protocol::{Message, ProcessId, ProcessSet};
-use crate::value::Size;
+use crate::runtime::protocol::{Electorate, Message, ProcessId, ProcessSet};
+
+/// The longest delay in a fast network.
+const FAST: Time = DELTA / 20;
+
+/// When a staged run's last proposal is made. By then all others are delivered.
+pub const LAST_PROPOSAL: Time = 4 * DELTA;
 
 pub struct Network {
     pub gst: Time,
@@ -30,14 +35,19 @@ pub struct Network {
     polarizes: bool,
     /// Processes whose messages are all held until GST.
     pub slow: ProcessSet,
+    /// Faulty processes whose messages all take almost δ.
+    pub late: ProcessSet,
+    /// Keeps a vector from forming until the last proposal is in.
+    pub gathers_all: bool,
     /// If set, it alone decides how long messages take.
     pub tie: Option<TieSchedule>,
     salt: u64,
 }
 
 /// How long messages take after GST.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Pace {
+    Fast,
     Uniform,
     Slowest,
     /// Either at once or at the last moment, which reorders the most.
@@ -83,6 +93,11 @@ pub fn random_half(n: usize, rng: &mut Rng) -> ProcessSet {
     ProcessId::all(n).filter(|_| rng.r#gen()).collect()
 }
 
+/// How long Quad's first epoch lasts.
+pub fn epoch_length(electorate: &Electorate) -> Time {
+    10 * DELTA * electorate.turns_to_correct() as u64
+}
+
 impl Network {
     fn calm(n: usize) -> Self {
         Self {
@@ -96,6 +111,8 @@ impl Network {
             holds_decisions: false,
             polarizes: false,
             slow: ProcessSet::default(),
+            late: ProcessSet::default(),
+            gathers_all: false,
             tie: None,
             salt: 0,
         }
@@ -107,23 +124,40 @@ impl Network {
     }
 
     /// `sides` is how twins and equivocators split the processes; partitions often follow it.
-    pub fn draw(kind: NetworkKind, size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
-        let n = size.n();
+    pub fn draw(
+        options: &Options,
+        electorate: &Electorate,
+        sides: &ProcessSet,
+        rng: &mut Rng,
+    ) -> Self {
+        let n = electorate.members();
         let calm = Self::calm(n);
-        match kind {
-            NetworkKind::Calm => calm,
+        match options.network() {
+            NetworkKind::Calm | NetworkKind::Tied => calm,
+            NetworkKind::Fast => Self { pace: Pace::Fast, ..calm },
             NetworkKind::Late => {
                 let slow = ProcessId::all(n).collect();
                 Self { gst: 100 * DELTA, slow, pace: Pace::Slowest, ..calm }
             }
-            NetworkKind::Chaotic => Self::chaotic(size, sides, rng),
+            // A stream goes on deciding before GST, so a very late one would only make it long.
+            NetworkKind::Chaotic if options.stream.is_some() => {
+                let network = Self::chaotic(electorate, 4, sides, rng);
+                if rng.gen_ratio(1, 3) { Self { pace: Pace::Fast, ..network } } else { network }
+            }
+            NetworkKind::Chaotic => Self::chaotic(electorate, 16, sides, rng),
         }
     }
 
-    fn chaotic(size: Size, sides: &ProcessSet, rng: &mut Rng) -> Self {
-        let n = size.n();
-        let epoch = 10 * DELTA * (size.t() as u64 + 1);
-        let latest = [5 * DELTA, epoch, 4 * epoch, 4 * epoch, 16 * epoch][rng.gen_range(0..5)];
+    fn chaotic(
+        electorate: &Electorate,
+        most_epochs: u64,
+        sides: &ProcessSet,
+        rng: &mut Rng,
+    ) -> Self {
+        let n = electorate.members();
+        let epoch = epoch_length(electorate);
+        let latest =
+            [5 * DELTA, epoch, 4 * epoch, 4 * epoch, most_epochs * epoch][rng.gen_range(0..5)];
         let gst = rng.gen_range(0..=latest);
         let mut network = Self {
             gst,
@@ -149,24 +183,27 @@ impl Network {
         network
     }
 
-    /// When a message between two correct processes arrives.
+    /// When a packet between two correct processes arrives. `None` is one of the stream's own.
     pub fn arrival(
         &self,
         now: Time,
         (from, to): (ProcessId, ProcessId),
-        message: &Message,
+        message: Option<&Message>,
         rng: &mut Rng,
     ) -> Time {
         if let Some(tie) = &self.tie {
-            return if tie.delays(from, to, message) { now.max(self.gst) + DELTA } else { now + 1 };
+            let is_delayed = message.is_some_and(|message| tie.delays(from, to, message));
+            return if is_delayed { now.max(self.gst) + DELTA } else { now + 1 };
         }
         let bounded = match self.pace {
+            Pace::Fast => rng.gen_range(1..=FAST),
             Pace::Uniform => rng.gen_range(1..=DELTA),
             Pace::Erratic if rng.r#gen() => 1,
             Pace::Erratic | Pace::Slowest => DELTA,
         };
         let deadline = now.max(self.gst).saturating_add(bounded);
-        if now >= self.gst || self.slow.contains(from) || self.holds(to, message) {
+        let is_held = || message.is_some_and(|message| self.holds(to, message));
+        if now >= self.gst || self.slow.contains(from) || is_held() {
             return deadline;
         }
         let cuts = |partition: &&Partition| {
@@ -174,7 +211,7 @@ impl Network {
                 && partition.side.contains(from) != partition.side.contains(to)
         };
         let healed = self.partitions.iter().filter(cuts).map(|partition| partition.until).max();
-        let leaves = healed.unwrap_or(now) + self.polarizing_delay(to, message);
+        let leaves = healed.unwrap_or(now) + message.map_or(0, |it| self.polarizing_delay(to, it));
         deadline.min(leaves + rng.gen_range(1..=self.jitter))
     }
 
@@ -209,7 +246,11 @@ impl Network {
             return now + 1;
         }
         let sent = if self.slow.contains(from) { now.max(self.gst) } else { now };
-        sent.saturating_add(rng.gen_range(1..=DELTA / 2))
+        sent.saturating_add(match self.pace {
+            _ if self.late.contains(from) => DELTA * 9 / 10,
+            Pace::Fast => rng.gen_range(1..=FAST),
+            _ => rng.gen_range(1..=DELTA / 2),
+        })
     }
 
     /// Whether the scheduler singles this message out. It goes by kind, view and recipient, so
@@ -243,6 +284,21 @@ impl Network {
             _ => return false,
         }
         kind.finish() % 8 < self.held_eighths
+    }
+
+    /// The earliest that this message may arrive, whoever sent it.
+    pub fn embargo(&self, message: &Message) -> Time {
+        match message {
+            _ if !self.gathers_all => 0,
+            Message::Quad(QuadMessage::Propose(0, _)) => self.gst,
+            Message::Dbft(DbftMessage::Binary(..)) => 2 * LAST_PROPOSAL,
+            _ => 0,
+        }
+    }
+
+    /// What the clock of `process` shows at `time`.
+    pub fn clock(&self, time: Time, process: ProcessId) -> Time {
+        time.min(self.gst) * self.speeds[process.index()] / 100 + time.saturating_sub(self.gst)
     }
 
     /// When a timer fires that `process` sets now, or `None` if the clock cannot hold it.

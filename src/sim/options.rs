@@ -1,11 +1,13 @@
 //! What a user chooses about a simulation. The seed chooses the rest.
 
 use std::fmt;
+use std::time::Duration;
 
 use clap::ValueEnum;
 
+use super::{Rng, SINGLE_UNIT, STREAM_UNIT, stakes};
 use crate::runtime::protocol::Protocol;
-use crate::value::{Configuration, Size};
+use crate::value::{Committee, CommitteeError, Configuration, Size};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -13,12 +15,45 @@ pub struct Options {
     pub adversary: Adversary,
     /// By default the adversary's own.
     pub network: Option<NetworkKind>,
-    /// How many processes are faulty, absent ones included. By default at most `t`.
+    /// How much stake is faulty, absent members' included. By default at most `t`.
     pub faulty: Option<usize>,
     /// `None` in a slot is a process that never starts. By default they are drawn from the seed.
     pub proposals: Option<Configuration>,
+    pub stakes: Stakes,
     pub signatures: Signatures,
     pub staging: Option<Staging>,
+    /// By default a run is one instance.
+    pub stream: Option<StreamOptions>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Stakes {
+    /// `n` members of stake 1.
+    #[default]
+    Unit,
+    Given(Vec<u64>),
+    /// Each seed divides `n` anew.
+    Drawn,
+}
+
+impl Stakes {
+    pub(super) fn committee(&self, size: Size, rng: &mut Rng) -> Result<Committee, CommitteeError> {
+        match self {
+            Self::Unit => Committee::equal(size),
+            Self::Given(stakes) => Committee::by_stake(stakes, size.t()),
+            Self::Drawn => Committee::by_stake(&stakes::draw(size, rng), size.t()),
+        }
+    }
+}
+
+/// Runs whole nodes, each with its stream of instances and its store.
+#[derive(Clone, Copy, Debug)]
+pub struct StreamOptions {
+    /// How many instances must be decided after those that were open at GST.
+    pub instances: u64,
+    pub is_live: bool,
+    /// By default drawn from the seed.
+    pub window: Option<u64>,
 }
 
 /// A counterexample to act out, in place of a scenario drawn from the seed.
@@ -60,6 +95,14 @@ pub enum Adversary {
     Tie,
     /// Floods the others with messages of future views, epochs and rounds.
     Flood,
+    /// Follows the protocol, but all that it sends takes almost δ.
+    Late,
+    /// Lies about which instances it is in, and moves messages between them (streams only).
+    Window,
+    /// Leaves nodes behind, and misleads them as they catch up (streams only).
+    CatchUp,
+    /// Proposes early, and with absurd times (streams only).
+    Time,
     /// No faulty process, but correct ones crash, lose messages and restart.
     Restart,
     /// A mix of the others, chosen by the seed.
@@ -75,6 +118,10 @@ pub enum NetworkKind {
     Late,
     /// Delays, partitions, late starts and drifting clocks until a GST chosen by the seed.
     Chaotic,
+    /// Like `calm`, but no message takes more than δ / 20.
+    Fast,
+    /// The delays that `tie` needs, all within δ, whether or not anyone makes use of them.
+    Tied,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -95,12 +142,27 @@ impl Options {
         })
     }
 
-    /// How many processes never start.
-    pub fn absent(&self) -> usize {
-        self.proposals.iter().flatten().filter(|slot| slot.is_none()).count()
+    pub(super) fn is_live(&self) -> bool {
+        self.stream.is_some_and(|stream| stream.is_live)
     }
 
-    /// The most processes that are faulty in any run.
+    /// What one step of virtual time is to a node.
+    pub(super) fn unit(&self) -> Duration {
+        if self.stream.is_some() { STREAM_UNIT } else { SINGLE_UNIT }
+    }
+
+    /// The stake of the members that never start.
+    pub fn absent(&self) -> usize {
+        let stake = |index: usize| match &self.stakes {
+            Stakes::Given(stakes) => stakes.get(index).map_or(0, |stake| *stake as usize),
+            Stakes::Unit | Stakes::Drawn => 1,
+        };
+        let slots = self.proposals.iter().flatten().enumerate();
+        let absent = slots.filter(|(_, slot)| slot.is_none()).map(|(index, _)| stake(index));
+        absent.fold(0, usize::saturating_add)
+    }
+
+    /// The most stake that is faulty in any run.
     pub fn most_faulty(&self, size: Size) -> usize {
         let default = match self.adversary {
             Adversary::None | Adversary::Restart => 0,

@@ -2,12 +2,14 @@
 
 use super::invariants::{spell_proposal, spell_vector};
 use super::scenario::{Role, Scenario};
-use super::{DELTA, Model, Time};
+use super::workload::Workload;
+use super::{Cast, DELTA, Model, Time};
 use crate::runtime::crypto::Digest;
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, BroadcastStep, DbftMessage};
 use crate::runtime::protocol::quad::{Candidate, QuadMessage, QuadRecord, Subject};
 use crate::runtime::protocol::{Message, ProcessId, Record};
+use crate::runtime::stream::{Packet, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
@@ -73,7 +75,7 @@ impl Trace {
         }
     }
 
-    pub fn into_lines(self, model: &Model, scenario: &Scenario) -> Vec<String> {
+    pub fn into_lines(self, cast: &Cast, scenario: &Scenario) -> Vec<String> {
         if self.detail == Detail::Nothing {
             return Vec::new();
         }
@@ -86,14 +88,21 @@ impl Trace {
             let gap = format!("{:>10}  {} more events", "…", middle.len());
             events.splice(middle, [gap]);
         }
-        [introduction(model, scenario), events].concat()
+        [introduction(cast, scenario), events].concat()
     }
 }
 
-fn introduction(model: &Model, scenario: &Scenario) -> Vec<String> {
+fn introduction(Cast { model, electorate, .. }: &Cast, scenario: &Scenario) -> Vec<String> {
     let everyone = || ProcessId::all(scenario.roles.len());
     let proposed = model.input().spell_configuration(&scenario.configuration());
-    let mut lines = vec![format!("correct processes propose {proposed}")];
+    let mut lines = vec![match &scenario.workload {
+        None => format!("correct processes propose {proposed}"),
+        Some(workload) => describe_workload(workload),
+    }];
+    if model.is_by_stake() {
+        let stakes: Vec<_> = electorate.committee().stakes().iter().map(u64::to_string).collect();
+        lines.insert(0, format!("the stakes are {}", stakes.join(", ")));
+    }
     let mut roles = vec![Role::Correct];
     for &role in &scenario.roles {
         let label = match role {
@@ -120,6 +129,12 @@ fn introduction(model: &Model, scenario: &Scenario) -> Vec<String> {
     }
     lines.push(format!("GST is at {}", in_deltas(network.gst)));
     lines
+}
+
+fn describe_workload(Workload { is_live, limits, .. }: &Workload) -> String {
+    let mode = if *is_live { "a live cluster" } else { "line mode" };
+    let retained = if limits.retain == u64::MAX { "all".into() } else { limits.retain.to_string() };
+    format!("{mode}, with a window of {} and {retained} decisions retained", limits.window)
 }
 
 fn short(digest: &Digest) -> String {
@@ -167,7 +182,24 @@ pub fn milestone(model: &Model, record: &Record) -> Option<String> {
     })
 }
 
-pub fn describe(model: &Model, message: &Message) -> String {
+/// Names the instance, if there is more than one.
+pub fn in_instance(scenario: &Scenario, instance: u64, what: String) -> String {
+    if scenario.workload.is_some() { format!("{what} in instance {instance}") } else { what }
+}
+
+pub fn describe(model: &Model, scenario: &Scenario, packet: &Packet) -> String {
+    match packet {
+        Packet::Status(Status { oldest, live, limit, next }) => {
+            format!("Status: has {oldest}..{next}, takes part in {live}..{limit}")
+        }
+        Packet::Fetch { from, until } => format!("Fetch {from}..{until}"),
+        Packet::Protocol { instance, message } => {
+            in_instance(scenario, *instance, describe_message(model, message))
+        }
+    }
+}
+
+fn describe_message(model: &Model, message: &Message) -> String {
     match message {
         Message::Proposal(proposal, _) => format!("Proposal {}", spell_proposal(model, proposal)),
         Message::Decided(decision) => format!("Decided {}", spell_vector(model, &decision.vector)),

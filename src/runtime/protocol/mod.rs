@@ -17,6 +17,7 @@ pub mod compact;
 mod context;
 pub mod dbft;
 mod decision;
+mod electorate;
 mod encoding;
 mod instance;
 mod kind;
@@ -34,6 +35,7 @@ mod vector;
 pub use batch::Batch;
 pub use cluster::{Cluster, Member, Settings, SetupError, SignatureCounts};
 pub use decision::{Decision, DecisionError, Outcome};
+pub use electorate::{Backers, Electorate, Weight};
 pub use encoding::{DecodeError, FORMAT_VERSION};
 pub use instance::Instance;
 pub use kind::Protocol;
@@ -67,8 +69,10 @@ pub struct Step {
     /// Timers are never cancelled; the instance ignores those that no longer matter.
     pub timers: Vec<(Duration, Timer)>,
     pub decision: Option<Decision>,
-    /// A leader whose view has just run out.
+    /// A leader whose view has just run out, or in `dbft` a proposer on whom the nodes are tied.
     pub timed_out: Option<ProcessId>,
+    /// The instance has waited in vain to do without the peers that it suspects.
+    pub needs_suspects: bool,
     /// Peers that have just shown themselves to be faulty.
     pub offences: Vec<(ProcessId, Offence)>,
 }
@@ -93,6 +97,8 @@ pub enum Timer {
     SlowBroadcast(ProcessId),
     /// A wait is over in the binary consensus on `subject`'s proposal.
     Round { subject: ProcessId, round: dbft::Round, wait: dbft::Wait },
+    /// `dbft` has tried long enough to do without suspected proposers.
+    Patience,
 }
 
 /// `delta * base^exponent`. It stops growing at 2^64 ns, about 584 years, and never wraps.

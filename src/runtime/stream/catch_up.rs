@@ -1,16 +1,20 @@
 //! Fetching missed decisions from peers, and serving theirs.
 //!
 //! A fetched decision goes to the instance like any other message, so it is believed only with
-//! its certificate or from `t + 1` senders.
+//! its certificate or from senders of over `t`.
 
-use super::{Packet, Stream};
-use crate::runtime::protocol::{Decision, Message, ProcessId};
+use super::{Packet, Status, Stream};
+use crate::runtime::protocol::planted::Bug;
+use crate::runtime::protocol::{Decision, Electorate, Message, ProcessId};
 
 /// How long a decision that peers have may take to arrive by itself.
 const STALL_TICKS: u32 = 2;
 
 /// How long an answer may take before other peers are asked.
 const RETRY_TICKS: u32 = 5;
+
+/// How long peers may take to show that they have a decision after all.
+const STRANDED_TICKS: u32 = 20;
 
 #[derive(Default)]
 pub(super) struct CatchUp {
@@ -51,19 +55,36 @@ impl Stream {
     /// If correct peers have forgotten a decision that this node lacks, the instance that they
     /// have reached.
     pub fn left_behind(&self) -> Option<u64> {
-        let some_correct = self.size.t() + 1;
-        (self.reported_by(some_correct, |status| status.oldest) > self.next)
-            .then(|| self.reported_by(some_correct, |status| status.next))
+        let reached = |figure| match Bug::GullibleCatchUp.is_planted() {
+            true => self.highest(self.reports(figure).collect(), |_, _| true),
+            false => self.reached_by_correct(figure),
+        };
+        (reached(|status| status.oldest) > self.next).then(|| reached(|status| status.next))
+    }
+
+    /// Like [`Self::left_behind`], where too few peers still have the decision for `dbft` to
+    /// believe them. That may be a lie, or pass when another peer comes back.
+    pub fn stranded(&self) -> Option<u64> {
+        let holds = |status: &Status| (status.oldest..status.next).contains(&self.next);
+        let holders = self.others().filter(|(_, peer)| peer.is_connected && holds(&peer.status));
+        let is_stuck = !self.has_certificates()
+            && self.catch_up.lacking.1 >= STRANDED_TICKS
+            && self.could_be_faulty(holders.map(|(id, _)| id))
+            && self.others().any(|(_, peer)| peer.status.oldest > self.next);
+        // No correct node forgets a decision before it is this far past it.
+        let far = self.next + 4 * self.limits.window;
+        is_stuck.then(|| self.reached_by_correct(|status| status.next)).filter(|next| *next > far)
     }
 
     /// Gives up on decisions that peers no longer have, if the application does not want them.
-    /// A live node always does, once the application has handled those that it has.
+    /// A live node that is surely left behind always does, once the application has handled those that it has.
     pub(super) fn skip_forgotten(&mut self) {
         let is_all_handled = self.undelivered.max(self.bounds.oldest) >= self.next;
         let wanted =
             if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
-        if let Some(reached) = self.left_behind()
-            && let target = reached.min(wanted).min(self.end)
+        let target = (self.left_behind().map(|reached| reached.min(wanted)))
+            .or_else(|| Some(self.stranded()?.min(self.undelivered)));
+        if let Some(target) = target.map(|target| target.min(self.end))
             && target > self.next
         {
             self.skip_to(target);
@@ -82,8 +103,7 @@ impl Stream {
         }
         // A peer that is only a little ahead is normal, unless this node has stopped moving.
         let is_stalled = lacking.1 >= STALL_TICKS;
-        let some_correct = self.size.t() + 1;
-        let reached = self.reported_by(some_correct, |status| status.next);
+        let reached = self.reached_by_correct(|status| status.next);
         if !is_stalled && reached <= self.next + self.limits.window {
             return;
         }
@@ -96,8 +116,11 @@ impl Stream {
         }
         let turn = rotation % ahead.len();
         ahead.rotate_left(turn);
-        if self.has_certificates() {
-            ahead.truncate(some_correct);
+        let in_order = ahead.iter().map(|(id, _)| *id);
+        if self.has_certificates()
+            && let Some(enough) = self.electorate().fewest(in_order, Electorate::has_correct)
+        {
+            ahead.truncate(enough);
         }
 
         let own = self.status();

@@ -11,6 +11,7 @@ mod catch_up;
 mod live;
 mod packet;
 mod peer;
+mod reports;
 mod slowness;
 mod suspicion;
 
@@ -29,11 +30,10 @@ use peer::Peer;
 use slowness::Timings;
 
 use super::protocol::{
-    Decision, DecodeError, Event, Instance, Member, ProcessId, ProcessSet, Proposal, Protocol,
-    Recipient, Record, Step, Timer,
+    Backers, Decision, DecodeError, Electorate, Event, Instance, Member, ProcessId, Proposal,
+    Protocol, Recipient, Record, Step, Timer, Weight,
 };
 use super::store::{Bounds, Entry, Recent};
-use crate::value::Size;
 
 /// How often the stream looks for absent peers and for decisions that it has missed.
 const TICK: Duration = Duration::from_millis(50);
@@ -49,7 +49,6 @@ pub struct Limits {
 
 pub struct Stream {
     member: Arc<Member>,
-    size: Size,
     limits: Limits,
     bounds: Bounds,
     stored_bounds: Bounds,
@@ -82,8 +81,8 @@ struct Slot {
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
     /// The nodes that have proposed, this one included.
-    proposers: ProcessSet,
-    /// When `n - t` had, so that the rest was up to the leader.
+    proposers: Backers,
+    /// When a quorum had, so that the rest was up to the leader.
     ready_at: Option<Duration>,
     /// How long it was from then to the decision.
     took: Duration,
@@ -97,11 +96,10 @@ impl Stream {
         recent: &Recent,
         first: u64,
     ) -> Result<Self, DecodeError> {
-        let size = member.cluster().size();
+        let members = member.cluster().electorate().members();
         let budget = Budget::new(member.cluster(), limits.window);
         let mut stream = Self {
             member,
-            size,
             limits,
             bounds: recent.bounds,
             stored_bounds: recent.bounds,
@@ -109,7 +107,7 @@ impl Stream {
             next: recent.bounds.live,
             undelivered: first,
             slots: BTreeMap::new(),
-            peers: (0..size.n()).map(|_| Peer::new(budget)).collect(),
+            peers: (0..members).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
             live: None,
             arrivals: Vec::new(),
@@ -173,8 +171,18 @@ impl Stream {
         self.others().map(|(_, peer)| peer.status.next).fold(self.next, u64::min)
     }
 
-    pub fn connected_peers(&self) -> usize {
-        self.others().filter(|(_, peer)| peer.is_connected).count()
+    pub fn is_connected(&self, peer: ProcessId) -> bool {
+        self.peers[peer.index()].is_connected
+    }
+
+    /// This node and the peers that it has a link to.
+    pub fn present(&self) -> Weight {
+        let connected = self.others().filter(|(_, peer)| peer.is_connected).map(|(id, _)| id);
+        self.electorate().weigh(connected.chain([self.member.id()]))
+    }
+
+    pub fn electorate(&self) -> &Electorate {
+        self.member.cluster().electorate()
     }
 
     /// The peers from which no proposal has come in an undecided instance.
@@ -266,8 +274,8 @@ impl Stream {
             self.judge_leader(self.next, took);
             self.next += 1;
         }
-        // Of n - t nodes that have decided, t + 1 are correct, and they can convince any other.
-        let settled = self.reported_by(self.size.quorum() - 1, |status| status.next);
+        // Of a quorum that has decided, over t are correct, and they can convince any other.
+        let settled = self.reached_by_quorum(|status| status.next);
         while let Some(first) = self.slots.first_entry()
             && *first.key() < self.next
             && (first.get().machine.is_none() || *first.key() < settled)
@@ -290,10 +298,11 @@ impl Stream {
                 }
                 _ => None,
             };
-            if proposer.is_some_and(|it| proposers.insert(it))
-                && proposers.count() == self.size.quorum()
+            let electorate = self.member.cluster().electorate();
+            if proposer.is_some_and(|it| proposers.insert(electorate, it))
+                && electorate.is_quorum(proposers.weight())
             {
-                *ready_at = Some(self.now);
+                ready_at.get_or_insert(self.now);
             }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
@@ -336,6 +345,9 @@ impl Stream {
             self.timeouts += 1;
             self.ban(leader, instance);
         }
+        if step.needs_suspects {
+            self.peers.iter_mut().for_each(|peer| peer.ban.lift(instance));
+        }
     }
 
     fn has_certificates(&self) -> bool {
@@ -349,12 +361,5 @@ impl Stream {
     fn others(&self) -> impl Iterator<Item = (ProcessId, &Peer)> {
         let all = self.peers.iter().enumerate().map(|(index, peer)| (ProcessId::new(index), peer));
         all.filter(|(id, _)| *id != self.member.id())
-    }
-
-    /// The highest figure that `count` peers have reached.
-    fn reported_by(&self, count: usize, figure: fn(&Status) -> u64) -> u64 {
-        let mut figures: Vec<_> = self.others().map(|(_, peer)| figure(&peer.status)).collect();
-        figures.sort_unstable();
-        figures.iter().rev().nth(count.saturating_sub(1)).copied().unwrap_or(0)
     }
 }
