@@ -8,9 +8,9 @@ use valc::source::Source;
 use valc::types;
 use valc::value::Size;
 
-use crate::engines::Engine;
+use crate::engines::{Engine, Spec};
 use crate::hostile::{Attack, Flood, Hostile};
-use crate::load::Cluster;
+use crate::load::{Cluster, Setup};
 use crate::{Result, WINDOWS};
 
 const RUN: Duration = Duration::from_secs(8);
@@ -29,7 +29,7 @@ pub fn run() -> Result<()> {
         (Attack::Late, Protocol::Dbft),
     ] {
         let engine = Engine::Valc(protocol);
-        engine.build(4)?;
+        engine.build(Spec::Price, 4)?;
         // In turns, so that both meet the same load on the machine.
         let pair = |_| Ok((on_sockets(engine, None)?, on_sockets(engine, Some(attack))?));
         print_row(attack.name(), protocol, (0..PAIRS).map(pair).collect::<Result<_>>()?);
@@ -54,7 +54,7 @@ fn print_row(attack: &str, protocol: Protocol, mut pairs: Vec<(f64, f64)>) {
 
 /// The time that the nodes take to notice the attack is part of the run.
 fn on_sockets(engine: Engine, attack: Option<Attack>) -> Result<f64> {
-    let mut cluster = Cluster::start_some(engine, 4, 3, WINDOWS[0])?;
+    let mut cluster = Cluster::start(Setup { running: 3, ..Setup::of(engine, 4) })?;
     let hostile = attack.map(|attack| Hostile::start(attack, engine, cluster.directory()));
     let _hostile = hostile.transpose()?;
     let rate = cluster.run_for(WINDOWS[0], RUN)?.rate;

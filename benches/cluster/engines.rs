@@ -1,4 +1,4 @@
-//! Builds the programs that are measured. All decide `examples/simplex/price.val`.
+//! Builds the programs that are measured.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -17,25 +17,43 @@ pub enum Engine {
     Simplex,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub enum Spec {
+    /// The median of one integer.
+    Price,
+    /// Decimal prices by key, which move in steps.
+    Prices,
+}
+
+impl Spec {
+    fn path(self) -> &'static str {
+        match self {
+            Self::Price => "examples/simplex/price.val",
+            Self::Prices => "examples/live_feed/prices.val",
+        }
+    }
+}
+
 impl Engine {
+    pub const QUAD: Self = Self::Valc(Protocol::Quad);
     pub const ALL: [Self; 3] =
         [Self::Valc(Protocol::Quad), Self::Simplex, Self::Valc(Protocol::Dbft)];
 
-    pub fn binary(self, n: usize) -> PathBuf {
+    pub fn binary(self, spec: Spec, n: usize) -> PathBuf {
         match self {
-            Self::Valc(protocol) => workshop().join(format!("{protocol}-{n}")),
+            Self::Valc(protocol) => workshop().join(format!("{spec:?}-{protocol}-{n}")),
             Self::Simplex => workshop().join("release/simplex-example"),
         }
     }
 
-    pub fn build(self, n: usize) -> Result<()> {
+    pub fn build(self, spec: Spec, n: usize) -> Result<()> {
         match self {
             Self::Valc(protocol) => succeed(
                 Command::new(VALC)
                     .current_dir(ROOT)
-                    .args(["build", "examples/simplex/price.val", "-n", &n.to_string()])
+                    .args(["build", spec.path(), "-n", &n.to_string()])
                     .args(["--protocol", &protocol.to_string(), "-o"])
-                    .arg(self.binary(n)),
+                    .arg(self.binary(spec, n)),
             ),
             Self::Simplex => succeed(cargo("examples/simplex").env("VALC", VALC)),
         }
@@ -58,7 +76,9 @@ pub fn workshop() -> PathBuf {
 pub fn build_all() -> Result<()> {
     std::fs::create_dir_all(workshop())?;
     succeed(&mut cargo("benches/hbbft"))?;
-    SIZES.into_iter().try_for_each(|n| Engine::ALL.into_iter().try_for_each(|it| it.build(n)))
+    SIZES
+        .into_iter()
+        .try_for_each(|n| Engine::ALL.into_iter().try_for_each(|it| it.build(Spec::Price, n)))
 }
 
 /// Decisions a second, and bytes a decision.

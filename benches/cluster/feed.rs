@@ -14,7 +14,7 @@ use serde::Deserialize;
 use valc::runtime::Protocol;
 
 use crate::Result;
-use crate::engines::{Engine, succeed, workshop};
+use crate::engines::{Engine, Spec, succeed, workshop};
 use crate::load::BASE_PORT;
 
 /// The time from one line of each feeder to its next.
@@ -52,8 +52,8 @@ pub fn run() -> Result<()> {
     );
     for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
         let engine = Engine::Valc(protocol);
-        engine.build(4)?;
-        let (printed, end) = operate(&engine.binary(4))?;
+        engine.build(Spec::Price, 4)?;
+        let (printed, end) = operate(&engine.binary(Spec::Price, 4))?;
         let age = |(line, at): &Printed| Some(at - line.vector.iter().flatten().min()?);
         let oldest = printed.iter().filter_map(age).max().ok_or("nothing was decided")?;
         // In reverse, so that the first time of each instance is the one that stays.

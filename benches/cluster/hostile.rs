@@ -22,7 +22,7 @@ use valc::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate};
 use valc::runtime::stream::Packet;
 
 use crate::Result;
-use crate::engines::Engine;
+use crate::engines::{Engine, Spec};
 
 const LATENESS: Duration = Duration::from_millis(90);
 
@@ -169,7 +169,7 @@ async fn be_late(engine: Engine, mut cluster: ClusterFile, directory: &Path) -> 
     let text = std::fs::read_to_string(&config)?;
     std::fs::write(&config, text.replace("cluster.toml", "relayed.toml"))?;
 
-    let mut command = Command::new(engine.binary(4));
+    let mut command = Command::new(engine.binary(Spec::Price, 4));
     command.args(["node", "--log-level", "off", "--config"]).arg(config);
     let mut node = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
     let mut input = node.stdin.take().ok_or("no pipe")?;

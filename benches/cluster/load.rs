@@ -6,12 +6,12 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use crate::Result;
-use crate::engines::{Engine, succeed, workshop};
+use crate::engines::{Engine, Spec, succeed, workshop};
+use crate::{Result, WINDOWS};
 
 pub const BASE_PORT: &str = "17001";
 const METRICS_PORT: usize = 17101;
@@ -26,6 +26,24 @@ pub struct Figures {
     pub bytes: f64,
     /// Of all nodes together.
     pub cpu_ms: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Setup {
+    pub engine: Engine,
+    pub n: usize,
+    /// Only so many of the nodes, the first ones, are started.
+    pub running: usize,
+    pub window: u64,
+    pub spec: Spec,
+    /// Makes the cluster live.
+    pub period: Option<Duration>,
+}
+
+impl Setup {
+    pub fn of(engine: Engine, n: usize) -> Self {
+        Self { engine, n, running: n, window: WINDOWS[0], spec: Spec::Price, period: None }
+    }
 }
 
 struct Pending {
@@ -47,23 +65,27 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    pub fn start(engine: Engine, n: usize, window: u64) -> Result<Self> {
-        Self::start_some(engine, n, n, window)
+    /// Returns once every node is in, so that timing can begin.
+    pub fn start(setup: Setup) -> Result<Self> {
+        let mut cluster = Self::spawn(setup)?;
+        cluster.run_to(1)?;
+        Ok(cluster)
     }
 
-    /// Only the first `running` of the `n` nodes are started.
-    pub fn start_some(engine: Engine, n: usize, running: usize, window: u64) -> Result<Self> {
+    pub fn spawn(Setup { engine, n, running, window, spec, period }: Setup) -> Result<Self> {
         let directory = workshop().join(format!("run-{}", std::process::id()));
         fs::create_dir(&directory)?;
         let place = directory.clone();
         let command = || {
-            let mut command = Command::new(engine.binary(n));
+            let mut command = Command::new(engine.binary(spec, n));
             command.current_dir(&place);
             command
         };
         if engine != Engine::Simplex {
             let window = window.to_string();
-            succeed(command().args(["init", ".", "--base-port", BASE_PORT, "--window", &window]))?;
+            let period = period.map(|period| format!("--period-ms={}", period.as_millis()));
+            let init = ["init", ".", "--base-port", BASE_PORT, "--window", &window];
+            succeed(command().args(init).args(period))?;
         }
         let (sender, lines) = mpsc::channel();
         let (nodes, pending) = Default::default();
@@ -89,7 +111,8 @@ impl Cluster {
                 ),
             };
             let mut command = command();
-            command.args(arguments.split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped());
+            command.args(arguments.split(' ')).args(period.map(|_| "--no-vector"));
+            command.stdin(Stdio::piped()).stdout(Stdio::piped());
             let mut child = command.spawn()?;
             let output = BufReader::new(child.stdout.take().ok_or("no pipe")?);
             cluster.nodes.push(child);
@@ -101,9 +124,11 @@ impl Cluster {
                 })
             });
         }
-        // Every node must be in before anything is timed.
-        cluster.run_to(1)?;
         Ok(cluster)
+    }
+
+    pub fn take_inputs(&mut self) -> Vec<ChildStdin> {
+        self.nodes.iter_mut().filter_map(|node| node.stdin.take()).collect()
     }
 
     /// Keeps `depth` instances under way for `length`, and waits for all nodes to finish them.
@@ -197,7 +222,7 @@ impl Cluster {
         files.map(|file| Ok(file?.metadata()?.len() as f64 / 1e6)).sum()
     }
 
-    fn cpu_ms(&self) -> Result<f64> {
+    pub fn cpu_ms(&self) -> Result<f64> {
         const MS_A_TICK: f64 = 10.0;
         let of = |node: &Child| {
             let stat = fs::read_to_string(format!("/proc/{}/stat", node.id()))?;

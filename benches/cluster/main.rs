@@ -1,13 +1,14 @@
 //! Consensus binaries beside the simplex example and hbbft. `docs/performance.md` reads the output.
 //!
-//! `cargo bench --bench cluster -- [build] [sockets] [in-process] [memory] [attacks] [feed]`; by
-//! default, all of them.
+//! `cargo bench --bench cluster -- [build] [sockets] [in-process] [memory] [attacks] [feed] [keys]`;
+//! by default, all of them.
 
 mod attacks;
 mod engines;
 mod feed;
 mod hostile;
 mod in_process;
+mod keys;
 mod load;
 #[path = "../../tests/it/node/median.rs"]
 mod median;
@@ -16,7 +17,7 @@ mod signatures;
 use std::time::Duration;
 
 use engines::Engine;
-use load::Cluster;
+use load::{Cluster, Setup};
 use signatures::Costs;
 use valc::runtime::Protocol;
 
@@ -49,6 +50,9 @@ fn main() -> Result<()> {
     if wants("feed") {
         feed::run()?;
     }
+    if wants("keys") {
+        keys::run()?;
+    }
     Ok(())
 }
 
@@ -65,7 +69,7 @@ fn sockets() -> Result<()> {
     let mut floors = Vec::new();
     for n in SIZES {
         for (engine, window) in setups.clone() {
-            let mut cluster = Cluster::start(engine, n, window)?;
+            let mut cluster = Cluster::start(Setup { window, ..Setup::of(engine, n) })?;
             cluster.run_for(window, Duration::from_secs(2))?;
             let runs = (0..REPEATS).map(|_| cluster.run_for(window, RUN));
             let mut runs = runs.collect::<Result<Vec<_>>>()?;
@@ -133,7 +137,7 @@ fn in_process() -> Result<()> {
 
 fn memory() -> Result<()> {
     println!("\n| Decisions | Resident (MB) | Peak (MB) | On disk (MB) |\n|---|---|---|---|");
-    let mut cluster = Cluster::start(Engine::Valc(Protocol::Quad), 4, WINDOWS[0])?;
+    let mut cluster = Cluster::start(Setup::of(Engine::QUAD, 4))?;
     for count in [10_000, 50_000, 100_000] {
         cluster.run_to(count)?;
         let (resident, peak) = (cluster.megabytes("VmRSS")?, cluster.megabytes("VmHWM")?);

@@ -10,8 +10,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{Exit, Failure};
 use crate::diagnostic::{Diagnostic, Style, printable};
+use crate::json::{quote_numbers, quote_values};
 use crate::source::Source;
-use crate::value::{json_line, quote_numbers, quote_values, stray_quotes};
+use crate::value::{json_line, stray_quotes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum MessageFormat {

@@ -218,7 +218,11 @@ fn staging(
             "give a smaller `-n`, or members of your own with `--stakes`",
         ));
     }
-    let staging = Staging { vector: lineup.row(&vector), correct: lineup.row(&correct) };
+    let staging = Staging {
+        vector: lineup.row(&vector),
+        correct: lineup.row(&correct),
+        previous: vector.previous().cloned(),
+    };
     Ok((staging, Stakes::Given(lineup.stakes().into_iter().map(|stake| stake as u64).collect())))
 }
 

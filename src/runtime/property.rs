@@ -20,6 +20,12 @@ pub struct Identity {
     pub digest: [u8; 32],
 }
 
+impl Identity {
+    pub fn is_keyed(&self) -> bool {
+        matches!(self.input, Domain::Map(..))
+    }
+}
+
 /// A validity property with its proved decision function.
 pub trait Property: Send + Sync + 'static {
     fn identity(&self) -> &Identity;

@@ -131,12 +131,21 @@ impl<'a> Audit<'a> {
     pub fn conclude(&self) -> Result<Findings, SimError> {
         let (model, scenario) = (&*self.cast.model, self.scenario);
         let mut findings = Findings { outcome: None, decisions: 0, violation: None };
+        let mut last = (0, scenario.previous.clone());
         for (&instance, ledger) in &self.ledgers {
             let cluster = self.cast.cluster();
             let broken =
                 match invariants::check_decisions(model, cluster, scenario, instance, ledger) {
                     Ok(None) => continue,
+                    Ok(Some(outcome))
+                        if cluster.layout().has_previous
+                            && last.0 + 1 == instance
+                            && last.1 != outcome.previous =>
+                    {
+                        Some(Violation::Previous)
+                    }
                     Ok(Some(outcome)) => {
+                        last = (instance, Some(outcome.value.clone()));
                         let truth = invariants::configuration(model, scenario, ledger);
                         invariants::check_rules(
                             self.cast,

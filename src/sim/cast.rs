@@ -75,7 +75,7 @@ impl Cast {
         value: Value,
         detail: Detail,
     ) -> Result<Run, SimError> {
-        let outcome = Outcome { vector: Vec::new(), value };
+        let outcome = Outcome { vector: Vec::new(), previous: scenario.previous.clone(), value };
         Ok(Run {
             seed,
             violation: invariants::check_rules(self, &scenario.configuration(), &outcome)?,

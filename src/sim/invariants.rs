@@ -55,6 +55,8 @@ pub enum Violation {
     Stale(ProcessId),
     #[error("the decision's time {0} is not between those of two correct nodes")]
     Time(u64),
+    #[error("the decision is not based on the one before")]
+    Previous,
     #[error("in instance {0}, {1}")]
     Within(u64, Box<Self>),
 }
@@ -78,6 +80,7 @@ impl Violation {
             Self::Slow { .. } | Self::Haste { .. } => "rate",
             Self::Stale(_) => "freshness",
             Self::Time(_) => "time",
+            Self::Previous => "previous",
             Self::Within(_, violation) => violation.invariant(),
         }
     }
@@ -189,7 +192,7 @@ pub fn check_rules(
     let entries = outcome.vector.iter().zip(configuration);
     let pool: Vec<_> =
         entries.filter(|(_, own)| own.is_none()).flat_map(|(e, _)| e.clone()).collect();
-    let broken = model.broken_rule(electorate.committee(), configuration, &pool, &outcome.value)?;
+    let broken = model.broken_rule(electorate.committee(), configuration, &pool, outcome)?;
     Ok(broken.map(|rule| Violation::Rule {
         rule: rule.into(),
         decision: model.output().spell(&outcome.value),

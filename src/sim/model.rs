@@ -3,7 +3,7 @@
 use crate::analysis;
 use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
 use crate::ir::{Expr, Spec};
-use crate::runtime::protocol::Proposal;
+use crate::runtime::protocol::{Layout, Outcome, Previous, Proposal};
 use crate::runtime::{Identity, Property};
 use crate::value::{Committee, Domain, Size, Sizes, Value};
 
@@ -47,15 +47,28 @@ impl Model {
         Self { is_live, ..self }
     }
 
-    /// Gives an encoded value its time, if proposals have one.
+    /// Has an encoded value name a previous decision, if proposals do.
+    pub(super) fn after(&self, proposal: Proposal, previous: Option<&Value>) -> Proposal {
+        match self.identity.reads_previous {
+            true => proposal.after(&Previous::encode(self.output(), previous).0),
+            false => proposal,
+        }
+    }
+
+    /// Completes an encoded value as a faulty node does: with any time, and as if there had been no
+    /// decision before.
     pub(super) fn stamp(&self, proposal: Proposal, unix_ms: u64) -> Proposal {
+        let proposal = self.after(proposal, None);
         if self.is_live { proposal.at(unix_ms) } else { proposal }
+    }
+
+    pub(super) fn layout(&self) -> Layout {
+        Layout { has_previous: self.identity.reads_previous, has_time: self.is_live }
     }
 
     /// The value of a proposal, if it is valid.
     pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
-        let time_bytes = if self.is_live { size_of::<u64>() } else { 0 };
-        let encoded = &proposal.0[..proposal.0.len().checked_sub(time_bytes)?];
+        let encoded = self.layout().split(proposal)?.value;
         self.input().decode(encoded).ok().filter(|value| self.accepts(value))
     }
 
@@ -89,10 +102,30 @@ impl Model {
         committee: &Committee,
         correct: &[Option<Value>],
         pool: &[Value],
+        Outcome { value, previous, .. }: &Outcome,
+    ) -> Result<Option<&str>, SimError> {
+        let slots = Slots::of_members(committee, correct).after(previous.clone());
+        if !self.identity.is_keyed() {
+            return self.rejecting_rule(&slots, pool, value);
+        }
+        for key in eval::keys_of(slots.values().chain(previous).chain([value])) {
+            let pool: Vec<_> = pool.iter().map(|map| eval::at_key(map, key)).collect();
+            if let Some(rule) =
+                self.rejecting_rule(&slots.at_key(key), &pool, &eval::at_key(value, key))?
+            {
+                return Ok(Some(rule));
+            }
+        }
+        Ok(None)
+    }
+
+    fn rejecting_rule(
+        &self,
+        slots: &Slots,
+        pool: &[Value],
         decision: &Value,
     ) -> Result<Option<&str>, SimError> {
-        let slots = Slots::of_members(committee, correct);
-        let situation = Situation::with_pool(&slots, pool);
+        let situation = Situation::with_pool(slots, pool);
         let too_many_faulty = slots.filled() < self.size().quorum();
         for rule in &self.spec.rules {
             match self.interpreter().holds(&rule.body, &situation, decision) {
@@ -111,6 +144,9 @@ fn has_forged_part(domain: &Domain, value: &Value) -> bool {
     match (domain, value) {
         (Domain::Extern(_), Value::Bytes(bytes)) => bytes.starts_with(&FORGED_PREFIX),
         (Domain::Option(of), Value::Option(Some(inner))) => has_forged_part(of, inner),
+        (Domain::Map(_, of), Value::Map(entries)) => {
+            entries.iter().any(|(_, it)| has_forged_part(of, it))
+        }
         (Domain::Record(declared), Value::Record(fields)) => {
             declared.fields.iter().zip(fields).any(|((_, of), field)| has_forged_part(of, field))
         }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 
 use super::{Rng, SINGLE_UNIT, STREAM_UNIT, stakes};
 use crate::runtime::protocol::Protocol;
-use crate::value::{Committee, CommitteeError, Configuration, Size};
+use crate::value::{Committee, CommitteeError, Configuration, Size, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -63,6 +63,7 @@ pub struct Staging {
     pub vector: Configuration,
     /// What the correct processes propose. Those absent here are faulty.
     pub correct: Configuration,
+    pub previous: Option<Value>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]

@@ -14,7 +14,11 @@ const SPEC: &str = "validity Range input u64
 
 pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
     let faults = if options.stakes == Stakes::Unit { "" } else { " faults by stake" };
-    let spec = types::check(&Source::new("range.val", &format!("{SPEC}{faults}"))).unwrap().spec;
+    simulator_of(&format!("{SPEC}{faults}"), n, t, options)
+}
+
+fn simulator_of(spec: &str, n: usize, t: usize, options: Options) -> Simulator {
+    let spec = types::check(&Source::new("spec.val", spec)).unwrap().spec;
     let lambda = spec.decide.clone().unwrap();
     Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
 }
@@ -28,11 +32,15 @@ fn assert_caught(bug: Bug, protocol: Protocol, adversary: Adversary, invariant: 
 #[track_caller]
 fn assert_caught_with(bug: Bug, options: Options, invariant: &str) {
     let (n, t) = if options.stakes == Stakes::Unit { (4, 1) } else { (100, 33) };
-    let (protocol, simulator) = (options.protocol, simulator(n, t, options));
+    assert_caught_by(bug, &simulator(n, t, options), invariant);
+}
+
+#[track_caller]
+fn assert_caught_by(bug: Bug, simulator: &Simulator, invariant: &str) {
     let violation = |seed| simulator.run(seed, Detail::Nothing).unwrap().violation;
     let breaks = |&seed: &u64| violation(seed).is_some_and(|found| found.invariant() == invariant);
     let seed = bug.plant(|| (0..1000).find(breaks)).expect("no seed finds the bug");
-    println!("{bug:?} in {protocol}: seed {seed}");
+    println!("{bug:?}: seed {seed}");
     assert_eq!(violation(seed), None);
 }
 
@@ -142,4 +150,16 @@ fn a_live_cluster_that_trusts_one_member_is_hurried_or_misdated() {
 #[test]
 fn a_live_node_that_ignores_the_age_of_its_value_proposes_a_stale_one() {
     assert_caught_with(Bug::NoMaxAge, in_stream(Adversary::Restart, true), "freshness");
+}
+
+#[test]
+fn a_node_that_takes_one_members_word_for_the_previous_decision_is_misled() {
+    let spec = "validity Sum input u8 output Int
+        decide median(vector) + match previous { Some(last) => last, None => 0 }";
+    for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
+        let single = Options { protocol, adversary: Adversary::Extreme, ..Options::default() };
+        assert_caught_by(Bug::FirstPrevious, &simulator_of(spec, 4, 1, single), "previous");
+    }
+    let stream = simulator_of(spec, 4, 1, in_stream(Adversary::Time, true));
+    assert_caught_by(Bug::GulliblePrevious, &stream, "previous");
 }

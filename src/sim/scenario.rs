@@ -15,6 +15,8 @@ pub struct Scenario {
     pub roles: Vec<Role>,
     /// What each process proposes, or begins by proposing if it is faulty.
     pub proposals: Vec<Value>,
+    /// The decision before a single instance. A stream begins with none.
+    pub previous: Option<Value>,
     /// One of the two parts into which twins and equivocators split the processes.
     pub side: ProcessSet,
     pub network: Network,
@@ -123,8 +125,20 @@ impl Scenario {
             .filter(|it| roles[it.index()] == Role::Faulty(Adversary::Late))
             .collect();
         let (outages, suspicions, last_proposer, workload) = Default::default();
-        let mut scenario =
-            Self { roles, proposals, side, network, outages, suspicions, last_proposer, workload };
+        let has_previous = model.layout().has_previous && options.stream.is_none();
+        let previous = (has_previous && rng.gen_ratio(3, 4))
+            .then(|| inputs::value(model.output(), Style::Near(rng.gen_range(0..1000)), rng));
+        let mut scenario = Self {
+            roles,
+            proposals,
+            previous,
+            side,
+            network,
+            outages,
+            suspicions,
+            last_proposer,
+            workload,
+        };
         if model.trivial_decision().is_some() {
             return scenario;
         }
@@ -148,7 +162,7 @@ impl Scenario {
 
     /// The faulty processes only propose what the vector has for them, or else stay silent.
     fn staged(cast: &Cast, staging: &Staging, mut proposals: Vec<Value>) -> Self {
-        let Staging { vector, correct } = staging;
+        let Staging { vector, correct, previous } = staging;
         let mut roles = Vec::new();
         for ((entry, true_proposal), proposal) in vector.iter().zip(correct).zip(&mut proposals) {
             roles.push(match (true_proposal, entry) {
@@ -178,7 +192,18 @@ impl Scenario {
         let entries = ProcessId::all(n).filter(|it| is_by_stake && vector[it.index()].is_some());
         let last_proposer = entries.max_by_key(|&process| cast.electorate.weight(process).stake);
         let (side, outages, suspicions, workload) = Default::default();
-        Self { roles, proposals, side, network, outages, suspicions, last_proposer, workload }
+        let previous = previous.clone();
+        Self {
+            roles,
+            proposals,
+            previous,
+            side,
+            network,
+            outages,
+            suspicions,
+            last_proposer,
+            workload,
+        }
     }
 
     pub fn correct(&self) -> impl Iterator<Item = ProcessId> + '_ {

@@ -27,22 +27,25 @@ impl Domain {
 
     /// A length that no encoding exceeds, if there is one.
     pub fn max_encoded_bytes(&self) -> Option<usize> {
+        Some(self.most_bytes_with(usize::MAX)).filter(|bytes| *bytes < usize::MAX)
+    }
+
+    /// The longest encoding, if each part that has no bound of its own takes `unbounded` bytes.
+    pub fn most_bytes_with(&self, unbounded: usize) -> usize {
         let length = |value| self.encode(&value).len();
+        let optional = |inner: &Self| inner.most_bytes_with(unbounded).saturating_add(1);
         match self {
-            Self::Bool => Some(1),
-            Self::Int(int) => {
-                let (low, high) = int.bounds.clone()?;
-                Some(length(Value::Int(low)).max(length(Value::Int(high))))
-            }
-            Self::Text | Self::Bytes | Self::Extern(_) | Self::Map(..) => None,
-            Self::Enum(declared) => Some(length(Value::Variant(declared.variants.len()))),
-            Self::Process(size) => Some(length(Value::Process(size.n()))),
+            Self::Bool => 1,
+            Self::Int(int) => (int.bounds.clone()).map_or(unbounded, |(low, high)| {
+                length(Value::Int(low)).max(length(Value::Int(high)))
+            }),
+            Self::Text | Self::Bytes | Self::Extern(_) | Self::Map(..) => unbounded,
+            Self::Enum(declared) => length(Value::Variant(declared.variants.len())),
+            Self::Process(size) => length(Value::Process(size.n())),
             Self::Record(declared) => (declared.fields.iter())
-                .try_fold(0_usize, |sum, (_, of)| sum.checked_add(of.max_encoded_bytes()?)),
-            Self::Option(inner) => inner.max_encoded_bytes()?.checked_add(1),
-            Self::Vector(entry, lengths) => {
-                entry.max_encoded_bytes()?.checked_add(1)?.checked_mul(lengths.slots)
-            }
+                .fold(0, |sum, (_, of)| sum.saturating_add(of.most_bytes_with(unbounded))),
+            Self::Option(inner) => optional(inner),
+            Self::Vector(entry, lengths) => optional(entry).saturating_mul(lengths.slots),
         }
     }
 

@@ -4,6 +4,7 @@ mod committee;
 mod domain;
 mod encoding;
 mod error;
+mod json;
 mod list;
 mod native;
 mod number;
@@ -17,13 +18,14 @@ mod write;
 pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
 pub use error::ValueError;
+pub use json::{Numbers, Shown, json_line};
 pub use list::{split_fields, split_proposals, stray_quotes};
 pub use native::{Native, native_slots};
 pub use number::{decimal, power_of_ten};
 pub use parts::require_few_parts;
 pub use size::{Lengths, Size, SizeError};
 pub use sizes::{Condition, Edge, Sizes};
-pub use write::{json_line, printable, quote, quote_numbers, quote_values};
+pub use write::{printable, quote};
 
 use num_bigint::BigInt;
 

@@ -1,4 +1,4 @@
-//! Values as people type them, and from JSON.
+//! Values as people type them, and as JSON has them.
 
 use super::error::{Reason, ValueError, abridge};
 use super::list::{split_proposals, split_slots, trim};
@@ -21,10 +21,6 @@ impl Domain {
         };
         let value = term.and_then(|term| self.interpret(&term));
         value.map_err(|reason| ValueError::mismatch(text, self, reason))
-    }
-
-    pub fn from_json(&self, json: &serde_json::Value) -> Result<Value, ValueError> {
-        self.read(&Term::from_json(json))
     }
 
     /// Reads `V1,V2,…` or a JSON array, of any length.

@@ -47,19 +47,6 @@ impl<'a> Term<'a> {
         }
     }
 
-    pub(super) fn from_json(json: &'a serde_json::Value) -> Self {
-        use serde_json::Value as Json;
-        match json {
-            Json::Null | Json::Bool(_) | Json::Number(_) => Self::Bare(json.to_string().into()),
-            Json::String(text) => Self::Quoted(text.into()),
-            Json::Array(items) => Self::List(None, items.iter().map(Self::from_json).collect()),
-            Json::Object(fields) => Self::Fields(
-                None,
-                fields.iter().map(|(name, field)| (name.into(), Self::from_json(field))).collect(),
-            ),
-        }
-    }
-
     /// The characters of a bare or a quoted term.
     pub(super) fn word(&self) -> Option<&str> {
         match self {

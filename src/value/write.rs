@@ -1,48 +1,14 @@
-//! Values and types as text: JSON, and the language's own spelling.
+//! Values and types in the language's own spelling.
 //!
 //! A value of another type is a caller's mistake. It is written as well as it can be, without
 //! the names that only its own type knows.
 
+use std::borrow::Cow;
 use std::fmt;
-
-use serde_json::{Value as Json, json};
 
 use super::{Domain, Value, decimal};
 
 impl Domain {
-    pub fn to_json(&self, value: &Value) -> Json {
-        match value {
-            Value::Bool(truth) => json!(truth),
-            Value::Int(_) => {
-                let digits = self.spell(value);
-                digits.parse().map_or(Json::String(digits), Json::Number)
-            }
-            Value::Text(text) => json!(text),
-            Value::Bytes(bytes) => json!(hex::encode(bytes)),
-            Value::Variant(_) | Value::Process(_) | Value::Option(None) => json!(self.spell(value)),
-            Value::Record(fields) => {
-                self.fields(fields).map(|(name, of, field)| (name, of.to_json(field))).collect()
-            }
-            Value::Option(Some(inner)) => json!({ "Some": self.inner().to_json(inner) }),
-            Value::Vector(slots) => self.inner().configuration_to_json(slots),
-            Value::Map(entries) => (entries.iter())
-                .map(|(key, value)| (self.key_to_json(key), self.inner().to_json(value)))
-                .collect(),
-        }
-    }
-
-    fn key_to_json(&self, key: &Value) -> String {
-        match self.keys().to_json(key) {
-            Json::String(text) => text,
-            number => number.to_string(),
-        }
-    }
-
-    /// An array of proposals of this type, with `null` for each absent process.
-    pub fn configuration_to_json(&self, slots: &[Option<Value>]) -> Json {
-        slots.iter().map(|slot| slot.as_ref().map_or(Json::Null, |v| self.to_json(v))).collect()
-    }
-
     /// The value as a spec would write it. It is safe to show on a terminal.
     pub fn spell(&self, value: &Value) -> String {
         match value {
@@ -72,7 +38,7 @@ impl Domain {
             }
             Value::Map(entries) => {
                 let spell = |(key, value): &(Value, Value)| {
-                    format!("{}: {}", quote(&self.key_to_json(key)), self.inner().spell(value))
+                    format!("{}: {}", quote(&self.keys().word(key)), self.inner().spell(value))
                 };
                 format!("{{{}}}", entries.iter().map(spell).collect::<Vec<_>>().join(", "))
             }
@@ -85,23 +51,32 @@ impl Domain {
         slots.iter().map(spell).collect::<Vec<_>>().join(", ")
     }
 
+    /// A key, or another value with no parts, as a JSON string holds it.
+    pub(super) fn word<'a>(&self, value: &'a Value) -> Cow<'a, str> {
+        match value {
+            Value::Text(text) => text.into(),
+            Value::Bytes(bytes) => hex::encode(bytes).into(),
+            _ => self.spell(value).into(),
+        }
+    }
+
     fn spell_optional(&self, value: Option<&Value>) -> String {
         value.map_or("None".into(), |value| format!("Some({})", self.spell(value)))
     }
 
-    fn keys(&self) -> &Self {
+    pub(super) fn keys(&self) -> &Self {
         if let Self::Map(keys, _) = self { keys } else { self }
     }
 
     /// What an option, a vector or a map holds.
-    fn inner(&self) -> &Self {
+    pub(super) fn inner(&self) -> &Self {
         match self {
             Self::Option(inner) | Self::Vector(inner, _) | Self::Map(_, inner) => inner,
             _ => self,
         }
     }
 
-    fn fields<'a>(
+    pub(super) fn fields<'a>(
         &'a self,
         values: &'a [Value],
     ) -> impl Iterator<Item = (&'a str, &'a Self, &'a Value)> {
@@ -149,53 +124,7 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// Turns each number into a string, for readers that would round it to a float.
-pub fn quote_numbers(json: &mut Json) {
-    match json {
-        Json::Number(number) => *json = Json::String(number.to_string()),
-        Json::Array(items) => items.iter_mut().for_each(quote_numbers),
-        Json::Object(fields) => fields.values_mut().for_each(quote_numbers),
-        _ => {}
-    }
-}
-
-/// Like [`quote_numbers`], for the fields of a report that hold values or stakes.
-pub fn quote_values(report: &mut Json) {
-    const FIELDS: [&str; 9] = [
-        "vector",
-        "similar",
-        "configuration",
-        "pool",
-        "pools",
-        "decision",
-        "decisions",
-        "previous",
-        "stakes",
-    ];
-    for (name, field) in report.as_object_mut().into_iter().flatten() {
-        if FIELDS.contains(&name.as_str()) { quote_numbers(field) } else { quote_values(field) }
-    }
-}
-
-/// JSON on one line. Unlike `to_string`, this also escapes the control characters that JSON
-/// allows raw.
-pub fn json_line(json: &Json) -> String {
-    let raw = json.to_string();
-    if raw.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return raw;
-    }
-    let mut line = String::new();
-    for c in raw.chars() {
-        if is_unprintable(c) {
-            line.push_str(&format!("\\u{:04x}", u32::from(c)));
-        } else {
-            line.push(c);
-        }
-    }
-    line
-}
-
-fn is_unprintable(c: char) -> bool {
+pub(super) fn is_unprintable(c: char) -> bool {
     let changes_direction = matches!(
         c,
         '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'

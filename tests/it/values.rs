@@ -69,7 +69,8 @@ fn every_form_round_trips() {
                 assert!(!text.chars().any(char::is_control), "{text:?}");
                 assert_eq!(domain.parse(&text).unwrap(), value, "{text}");
             }
-            assert_eq!(domain.from_json(&json).unwrap(), value);
+            let quoted = json_line(&domain.show(&value, valc::value::Numbers::Quoted));
+            assert_eq!(domain.parse(&quoted).unwrap(), value);
             assert_eq!(domain.decode(&domain.encode(&value)).unwrap(), value);
 
             if matches!(domain, Domain::Vector(..)) {

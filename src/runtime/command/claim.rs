@@ -1,11 +1,11 @@
 //! One printed decision, held against its cluster.
 
 use serde::Deserialize;
-use serde_json::Value as Json;
+use serde_json::value::RawValue;
 
 use crate::runtime::Identity;
-use crate::runtime::protocol::Cluster;
-use crate::value::{Configuration, Domain, Lengths, ValueError, require_few_parts};
+use crate::runtime::protocol::{Cluster, Outcome};
+use crate::value::{Domain, Lengths, Value, ValueError, require_few_parts};
 
 /// Why a line does not verify.
 pub type Problem = Box<dyn std::error::Error>;
@@ -13,10 +13,12 @@ pub type Problem = Box<dyn std::error::Error>;
 /// Unknown fields are refused, so that nothing unproved can ride along with a valid line.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Claim {
+struct Claim<'a> {
     instance: u64,
-    decision: Json,
-    vector: Vec<Json>,
+    #[serde(borrow)]
+    decision: &'a RawValue,
+    vector: Vec<Option<&'a RawValue>>,
+    previous: Option<&'a RawValue>,
     time: Option<u64>,
     certificate: Option<String>,
 }
@@ -36,8 +38,9 @@ fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, String> {
     })
 }
 
-pub fn read_vector(entry: &Domain, slots: &[Json]) -> Result<Configuration, ValueError> {
-    slots.iter().map(|slot| (!slot.is_null()).then(|| entry.from_json(slot)).transpose()).collect()
+/// `null` is no value.
+fn read(domain: &Domain, json: Option<&RawValue>) -> Result<Option<Value>, ValueError> {
+    json.map(|json| domain.parse(json.get())).transpose()
 }
 
 /// The decision of a valid line, as the language spells it.
@@ -49,13 +52,17 @@ pub fn check(
     let slots = cluster.electorate().members();
     let vector_type =
         Domain::Vector(Box::new(input.clone()), Lengths { slots, least: 0, most: slots });
-    require_few_parts(text, &[output, &vector_type])?;
-    let Claim { instance, decision, vector, time, certificate } = parse(text)?;
+    require_few_parts(text, &[output, output, &vector_type])?;
+    let Claim { instance, decision, vector, previous, time, certificate } = parse(text)?;
     let certificate = certificate.ok_or("it has no certificate; run `node --certificates`")?;
     let certificate = hex::decode(certificate).map_err(|_| "the certificate is not hexadecimal")?;
-    let agreed = cluster.assemble(&read_vector(input, &vector)?, &certificate)?;
-    let (claimed, proved) =
-        (output.from_json(&decision)?, cluster.verify(instance, &agreed)?.value);
+    let vector = vector.into_iter().map(|slot| read(input, slot)).collect::<Result<Vec<_>, _>>()?;
+    let (claimed, previous) = (output.parse(decision.get())?, read(output, previous)?);
+    let agreed = cluster.assemble(&vector, previous.as_ref(), &certificate)?;
+    let Outcome { value: proved, previous: named, .. } = cluster.verify(instance, &agreed)?;
+    if previous != named {
+        return Err("its `previous` is not the one that the certificate shows".into());
+    }
     let shown = output.spell(&proved);
     if claimed != proved {
         let claimed = output.spell(&claimed);

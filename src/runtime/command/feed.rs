@@ -5,15 +5,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde_json::json;
 use tokio::runtime::Handle;
 use tokio::sync::{oneshot, watch};
 use tokio::time::timeout;
 
+use super::output::Format;
 use super::{CommandError, print};
 use crate::runtime::text::{Line, Lines};
-use crate::runtime::{Decision, Identity, Node, NodeError, Property};
-use crate::value::json_line;
+use crate::runtime::{Node, NodeError, Property};
+use crate::value::stray_quotes;
 
 /// The others may decide an instance before this node has its line. Such a decision is held back
 /// this long, since the input may be about to end without that line.
@@ -24,7 +24,7 @@ pub struct Feed {
     pub node: Arc<Node>,
     pub property: Arc<dyn Property>,
     pub first: u64,
-    pub with_certificates: bool,
+    pub format: Format,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,11 +54,18 @@ impl Feed {
     }
 
     async fn read(&self, position: &watch::Sender<Position>) -> Result<(), CommandError> {
+        let mut has_warned_of_quotes = false;
         for line in Lines::new(std::io::stdin().lock()).map_err(CommandError::Input)? {
             let line = line.map_err(CommandError::Input)?;
             if line.is_blank() {
                 tracing::warn!(line = line.number, "line {} is blank, and is skipped", line.number);
                 continue;
+            }
+            if let (false, Ok(text)) = (has_warned_of_quotes, &line.text)
+                && let Some(warning) = stray_quotes(text)
+            {
+                has_warned_of_quotes = true;
+                tracing::warn!(line = line.number, "line {}: {warning}", line.number);
             }
             match self.submit(line).await {
                 Ok(Some(instance)) => position.send_modify(|position| position.next = instance + 1),
@@ -117,25 +124,10 @@ impl Feed {
             if input.has_ended && input.next <= due {
                 return Ok(());
             }
-            print(render(self.property.identity(), &decision, self.with_certificates))?;
+            print(self.format.line(self.property.identity(), &decision))?;
             due += 1;
         }
     }
-}
-
-pub fn render(identity: &Identity, decision: &Decision, with_certificate: bool) -> String {
-    let mut line = json!({
-        "instance": decision.instance,
-        "decision": identity.output.to_json(&decision.value),
-        "vector": identity.input.configuration_to_json(&decision.vector),
-    });
-    if let Some(time) = decision.time {
-        line["time"] = time.into();
-    }
-    if with_certificate && let Some(certificate) = &decision.certificate {
-        line["certificate"] = hex::encode(certificate).into();
-    }
-    json_line(&line)
 }
 
 /// The process may exit while the thread is still blocked.

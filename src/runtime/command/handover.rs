@@ -1,11 +1,18 @@
-//! Passing from one cluster to the next: `init --after`, and `hand-over`.
+//! Passing from one cluster to the next: `init --after`, `hand-over`, and `node --previous`.
 
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
 use super::{Binary, CommandError, note};
-use crate::runtime::config::{ClusterFile, Predecessor};
+use crate::runtime::config::{ClusterFile, ConfigError, Predecessor};
 use crate::runtime::node::{Failure, Setup};
 use crate::runtime::store::Successor;
+use crate::runtime::text::Lines;
+use crate::value::Value;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -57,4 +64,42 @@ pub fn succeed(
         file = earlier;
     }
     Ok(chain)
+}
+
+/// What the lines at `path` give as the decision before `cluster`'s first instance.
+pub fn last_decision(
+    binary: &Binary,
+    cluster: &ClusterFile,
+    path: &Path,
+) -> Result<Option<Value>, CommandError> {
+    #[derive(Deserialize)]
+    struct Printed<'a> {
+        instance: u64,
+        #[serde(borrow)]
+        decision: &'a RawValue,
+    }
+    let (identity, last) = (binary.identity(), cluster.first_instance() - 1);
+    if !identity.reads_previous || last == 0 {
+        let reason =
+            "`--previous` is only for a cluster with a predecessor, whose spec reads `previous`";
+        return Err(CommandError::Usage(reason.into()));
+    }
+    let unreadable = |source| ConfigError::Read { path: path.into(), source };
+    let invalid = |reason| ConfigError::Invalid { path: path.into(), reason }.into();
+    for line in
+        Lines::new(BufReader::new(File::open(path).map_err(unreadable)?)).map_err(unreadable)?
+    {
+        let text = line.map_err(unreadable)?.text.unwrap_or_default();
+        match serde_json::from_str::<Printed>(text.trim()) {
+            Ok(Printed { instance, decision }) if instance == last => {
+                let value =
+                    (decision.get() != "null").then(|| identity.output.parse(decision.get()));
+                return value
+                    .transpose()
+                    .map_err(|error| invalid(format!("decision {last}: {error}")));
+            }
+            _ => {}
+        }
+    }
+    Err(invalid(format!("it has no line for instance {last}, the predecessor's last")))
 }

@@ -1,6 +1,7 @@
 //! `info`: what the binary was built from.
 
 use super::{Binary, CommandError, print};
+use crate::runtime::Protocol;
 use crate::runtime::config::{Digest, sizes_text};
 use crate::value::{Size, Sizes, json_line, printable};
 
@@ -11,24 +12,45 @@ pub struct Arguments {
     json: bool,
 }
 
+#[derive(serde::Serialize)]
+struct Info<'a> {
+    property: &'a str,
+    n: Option<usize>,
+    t: Option<usize>,
+    protocol: Protocol,
+    input: String,
+    output: String,
+    lambda: &'a str,
+    trivial: Option<bool>,
+    digest: Digest,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    condition: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    by_stake: Option<bool>,
+}
+
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     let (identity, protocol) = (binary.identity(), binary.protocol);
     let (property, spec) = (&identity.name, Digest(identity.digest));
     let (input, output) = (identity.input.to_string(), identity.output.to_string());
     if arguments.json {
         let size = binary.only_size();
-        let mut info = serde_json::json!({
-            "property": property, "n": size.map(Size::n), "t": size.map(Size::t),
-            "protocol": protocol, "input": input, "output": output, "lambda": identity.lambda,
-            "trivial": size.map(|size| binary.is_trivial(size)), "digest": spec,
-        });
-        if let Sizes::Any(condition) = &identity.sizes {
-            info["condition"] = condition.text.clone().into();
-        }
-        if identity.is_by_stake {
-            info["by_stake"] = true.into();
-        }
-        return print(json_line(&info));
+        return print(json_line(&Info {
+            property,
+            n: size.map(Size::n),
+            t: size.map(Size::t),
+            protocol,
+            input,
+            output,
+            lambda: &identity.lambda,
+            trivial: size.map(|size| binary.is_trivial(size)),
+            digest: spec,
+            condition: match &identity.sizes {
+                Sizes::Any(condition) => Some(&condition.text),
+                Sizes::One(_) => None,
+            },
+            by_stake: identity.is_by_stake.then_some(true),
+        }));
     }
     let sizes = sizes_text(&identity.sizes);
     let unit = if identity.is_by_stake { ", in units of stake" } else { "" };

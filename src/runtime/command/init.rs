@@ -147,6 +147,7 @@ pub fn make_keys(
     let mut shares = shares.into_iter().flatten();
     let file = |index| {
         NodeFile::new(Path::new(&file_name(index)), SecretKey::generate(&mut OsRng), shares.next())
+            .suited_to(binary.identity())
     };
     Ok(((0..committee.members()).map(file).collect(), group_keys))
 }

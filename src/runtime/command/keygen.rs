@@ -17,7 +17,8 @@ pub struct Arguments {
 pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), CommandError> {
     let is_trivial = binary.is_always_trivial();
     init::refuse_own_keys_with_a_dealer(binary, is_trivial)?;
-    let node = NodeFile::new(file, SecretKey::generate(&mut OsRng), None);
+    let node =
+        NodeFile::new(file, SecretKey::generate(&mut OsRng), None).suited_to(binary.identity());
     state::require_room(&node, file)?;
     state::create_node(&node, file, is_trivial)?;
     note(format_args!(

@@ -10,17 +10,17 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value as Json, json};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader, Lines};
 use tokio::net::TcpListener;
 use tokio::process::{Child, ChildStdout, Command};
 use tokio::time::timeout;
 
-use super::feed::{on_thread, render};
+use super::feed::on_thread;
+use super::output::Quoting;
 use super::{Binary, CommandError, async_runtime, committee, init, print};
 use crate::runtime::config::{Address, ClusterFile, NodeFile, Tuning};
 use crate::runtime::node::Setup;
-use crate::value::{Committee, Configuration, json_line};
+use crate::value::{Committee, Configuration, Shown, Value, json_line};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,6 +32,8 @@ pub struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    quoting: Quoting,
     /// Give up after this long
     #[arg(long, value_name = "SECONDS", default_value_t = 120)]
     timeout: u64,
@@ -45,13 +47,26 @@ pub struct Arguments {
 struct Briefing {
     cluster: ClusterFile,
     node: NodeFile,
-    proposal: Json,
+    /// Here and in a report, values are spelled as in the language.
+    proposal: String,
 }
 
-#[derive(Clone, Deserialize, PartialEq)]
+#[derive(Serialize, Deserialize)]
 struct Report {
-    decision: Json,
-    vector: Vec<Json>,
+    decision: String,
+    vector: Vec<Option<String>>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Decided {
+    value: Value,
+    vector: Configuration,
+}
+
+#[derive(Serialize)]
+struct Summary<'a> {
+    decisions: Vec<Option<Shown<'a>>>,
+    vector: Vec<Option<Shown<'a>>>,
 }
 
 struct Process {
@@ -77,7 +92,7 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
         }
         outcome.unwrap_or(Err(CommandError::Timeout(arguments.timeout)))
     })?;
-    show(binary, &committee, &proposals, &reports, arguments.json)
+    show(binary, &committee, &proposals, &reports, arguments)
 }
 
 fn check_absent(
@@ -108,7 +123,7 @@ async fn decide(
     proposals: &Configuration,
     delta_ms: u64,
     processes: &mut Vec<Process>,
-) -> Result<Vec<Option<Report>>, CommandError> {
+) -> Result<Vec<Option<Decided>>, CommandError> {
     let (files, group_keys) = init::make_keys(binary, committee)?;
     // A node that never starts keeps port 0, which is never dialled.
     let address = Address::from(SocketAddr::from((Ipv4Addr::LOCALHOST, 0)));
@@ -131,13 +146,17 @@ async fn decide(
         cluster.nodes[process.index].address = process.read::<SocketAddr>().await?.into();
     }
     for (process, (index, proposal)) in processes.iter_mut().zip(starting()) {
-        let proposal = binary.identity().input.to_json(proposal);
+        let proposal = binary.identity().input.spell(proposal);
         let briefing = Briefing { cluster: cluster.clone(), node: files[index].clone(), proposal };
         process.write(&briefing).await.map_err(CommandError::System)?;
     }
     let mut reports = vec![None; proposals.len()];
     for process in processes {
-        reports[process.index] = Some(process.read().await?);
+        let (Report { decision, vector }, identity) = (process.read().await?, binary.identity());
+        let slots =
+            vector.iter().map(|slot| slot.as_ref().map(|it| identity.input.parse(it)).transpose());
+        let (value, vector) = (identity.output.parse(&decision)?, slots.collect::<Result<_, _>>()?);
+        reports[process.index] = Some(Decided { value, vector });
     }
     Ok(reports)
 }
@@ -146,39 +165,36 @@ fn show(
     binary: &Binary,
     committee: &Committee,
     proposals: &Configuration,
-    reports: &[Option<Report>],
-    as_json: bool,
+    reports: &[Option<Decided>],
+    arguments: &Arguments,
 ) -> Result<(), CommandError> {
     let (input, output) = (&binary.identity().input, &binary.identity().output);
     let Some(first) = reports.iter().flatten().next() else { return Ok(()) };
-    if as_json {
-        let decision = |report: &Option<Report>| report.as_ref().map(|it| it.decision.clone());
-        let decisions: Vec<_> = reports.iter().map(decision).collect();
-        print(json_line(&json!({ "decisions": decisions, "vector": first.vector })))?;
+    if arguments.json {
+        let numbers = arguments.quoting.numbers();
+        let decisions = reports.iter().map(|it| Some(output.show(&it.as_ref()?.value, numbers)));
+        let vector = input.show_slots(&first.vector, numbers);
+        print(json_line(&Summary { decisions: decisions.collect(), vector }))?;
     } else {
         for (number, slot) in (1..).zip(proposals.iter().zip(reports)) {
             let (Some(proposal), Some(report)) = slot else {
                 print(format_args!("P{number} never started"))?;
                 continue;
             };
-            let (proposal, decision) = (input.spell(proposal), output.from_json(&report.decision)?);
-            print(format_args!(
-                "P{number} proposed {proposal}, decided {}",
-                output.spell(&decision)
-            ))?;
+            let (proposal, decision) = (input.spell(proposal), output.spell(&report.value));
+            print(format_args!("P{number} proposed {proposal}, decided {decision}"))?;
         }
     }
     if reports.iter().flatten().any(|report| report != first) {
         return Err(CommandError::Broken("the nodes disagree; please report this".into()));
     }
-    if as_json {
+    if arguments.json {
         return Ok(());
     }
     if !binary.is_trivial(committee.size()) {
-        let vector = super::claim::read_vector(input, &first.vector)?;
-        print(format_args!("vector: [{}]", input.spell_configuration(&vector)))?;
+        print(format_args!("vector: [{}]", input.spell_configuration(&first.vector)))?;
     }
-    print(format_args!("decision: {}", output.spell(&output.from_json(&first.decision)?)))
+    print(format_args!("decision: {}", output.spell(&first.value)))
 }
 
 impl Process {
@@ -207,7 +223,7 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
     async_runtime()?.block_on(async {
         let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await;
         let listener = listener.map_err(CommandError::System)?;
-        print(json!(listener.local_addr().map_err(CommandError::System)?))?;
+        print(json_line(&listener.local_addr().map_err(CommandError::System)?))?;
         let Some(line) = io::stdin().lines().next() else { return Ok(()) };
         let briefing = line.and_then(|line| Ok(serde_json::from_str(&line)?));
         let Briefing { cluster, node, proposal } = briefing.map_err(CommandError::Input)?;
@@ -215,9 +231,13 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
         let property = binary.property.clone();
         let node =
             Setup { property, cluster, node, ephemeral: Some(listener) }.launch(None).await?;
-        node.propose(binary.identity().input.from_json(&proposal)?).await?;
+        node.propose(binary.identity().input.parse(&proposal)?).await?;
         let report = async {
-            print(render(binary.identity(), &node.decision().await?, false))?;
+            let (decided, identity) = (node.decision().await?, binary.identity());
+            let vector =
+                decided.vector.iter().map(|slot| Some(identity.input.spell(slot.as_ref()?)));
+            let decision = identity.output.spell(&decided.value);
+            print(json_line(&Report { decision, vector: vector.collect() }))?;
             // The others may still need this node.
             std::future::pending().await
         };

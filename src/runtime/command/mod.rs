@@ -11,6 +11,7 @@ mod init;
 mod keygen;
 mod local;
 mod node;
+mod output;
 mod sequence;
 mod state;
 mod verify;
@@ -26,6 +27,9 @@ use tracing::level_filters::LevelFilter;
 use super::config::{Build, sizes_text};
 use super::{Identity, Property, Protocol};
 use crate::value::{Size, Sizes};
+
+/// Room for 10,000 keys at 100 bytes an entry.
+const KEYED_PROPOSAL_BYTES: &str = "1048576";
 
 #[derive(clap::Parser)]
 struct Arguments {
@@ -97,7 +101,12 @@ pub fn main(property: impl Property, protocol: Protocol) -> ExitCode {
 fn run(binary: &Binary) -> ExitCode {
     let (Identity { name, sizes, .. }, protocol) = (binary.identity(), binary.protocol);
     let about = format!("Byzantine consensus for `{name}`, {}, on {protocol}", sizes_text(sizes));
-    let matches = Arguments::command().about(about).get_matches();
+    let mut command = Arguments::command().about(about);
+    if binary.identity().is_keyed() {
+        let roomy = |it: clap::Arg| it.default_value(KEYED_PROPOSAL_BYTES);
+        command = command.mut_subcommand("init", |init| init.mut_arg("max_proposal_bytes", roomy));
+    }
+    let matches = command.get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
         Command::Init(arguments) => init::run(binary, arguments),

@@ -7,7 +7,8 @@ use tokio::signal::unix::{SignalKind, signal};
 use tracing::level_filters::LevelFilter;
 
 use super::feed::Feed;
-use super::{Binary, CommandError, LogFormat, async_runtime, start_logging, verify};
+use super::output::Format;
+use super::{Binary, CommandError, LogFormat, async_runtime, handover, start_logging, verify};
 use crate::runtime::config::Address;
 use crate::runtime::node::Setup;
 
@@ -20,9 +21,12 @@ pub struct Arguments {
     /// live cluster, the current one]
     #[arg(long, value_name = "INSTANCE")]
     from: Option<u64>,
-    /// Print each decision with its certificate, for `verify`
-    #[arg(long)]
-    certificates: bool,
+    /// After a handover, for a spec that reads `previous`: output of the old cluster that has its
+    /// last decision
+    #[arg(long, value_name = "FILE")]
+    previous: Option<PathBuf>,
+    #[command(flatten)]
+    format: Format,
     /// Serve Prometheus metrics at this address
     #[arg(long, value_name = "HOST:PORT")]
     metrics: Option<Address>,
@@ -51,18 +55,24 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     let mut interrupt = signal(SignalKind::interrupt()).map_err(CommandError::System)?;
 
     let mut setup = Setup::load(binary.property.clone(), binary.protocol, &arguments.config)?;
-    if arguments.certificates {
+    if arguments.format.certificates {
         verify::require_certificates(binary, &setup.cluster)?;
     }
     setup.node.metrics = arguments.metrics.or(setup.node.metrics);
     setup.node.grace_seconds = arguments.grace.unwrap_or(setup.node.grace_seconds);
+    let inherited =
+        arguments.previous.map(|path| handover::last_decision(binary, &setup.cluster, &path));
+    let inherited = inherited.transpose()?;
     let node = Arc::new(setup.launch(arguments.from).await?);
+    if let Some(previous) = inherited {
+        node.inherit(previous.as_ref())?;
+    }
 
     let feed = Feed {
         node: node.clone(),
         property: binary.property.clone(),
         first: node.first(),
-        with_certificates: arguments.certificates,
+        format: arguments.format,
     };
     let outcome = tokio::select! {
         outcome = async { feed.run().await?; Ok(node.finish().await?) } => outcome,

@@ -6,7 +6,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::{Address, ConfigError, VERSION, file};
+use crate::runtime::Identity;
 use crate::runtime::crypto::{SecretKey, SecretShare};
+
+const KEYED_RETAIN: u64 = 1000;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,6 +60,11 @@ impl NodeFile {
             max_age_ms: None,
             require_state: false,
         }
+    }
+
+    /// The decisions of a keyed spec may take megabytes each, so fewer are kept.
+    pub fn suited_to(self, identity: &Identity) -> Self {
+        if identity.is_keyed() { Self { retain: KEYED_RETAIN, ..self } } else { self }
     }
 
     pub fn load(path: &Path) -> Result<Self, ConfigError> {

@@ -30,6 +30,8 @@ pub struct Driver {
     started: Instant,
     /// `None` until a live node that starts at the current instance has learned which that is.
     undelivered: Option<u64>,
+    /// The last that Λ was applied to before its delivery, so as not to do that twice.
+    recalled: Option<Decision>,
     last_turn: u64,
     watchdog: Watchdog,
 }
@@ -54,6 +56,7 @@ impl Driver {
             metrics,
             started,
             undelivered: first,
+            recalled: None,
             last_turn: first.map_or(0, |first| first - 1),
         }
     }
@@ -68,11 +71,10 @@ impl Driver {
     fn take_turns(&mut self, ports: &Ports) -> Result<(), Failure> {
         let mut is_stopping = false;
         loop {
-            if self.cluster.is_live() {
-                self.offer(&ports.latest);
+            self.advance(ports)?;
+            while self.recall_previous()? {
+                self.advance(ports)?;
             }
-            self.commit()?;
-            self.send()?;
             self.deliver(ports)?;
             self.report(ports);
             if is_stopping {
@@ -88,6 +90,41 @@ impl Driver {
                 self.handle(input);
             }
         }
+    }
+
+    fn advance(&mut self, ports: &Ports) -> Result<(), Failure> {
+        if self.cluster.is_live() {
+            self.offer(&ports.latest);
+        }
+        self.commit()?;
+        self.send()
+    }
+
+    /// Returns whether the stream needed a decision in order to propose, and now has it.
+    fn recall_previous(&mut self) -> Result<bool, Failure> {
+        let Some(instance) = self.stream.needed_decision() else { return Ok(false) };
+        let decision = self.decision(instance)?;
+        let previous = self.cluster.previous(Some(&decision.value)).inspect_err(|error| {
+            tracing::error!(
+                "no proposal can name decision {instance}: {error}; hand over to a cluster with a \
+                 greater `max_proposal_bytes`"
+            );
+        });
+        self.stream.follow(instance + 1, previous.ok());
+        self.recalled = Some(decision);
+        Ok(true)
+    }
+
+    fn decision(&mut self, instance: u64) -> Result<Decision, Failure> {
+        if let Some(decision) = self.recalled.take_if(|it| it.instance == instance) {
+            return Ok(decision);
+        }
+        let decision = stored(&mut self.store, instance)?;
+        let Outcome { value, vector, previous } =
+            self.cluster.outcome(&decision).map_err(Failure::unusable)?;
+        let (time, certificate) =
+            (self.cluster.time(&decision), self.cluster.certificate(&decision));
+        Ok(Decision { instance, value, vector, previous, time, certificate })
     }
 
     fn handle(&mut self, input: Input) {
@@ -116,6 +153,7 @@ impl Driver {
                     LinkEvent::Packet(packet) => self.stream.receive(peer, packet),
                 }
             }
+            Input::Inherit(instance, previous) => self.stream.follow(instance, Some(previous)),
             Input::Wake | Input::Stop => {}
         }
     }
@@ -186,13 +224,8 @@ impl Driver {
         while instance < status.next
             && let Ok(room) = ports.decisions.try_reserve()
         {
-            let decision = stored(&mut self.store, instance)?;
-            let Outcome { value, vector } =
-                self.cluster.outcome(&decision).map_err(Failure::unusable)?;
-            let (time, certificate) =
-                (self.cluster.time(&decision), self.cluster.certificate(&decision));
             tracing::debug!(instance, "decided");
-            room.send(Decision { instance, value, vector, time, certificate });
+            room.send(self.decision(instance)?);
             instance += 1;
         }
         self.undelivered = Some(instance);
@@ -203,7 +236,8 @@ impl Driver {
     fn report(&mut self, ports: &Ports) {
         if let Some((instance, has_proposed)) = self.stream.under_way() {
             // A source needs a moment to give its first value.
-            if !has_proposed && self.started.elapsed() > SOURCE_START {
+            let lacks_value = !has_proposed && !self.stream.lacks_previous(instance);
+            if lacks_value && self.started.elapsed() > SOURCE_START {
                 self.watchdog.no_fresh_value(instance);
             }
             self.last_turn = instance;

@@ -76,6 +76,7 @@ impl Setup {
             cluster: None,
             grace: Duration::from_secs(self.node.grace_seconds),
             first,
+            begins: self.cluster.first_instance(),
             end: u64::MAX,
             turn: Mutex::new(first),
             latest,

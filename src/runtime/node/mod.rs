@@ -32,6 +32,8 @@ pub struct Decision {
     pub value: Value,
     /// The agreed proposals. A trivial property agrees on none.
     pub vector: Configuration,
+    /// The decision before, if there is one and the spec reads it.
+    pub previous: Option<Value>,
     /// In a live cluster: Unix milliseconds, between the times at which two correct nodes proposed.
     pub time: Option<u64>,
     /// What proves the decision to a third party, with `quad` and `compact`.
@@ -45,6 +47,8 @@ pub struct Node {
     cluster: Option<Arc<Cluster>>,
     grace: Duration,
     first: u64,
+    /// The cluster's first instance.
+    begins: u64,
     /// The first instance that belongs to a later cluster, or `u64::MAX`.
     end: u64,
     /// The instance of the next proposal.
@@ -116,6 +120,22 @@ impl Node {
     /// A live node withdraws its latest value.
     pub async fn abstain(&self) -> Result<u64, NodeError> {
         self.take_turn(None).await
+    }
+
+    /// Gives the node its predecessor cluster's last decision, for a spec that reads `previous`.
+    /// Correct nodes of over `t` need it; the others learn it from those.
+    pub fn inherit(&self, previous: Option<&Value>) -> Result<(), NodeError> {
+        let refusal = |reason: &str| NodeError::Proposal(reason.into());
+        let cluster =
+            self.cluster.as_ref().filter(|it| it.layout().has_previous && self.begins > 1);
+        let cluster = cluster.ok_or_else(|| {
+            refusal("only a cluster that has a predecessor, and reads `previous`, takes its last decision")
+        })?;
+        if previous.is_some_and(|it| !self.property.identity().output.contains(it)) {
+            return Err(refusal("the previous decision is not of the output type"));
+        }
+        let previous = cluster.previous(previous).map_err(|error| refusal(&error.to_string()))?;
+        self.inputs.send(Input::Inherit(self.begins, previous)).map_err(|_| self.why_ended())
     }
 
     /// The next decision. Cancelling the wait loses none. Asking for it says that the one before

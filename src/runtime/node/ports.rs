@@ -8,7 +8,7 @@ use tokio::sync::{OwnedSemaphorePermit, mpsc, watch};
 
 use super::{Decision, NodeError};
 use crate::runtime::link::LinkEvent;
-use crate::runtime::protocol::{ProcessId, Proposal};
+use crate::runtime::protocol::{Previous, ProcessId, Proposal};
 
 /// How many decisions wait in memory for the application. The rest wait in the store.
 pub const DECISION_BUFFER: usize = 64;
@@ -24,6 +24,8 @@ pub enum Input {
         event: LinkEvent,
         permit: Option<OwnedSemaphorePermit>,
     },
+    /// The decision before the cluster's first instance, which is this one.
+    Inherit(u64, Previous),
     /// There is room for more decisions.
     Wake,
     Stop,

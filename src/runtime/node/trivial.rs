@@ -19,6 +19,7 @@ pub fn run(constant: &Value, members: usize, first: u64, ports: &Ports) {
                 instance: undelivered,
                 value,
                 vector,
+                previous: None,
                 time: None,
                 certificate: None,
             });
@@ -28,7 +29,7 @@ pub fn run(constant: &Value, members: usize, first: u64, ports: &Ports) {
         match ports.inputs.recv_timeout(Duration::from_millis(50)) {
             Ok(Input::Turn(instance, _)) => next = instance + 1,
             Ok(Input::Stop) | Err(blocking::RecvTimeoutError::Disconnected) => return,
-            Ok(Input::Wake | Input::Link { .. }) | Err(blocking::RecvTimeoutError::Timeout) => {}
+            Ok(_) | Err(blocking::RecvTimeoutError::Timeout) => {}
         }
     }
 }

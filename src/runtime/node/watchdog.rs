@@ -99,6 +99,12 @@ impl Watchdog {
         };
         let silent: Vec<_> =
             stream.yet_to_propose(instance).iter().map(ToString::to_string).collect();
+        let need = match stream.lacks_previous(instance) {
+            true => format!(
+                "{need}; this node lacks the previous decision, which after a handover comes from `--previous`"
+            ),
+            false => need,
+        };
         if silent.is_empty() {
             need
         } else {

@@ -8,15 +8,12 @@ use std::time::Duration;
 use super::compact::code::MAX_SYMBOLS;
 use super::encoding::encode;
 use super::statement::{SignedBytes, Statement};
-use super::{Electorate, FORMAT_VERSION, ProcessId, Protocol};
+use super::{Electorate, FORMAT_VERSION, Layout, ProcessId, Protocol};
 use crate::runtime::Property;
 use crate::runtime::crypto::{
     Claim, Digest, GroupSignature, PublicKeys, SecretKeys, Share, Signature, Signer, Verifier, Vote,
 };
 use crate::value::{Committee, CommitteeError};
-
-/// The length of the time that ends each proposal of a live cluster.
-pub(super) const TIME_BYTES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
@@ -85,7 +82,8 @@ pub struct Cluster {
     electorate: Electorate,
     protocol: Protocol,
     settings: Settings,
-    is_live: bool,
+    layout: Layout,
+    max_previous_bytes: usize,
     /// The hash of the format version, cluster, spec, size, protocol and stakes, which all
     /// signatures cover.
     scope: Digest,
@@ -148,6 +146,8 @@ impl Cluster {
         if settings.delta.is_zero() {
             return Err(SetupError::ZeroDelta);
         }
+        // An integer that Λ computes may be longer than any that a bounded input has.
+        let unbounded = settings.max_proposal_bytes.saturating_mul(2);
         if let Some(longest) = property.identity().input.max_encoded_bytes() {
             settings.max_proposal_bytes = settings.max_proposal_bytes.min(longest);
         }
@@ -156,12 +156,17 @@ impl Cluster {
             true => encode(&(scope, committee.stakes())),
             false => encode(&scope),
         };
+        let layout = Layout { has_previous: property.identity().reads_previous, has_time: false };
+        let longest = property.identity().output.most_bytes_with(unbounded);
+        // A frame holds one for each member, and its length is 32 bits.
+        let longest = longest.saturating_add(1).min((2 << 30) / committee.members());
         Ok(Self {
             property,
             electorate: Electorate::new(committee),
             protocol,
             settings,
-            is_live: false,
+            layout,
+            max_previous_bytes: if layout.has_previous { longest } else { 0 },
             scope: Digest::of(&scope),
             verifier,
             keys: None,
@@ -173,20 +178,24 @@ impl Cluster {
 
     /// Makes it a cluster whose proposals carry a time. Its `id` must be that of no other kind.
     pub fn live(self) -> Self {
-        Self { is_live: true, ..self }
+        Self { layout: Layout { has_time: true, ..self.layout }, ..self }
     }
 
     pub fn is_live(&self) -> bool {
-        self.is_live
+        self.layout.has_time
     }
 
-    /// How many bytes follow the value in a proposal.
-    pub(super) fn time_bytes(&self) -> usize {
-        if self.is_live { TIME_BYTES } else { 0 }
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    pub(super) fn max_previous_bytes(&self) -> usize {
+        self.max_previous_bytes
     }
 
     pub(super) fn max_entry_bytes(&self) -> usize {
-        self.settings.max_proposal_bytes.saturating_add(self.time_bytes())
+        let besides = self.max_previous_bytes + self.layout.fixed_bytes();
+        self.settings.max_proposal_bytes.saturating_add(besides)
     }
 
     pub fn property(&self) -> &dyn Property {

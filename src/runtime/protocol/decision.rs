@@ -19,7 +19,9 @@ pub struct Decision {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outcome {
     pub vector: Configuration,
-    /// Λ of the vector.
+    /// `None` in the first instance, and for a spec that does not read it.
+    pub previous: Option<Value>,
+    /// Λ of both.
     pub value: Value,
 }
 
@@ -51,11 +53,6 @@ impl Decision {
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         decode(bytes)
     }
-
-    /// The certificate in the form that third parties get, which starts with the format version.
-    pub fn certificate(&self) -> Option<Vec<u8>> {
-        self.commit.as_ref().map(|commit| encode(&(FORMAT_VERSION, commit)))
-    }
 }
 
 impl Cluster {
@@ -69,8 +66,9 @@ impl Cluster {
             vector[proposer.index()] = Some(self.open(proposal).ok_or_else(|| self.bad_vector())?);
         }
         let committee = self.electorate().committee();
-        let value = self.property().decide(committee, &vector, None).ok_or(DecisionError::Undefined)?;
-        Ok(Outcome { vector, value })
+        let previous = self.open_previous(&decision.vector).ok_or(DecisionError::Undefined)?;
+        let value = self.property().decide(committee, &vector, previous.as_ref());
+        Ok(Outcome { value: value.ok_or(DecisionError::Undefined)?, vector, previous })
     }
 
     /// Checks that this cluster decided the vector in `instance`, and applies Λ.
@@ -88,31 +86,7 @@ impl Cluster {
         }
     }
 
-    /// Rebuilds a decision from its vector and [`Self::certificate`], for [`Self::verify`].
-    pub fn assemble(
-        &self,
-        vector: &[Option<Value>],
-        certificate: &[u8],
-    ) -> Result<Decision, DecisionError> {
-        let entries = self.entries_taken(vector.iter().flatten().count());
-        let times_at = certificate.len().checked_sub(entries * self.time_bytes());
-        let (certificate, times) = certificate.split_at(times_at.ok_or(DecisionError::Unreadable)?);
-        let mut times = times.as_chunks().0.iter().copied().map(u64::from_be_bytes);
-        let mut entry = |value| {
-            let proposal = self.proposal(value);
-            proposal.map(|proposal| times.next().map(|time| proposal.at(time)).unwrap_or(proposal))
-        };
-        let commit = match certificate {
-            [FORMAT_VERSION, rest @ ..] => decode(rest).map_err(|_| DecisionError::Unreadable)?,
-            [version, ..] => return Err(DecisionError::Version(*version)),
-            [] => return Err(DecisionError::Unreadable),
-        };
-        let slots = vector.iter().map(|slot| slot.as_ref().map(&mut entry).transpose());
-        let slots = slots.collect::<Result<_, _>>().map_err(|_| self.bad_vector())?;
-        Ok(Decision { vector: Vector(slots), commit: Some(commit) })
-    }
-
-    fn bad_vector(&self) -> DecisionError {
+    pub(super) fn bad_vector(&self) -> DecisionError {
         let (members, quorum) = (self.electorate().members(), self.electorate().size().quorum());
         match self.is_by_stake() {
             true => DecisionError::VectorByStake { members, quorum },

@@ -173,7 +173,7 @@ impl Backers {
 }
 
 /// The weight behind each value, when each member may back only one.
-pub(super) struct Support<T> {
+pub struct Support<T> {
     backers: ProcessSet,
     weights: Vec<(T, Weight)>,
 }

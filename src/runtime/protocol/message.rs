@@ -41,12 +41,14 @@ impl Message {
         matches!(self, Self::Decided(_))
     }
 
-    /// Whether this is how `sender` makes its own proposal known.
-    pub fn is_proposal_of(&self, sender: ProcessId) -> bool {
+    /// The proposal, if this is how `sender` makes its own known.
+    pub fn proposal_of(&self, sender: ProcessId) -> Option<&Proposal> {
         match self {
-            Self::Proposal(..) => true,
-            Self::Dbft(DbftMessage::Broadcast(origin, BroadcastStep::Send, _)) => *origin == sender,
-            _ => false,
+            Self::Proposal(proposal, _) => Some(proposal),
+            Self::Dbft(DbftMessage::Broadcast(origin, BroadcastStep::Send, proposal)) => {
+                (*origin == sender).then_some(proposal)
+            }
+            _ => None,
         }
     }
 

@@ -30,6 +30,10 @@ pub enum Bug {
     LatestTime,
     /// A live node proposes its latest value however old it is.
     NoMaxAge,
+    /// The previous decision is what a vector's first entry names.
+    FirstPrevious,
+    /// One peer's proposal tells a node the previous decision.
+    GulliblePrevious,
 }
 
 #[cfg(not(test))]

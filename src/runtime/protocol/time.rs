@@ -3,20 +3,8 @@
 //! There a proposal ends with the time at which its node took it, so the time is signed and agreed
 //! on with the value. No node judges another's clock.
 
-use super::cluster::TIME_BYTES;
 use super::planted::Bug;
-use super::{Cluster, Decision, ProcessId, Proposal};
-
-impl Proposal {
-    /// With the time, in Unix milliseconds, that a live cluster's proposals need.
-    pub fn at(&self, time: u64) -> Self {
-        Self([&self.0[..], &time.to_be_bytes()].concat().into())
-    }
-
-    pub fn time(&self) -> Option<u64> {
-        self.0.last_chunk::<TIME_BYTES>().copied().map(u64::from_be_bytes)
-    }
-}
+use super::{Cluster, Decision, ProcessId};
 
 impl Cluster {
     /// The median of the entries' times, by stake. A vector holds over `2t`, so a correct node's is
@@ -37,15 +25,7 @@ impl Cluster {
         times.into_iter().find(is_past_half).map(|(time, _)| time)
     }
 
-    /// [`Decision::certificate`], followed in a live cluster by the time of each entry.
-    pub fn certificate(&self, decision: &Decision) -> Option<Vec<u8>> {
-        let mut certificate = decision.certificate()?;
-        certificate
-            .extend(self.times(decision).into_iter().flat_map(|(time, _)| time.to_be_bytes()));
-        Some(certificate)
-    }
-
-    fn times(&self, decision: &Decision) -> Vec<(u64, ProcessId)> {
+    pub(super) fn times(&self, decision: &Decision) -> Vec<(u64, ProcessId)> {
         let entries = decision.vector.entries().filter(|_| self.is_live());
         entries.filter_map(|(proposer, entry)| Some((entry.time()?, proposer))).collect()
     }

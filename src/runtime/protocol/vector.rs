@@ -88,7 +88,7 @@ impl Cluster {
         if self.is_by_stake() { at_hand } else { self.electorate().size().quorum() }
     }
 
-    /// Encodes a value that this cluster accepts. A live one also needs [`Proposal::at`].
+    /// Encodes a value that this cluster accepts. Its [`Layout`](super::Layout) may ask for more.
     pub fn proposal(&self, value: &Value) -> Result<Proposal, ProposalError> {
         let input = &self.property().identity().input;
         if !self.property().accepts(value) {
@@ -104,11 +104,13 @@ impl Cluster {
 
     /// The value of a proposal, or `None` if it counts as never sent.
     pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
-        if proposal.0.len() > self.max_entry_bytes() {
+        let parts = self.layout().split(proposal)?;
+        if parts.value.len() > self.settings().max_proposal_bytes
+            || parts.previous.len() > self.max_previous_bytes()
+        {
             return None;
         }
-        let encoded = &proposal.0[..proposal.0.len().checked_sub(self.time_bytes())?];
-        let value = self.property().identity().input.decode(encoded).ok()?;
+        let value = self.property().identity().input.decode(parts.value).ok()?;
         self.property().accepts(&value).then_some(value)
     }
 

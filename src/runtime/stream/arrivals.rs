@@ -1,4 +1,4 @@
-//! Hands a turn's proposals, messages and timers to their instances.
+//! Hands a turn's messages and timers to their instances.
 
 use std::collections::BTreeSet;
 

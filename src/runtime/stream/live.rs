@@ -47,7 +47,7 @@ impl Live {
         (self.stage, self.due) = (Stage::WithoutValue, now + self.cadence.period);
     }
 
-    /// The proposal for `current`, if now is the time to make it.
+    /// The value for `current`, if now is the time to propose it.
     fn take_turn(
         &mut self,
         now: Duration,
@@ -70,8 +70,7 @@ impl Live {
         };
         let offer =
             self.latest.as_ref().filter(|_| self.stage == Stage::WithoutValue).filter(is_fresh)?;
-        self.stage = Stage::Proposed;
-        Some(offer.proposal.at(self.unix_ms))
+        Some(offer.proposal.clone())
     }
 }
 
@@ -114,7 +113,12 @@ impl Stream {
         let Some(live) = &mut self.live else { return };
         if !has_room {
             live.due = live.due.max(self.next_tick);
-        } else if let Some(proposal) = live.take_turn(self.now, current, has_begun_elsewhere) {
+        } else if let Some(value) = live.take_turn(self.now, current, has_begun_elsewhere)
+            && let Some(proposal) = self.completed(current, &value)
+            && let Some(live) = &mut self.live
+        {
+            live.stage = Stage::Proposed;
+            let proposal = proposal.at(live.unix_ms);
             self.open(current);
             self.handle(current, Event::Propose(proposal));
         }

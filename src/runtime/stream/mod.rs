@@ -11,6 +11,7 @@ mod catch_up;
 mod live;
 mod packet;
 mod peer;
+mod previous;
 mod reports;
 mod slowness;
 mod suspicion;
@@ -27,6 +28,7 @@ use live::Live;
 pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
+use previous::Recollection;
 use slowness::Timings;
 
 use super::protocol::{
@@ -63,7 +65,9 @@ pub struct Stream {
     peers: Vec<Peer>,
     catch_up: CatchUp,
     live: Option<Live>,
-    /// The proposals and messages of this turn, by instance.
+    /// The node's own proposals that it has yet to make.
+    held: BTreeMap<u64, Proposal>,
+    /// The messages of this turn, by instance.
     arrivals: Vec<(u64, Event)>,
     unstored: Vec<Entry>,
     mutings: Vec<Muting>,
@@ -80,6 +84,7 @@ struct Slot {
     machine: Option<Box<Instance>>,
     timers: Vec<(Duration, Timer)>,
     is_decided: bool,
+    previous: Recollection,
     /// The nodes that have proposed, this one included.
     proposers: Backers,
     /// When a quorum had, so that the rest was up to the leader.
@@ -110,6 +115,7 @@ impl Stream {
             peers: (0..members).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
             live: None,
+            held: BTreeMap::new(),
             arrivals: Vec::new(),
             unstored: Vec::new(),
             mutings: Vec::new(),
@@ -211,7 +217,7 @@ impl Stream {
 
     /// Does nothing if the instance is decided or already has this node's proposal.
     pub fn propose(&mut self, instance: u64, proposal: Proposal) {
-        self.arrivals.push((instance, Event::Propose(proposal)));
+        self.held.entry(instance).or_insert(proposal);
     }
 
     /// Lets retention forget the decisions below `instance`.
@@ -232,8 +238,10 @@ impl Stream {
     pub fn settle(&mut self, now: Duration) -> Vec<Entry> {
         self.now = now;
         self.admit_waiting();
+        self.release_proposals();
         // Messages go before timers: a node that was busy must not blame the leader for it.
         self.handle_arrivals();
+        self.release_proposals();
         self.fire_timers();
         self.skip_forgotten();
         self.retire();
@@ -288,16 +296,17 @@ impl Stream {
 
     fn handle(&mut self, number: u64, event: Event) {
         let is_resend = matches!(event, Event::Resend(_));
+        let proposer = match &event {
+            Event::Propose(_) => Some(self.member.id()),
+            Event::Message(sender, message) => message.proposal_of(*sender).map(|proposal| {
+                self.overhear(number, *sender, proposal);
+                *sender
+            }),
+            _ => None,
+        };
         if let Some(Slot { machine: Some(machine), proposers, ready_at, .. }) =
             self.slots.get_mut(&number)
         {
-            let proposer = match &event {
-                Event::Propose(_) => Some(self.member.id()),
-                Event::Message(sender, message) => {
-                    message.is_proposal_of(*sender).then_some(*sender)
-                }
-                _ => None,
-            };
             let electorate = self.member.cluster().electorate();
             if proposer.is_some_and(|it| proposers.insert(electorate, it))
                 && electorate.is_quorum(proposers.weight())

@@ -1,6 +1,6 @@
 //! One life of a simulated node: its input, and what leaves it in a turn.
 
-use crate::runtime::protocol::{Decision, ProcessId, Record};
+use crate::runtime::protocol::{Decision, ProcessId, Proposal, Record};
 use crate::runtime::store::{Entry, Store};
 use crate::runtime::stream::{Offer, Packet, Stream};
 use crate::sim::scenario::Role;
@@ -81,14 +81,18 @@ impl Running {
             world.audit.blames(process, muting.peer, muting.offence);
         }
         let unix_ms = workload.unix_ms(process, world.clock(id));
-        let is_due =
-            |proposal| fresh.as_ref().is_some_and(|it| it.proposal.at(unix_ms) == proposal);
+        let layout = world.cast.model.layout();
+        let is_due = |proposal: &Proposal| {
+            let value = layout.split(proposal).map(|parts| parts.value);
+            proposal.time() == Some(unix_ms)
+                && fresh.as_ref().is_some_and(|it| value == Some(&it.proposal.0))
+        };
         for entry in entries {
             if let Entry::Record { instance, bytes } = entry
                 && let Ok(record) = Record::decode(bytes)
             {
                 world.note_record(process, *instance, &record);
-                if workload.is_live && record.own_proposal().is_some_and(|it| !is_due(it.clone())) {
+                if workload.is_live && record.own_proposal().is_some_and(|it| !is_due(it)) {
                     world.audit.violate_in(*instance, Violation::Stale(process));
                 }
             }
@@ -110,6 +114,16 @@ impl Running {
             }
         }
         Ok(())
+    }
+
+    /// Returns whether the stream needed a decision in order to propose. A faulty node lies about it.
+    pub fn recall_previous(&mut self, world: &World<'_>, id: NodeId) -> Result<bool, Halt> {
+        let Some(instance) = self.stream.needed_decision() else { return Ok(false) };
+        let cluster = world.cast.cluster();
+        let outcome = cluster.outcome(&stored(&mut self.store, instance)?).ok();
+        let value = outcome.map(|it| it.value).filter(|_| !world.role(id).is_faulty());
+        self.stream.follow(instance + 1, cluster.previous(value.as_ref()).ok());
+        Ok(true)
     }
 
     pub fn deliver(

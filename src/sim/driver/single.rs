@@ -112,7 +112,9 @@ impl SingleDriver {
         let given = world.scenario.proposals.get(id).filter(|_| !has_proposed).cloned();
         let value =
             given.unwrap_or_else(|| inputs::value(model.input(), Style::Extreme, &mut world.rng));
-        self.feed(world, id, Event::Propose(inputs::encoded(model.input(), &value)));
+        let previous = world.scenario.previous.as_ref().filter(|_| !world.role(id).is_faulty());
+        let proposal = model.after(inputs::encoded(model.input(), &value), previous);
+        self.feed(world, id, Event::Propose(proposal));
     }
 
     fn feed(&mut self, world: &mut World<'_>, id: NodeId, event: Event) {

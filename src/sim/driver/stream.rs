@@ -185,7 +185,8 @@ impl<'a> StreamDriver<'a> {
         let resumed_from = running.stream.left_behind().filter(|_| workload.is_attended);
         running.stream.delivered_below(resumed_from.unwrap_or(*next_delivery));
 
-        let wait = match running.has_line(world, id, workload, last_line) {
+        let has_recalled = running.recall_previous(world, id)?;
+        let wait = match has_recalled || running.has_line(world, id, workload, last_line) {
             true => Default::default(),
             false => running.stream.deadline().saturating_sub(uptime),
         };

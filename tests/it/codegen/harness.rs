@@ -15,7 +15,8 @@ edition = "2024"
 [dependencies]
 hex = "0.4"
 num-bigint = "0.4"
-serde_json = { version = "1", features = ["arbitrary_precision", "preserve_order"] }
+serde = "1"
+serde_json = { version = "1", features = ["raw_value"] }
 thiserror = "2"
 
 [profile.dev]

@@ -3,6 +3,7 @@
 mod commands;
 mod committees;
 mod faults;
+mod feeds;
 mod formats;
 mod handover;
 mod hostile;

@@ -26,10 +26,10 @@ fn a_third_party_checks_a_decision_and_computes_lambda() {
     for protocol in SIGNING {
         let (decision, observer) = (decided(protocol).agreed(0..4), observer(protocol, 0, 0));
         let mut vector = observer.outcome(&decision).unwrap().vector;
-        let certificate = decision.certificate().unwrap();
+        let certificate = observer.certificate(&decision).unwrap();
         let check = |vector: &[_], certificate: &[u8]| {
             observer
-                .verify(1, &observer.assemble(vector, certificate)?)
+                .verify(1, &observer.assemble(vector, None, certificate)?)
                 .map(|outcome| outcome.value)
         };
         assert_eq!(check(&vector, &certificate), Ok(Value::int(100)));
@@ -43,7 +43,7 @@ fn a_third_party_checks_a_decision_and_computes_lambda() {
         assert_eq!(check(&vector, &certificate), Err(REJECTED));
     }
     let unsigned = decided(Protocol::Dbft).agreed(0..4);
-    assert_eq!(unsigned.certificate(), None);
+    assert_eq!(observer(Protocol::Dbft, 0, 0).certificate(&unsigned), None);
     assert_eq!(observer(Protocol::Dbft, 0, 0).verify(1, &unsigned), Err(DecisionError::Unsigned));
 }
 

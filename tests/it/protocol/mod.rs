@@ -54,7 +54,16 @@ fn least(size: Size, digest: u8) -> Arc<Least> {
     let (name, lambda) = ("Least".into(), "min(vector)".into());
     let (input, output, digest) = (numbers(), numbers(), [digest; 32]);
     let sizes = Sizes::One(size);
-    Arc::new(Least(Identity { name, sizes, is_by_stake: false, reads_previous: false, input, output, lambda, digest }))
+    Arc::new(Least(Identity {
+        name,
+        sizes,
+        is_by_stake: false,
+        reads_previous: false,
+        input,
+        output,
+        lambda,
+        digest,
+    }))
 }
 
 fn proposal(number: usize) -> Proposal {
