@@ -1,7 +1,7 @@
 //! Lines of text as people save them: UTF-8 or UTF-16, with or without a byte-order mark, ended
 //! by LF, CRLF or CR.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
 
 /// The longest line, in bytes as saved.
 pub const MAX_LINE_BYTES: usize = 64 << 20;
@@ -34,7 +34,7 @@ enum Encoding {
 
 /// Yields each line as soon as it is complete, so it serves a pipe as well as a file.
 pub struct Lines<R> {
-    bytes: io::Bytes<io::Chain<io::Cursor<Vec<u8>>, R>>,
+    reader: io::Chain<io::Cursor<Vec<u8>>, R>,
     encoding: Encoding,
     after_carriage_return: bool,
     number: u64,
@@ -43,7 +43,6 @@ pub struct Lines<R> {
 impl<R: BufRead> Lines<R> {
     /// Waits for the first two bytes, which tell the encoding.
     pub fn new(mut reader: R) -> io::Result<Self> {
-        use io::Read;
         let mut start = Vec::new();
         reader.by_ref().take(2).read_to_end(&mut start)?;
         let encoding = match start[..] {
@@ -51,19 +50,33 @@ impl<R: BufRead> Lines<R> {
             [0xfe, 0xff] | [0, 1..=0x7f] => Encoding::Utf16Big,
             _ => Encoding::Utf8,
         };
-        let bytes = io::Cursor::new(start).chain(reader).bytes();
-        Ok(Self { bytes, encoding, after_carriage_return: false, number: 0 })
+        let reader = io::Cursor::new(start).chain(reader);
+        Ok(Self { reader, encoding, after_carriage_return: false, number: 0 })
+    }
+
+    fn byte(&mut self) -> io::Result<Option<u8>> {
+        self.reader.by_ref().bytes().next().transpose()
+    }
+
+    /// Takes UTF-8 that has arrived, up to the end of its line, far faster than unit by unit.
+    fn take_buffered(&mut self, saved: &mut Vec<u8>) {
+        // An error comes again with the next unit.
+        let Ok(buffered) = self.reader.fill_buf() else { return };
+        let length = buffered.iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count();
+        let room = (MAX_LINE_BYTES + 1).saturating_sub(saved.len());
+        saved.extend(&buffered[..length.min(room)]);
+        self.reader.consume(length);
     }
 
     fn code_unit(&mut self) -> io::Result<Option<u16>> {
         const LONE_SURROGATE: u16 = 0xd800;
-        let Some(first) = self.bytes.next().transpose()? else { return Ok(None) };
+        let Some(first) = self.byte()? else { return Ok(None) };
         let join = match self.encoding {
             Encoding::Utf8 => return Ok(Some(first.into())),
             Encoding::Utf16Little => u16::from_le_bytes,
             Encoding::Utf16Big => u16::from_be_bytes,
         };
-        let second = self.bytes.next().transpose()?;
+        let second = self.byte()?;
         Ok(Some(second.map_or(LONE_SURROGATE, |second| join([first, second]))))
     }
 
@@ -80,7 +93,10 @@ impl<R: BufRead> Lines<R> {
                 None if saved.is_empty() => return Ok(None),
                 None | Some(LINE_FEED | CARRIAGE_RETURN) => break,
                 Some(_) if saved.len() > MAX_LINE_BYTES => {}
-                Some(byte) if self.encoding == Encoding::Utf8 => saved.push(byte as u8),
+                Some(byte) if self.encoding == Encoding::Utf8 => {
+                    saved.push(byte as u8);
+                    self.take_buffered(&mut saved);
+                }
                 Some(unit) => saved.extend(unit.to_le_bytes()),
             }
         }

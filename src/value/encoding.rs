@@ -52,10 +52,9 @@ impl Domain {
     /// Accepts exactly what `encode` makes of the values of this type. For a given type, it
     /// allocates in proportion to the length of `bytes`.
     pub fn decode(&self, bytes: &[u8]) -> Result<Value, ValueError> {
-        Reader { rest: bytes }
-            .value(self)
-            // Encoding again rejects padded numbers and trailing bytes alike.
-            .filter(|value| self.contains(value) && self.encode(value) == bytes)
+        let mut reader = Reader { rest: bytes };
+        (reader.value(self))
+            .filter(|value| reader.rest.is_empty() && self.contains(value))
             .ok_or_else(|| ValueError::Encoding { ty: self.to_string() })
     }
 }
@@ -63,7 +62,11 @@ impl Domain {
 fn put(value: &Value, out: &mut Vec<u8>) {
     match value {
         Value::Bool(truth) => out.push(u8::from(*truth)),
-        Value::Int(number) => put_bytes(&number.to_signed_bytes_be(), out),
+        // A native integer needs no allocation.
+        Value::Int(number) => match i128::try_from(number) {
+            Ok(small) => put_bytes(unpadded(&small.to_be_bytes()), out),
+            Err(_) => put_bytes(&number.to_signed_bytes_be(), out),
+        },
         Value::Text(text) => put_bytes(text.as_bytes(), out),
         Value::Bytes(bytes) => put_bytes(bytes, out),
         Value::Variant(index) | Value::Process(index) => put_natural(*index, out),
@@ -75,6 +78,14 @@ fn put(value: &Value, out: &mut Vec<u8>) {
             entries.iter().flat_map(|(key, value)| [key, value]).for_each(|part| put(part, out));
         }
     }
+}
+
+/// A number in two's complement, without the bytes that only repeat its sign.
+fn unpadded(mut bytes: &[u8]) -> &[u8] {
+    while let [0, 0..0x80, ..] | [0xff, 0x80..=0xff, ..] = bytes {
+        bytes = &bytes[1..];
+    }
+    bytes
 }
 
 fn put_optional(value: Option<&Value>, out: &mut Vec<u8>) {
@@ -97,6 +108,7 @@ fn put_natural(mut number: usize, out: &mut Vec<u8>) {
     out.push(number as u8);
 }
 
+/// Takes only the shortest form of each length and number.
 struct Reader<'a> {
     rest: &'a [u8],
 }
@@ -104,8 +116,8 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn value(&mut self, domain: &Domain) -> Option<Value> {
         Some(match domain {
-            Domain::Bool => Value::Bool(self.byte()? != 0),
-            Domain::Int(_) => Value::Int(BigInt::from_signed_bytes_be(self.bytes()?)),
+            Domain::Bool => Value::Bool(self.flag()?),
+            Domain::Int(_) => Value::Int(self.integer()?),
             Domain::Text => Value::Text(str::from_utf8(self.bytes()?).ok()?.to_owned()),
             Domain::Bytes | Domain::Extern(_) => Value::Bytes(self.bytes()?.to_vec()),
             Domain::Enum(_) => Value::Variant(self.natural()?),
@@ -115,9 +127,12 @@ impl<'a> Reader<'a> {
             ),
             Domain::Option(inner) => Value::Option(self.optional(inner)?.map(Box::new)),
             Domain::Map(keys, of) => {
-                let entries =
-                    (0..self.natural()?).map(|_| Some((self.value(keys)?, self.value(of)?)));
-                Value::Map(entries.collect::<Option<_>>()?)
+                let count = self.natural()?;
+                let mut entries = Vec::with_capacity(count.min(self.rest.len() / 2));
+                for _ in 0..count {
+                    entries.push((self.value(keys)?, self.value(of)?));
+                }
+                Value::Map(entries)
             }
             Domain::Vector(entry, lengths) => Value::Vector(
                 (0..lengths.slots).map(|_| self.optional(entry)).collect::<Option<_>>()?,
@@ -126,10 +141,21 @@ impl<'a> Reader<'a> {
     }
 
     fn optional(&mut self, domain: &Domain) -> Option<Option<Value>> {
-        match self.byte()? {
-            0 => Some(None),
-            _ => self.value(domain).map(Some),
+        if self.flag()? { self.value(domain).map(Some) } else { Some(None) }
+    }
+
+    fn flag(&mut self) -> Option<bool> {
+        self.byte().filter(|byte| *byte <= 1).map(|byte| byte == 1)
+    }
+
+    fn integer(&mut self) -> Option<BigInt> {
+        let bytes = self.bytes().filter(|bytes| unpadded(bytes).len() == bytes.len())?;
+        let (first, rest) = bytes.split_first()?;
+        if bytes.len() > size_of::<i128>() {
+            return Some(BigInt::from_signed_bytes_be(bytes));
         }
+        let top = i128::from(first.cast_signed());
+        Some(rest.iter().fold(top, |number, byte| number << 8 | i128::from(*byte)).into())
     }
 
     fn bytes(&mut self) -> Option<&'a [u8]> {
@@ -141,9 +167,9 @@ impl<'a> Reader<'a> {
         let mut number = 0;
         for shift in (0..usize::BITS).step_by(7) {
             let byte = self.byte()?;
-            number |= usize::from(byte & 0x7f) << shift;
+            number |= usize::from(byte & 0x7f).checked_mul(1 << shift)?;
             if byte < 0x80 {
-                return Some(number);
+                return (byte > 0 || shift == 0).then_some(number);
             }
         }
         None

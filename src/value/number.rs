@@ -17,13 +17,17 @@ pub fn power_of_ten(exponent: u32) -> BigInt {
 /// `scaled / 10^digits`, with no zero at the end of its fraction.
 pub fn decimal(scaled: &BigInt, digits: u32) -> String {
     // A native integer prints several times faster.
-    let magnitude = u128::try_from(scaled.magnitude());
-    let magnitude = magnitude.map_or_else(|_| scaled.magnitude().to_string(), |it| it.to_string());
-    let padded = "0".repeat((digits as usize + 1).saturating_sub(magnitude.len())) + &magnitude;
-    let (whole, fraction) = padded.split_at(padded.len() - digits as usize);
-    let fraction = fraction.trim_end_matches('0');
-    let sign = if scaled.sign() == Sign::Minus { "-" } else { "" };
-    [sign, whole, if fraction.is_empty() { "" } else { "." }, fraction].concat()
+    let width = digits as usize + 1;
+    let mut text = match u64::try_from(scaled.magnitude()) {
+        Ok(small) => format!("{small:0width$}"),
+        Err(_) => format!("{:0width$}", scaled.magnitude()),
+    };
+    text.insert(text.len() - digits as usize, '.');
+    text.truncate(text.trim_end_matches('0').trim_end_matches('.').len());
+    if scaled.sign() == Sign::Minus {
+        text.insert(0, '-');
+    }
+    text
 }
 
 /// Reads `12`, `-1_000.50` or `1.0125e2`, and scales it.
@@ -41,9 +45,11 @@ pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
         let found = after_point - (digits.len() - digits.trim_end_matches('0').len()) as i64;
         return Err(Reason::Digits { found, most: domain.digits });
     }
-    let scaled = ["0", kept, &"0".repeat(usize::try_from(shift).unwrap_or(0))].concat();
-    let magnitude = scaled.parse::<u128>().map(BigInt::from).or_else(|_| scaled.parse());
-    let magnitude = magnitude.map_err(|_| not_a_number(domain, word))?;
+    let zeros = u32::try_from(shift).unwrap_or(0);
+    let small = || kept.parse::<u64>().ok()?.checked_mul(10_u64.checked_pow(zeros)?);
+    let large = || Some(["0", kept].concat().parse::<BigInt>().ok()? * power_of_ten(zeros));
+    let magnitude = small().map(BigInt::from).or_else(large);
+    let magnitude = magnitude.ok_or_else(|| not_a_number(domain, word))?;
     let number = if negated.is_some() { -magnitude } else { magnitude };
     match &domain.bounds {
         Some((low, high)) if number < *low || number > *high => {
@@ -61,14 +67,16 @@ fn digits_of(unsigned: &str) -> Option<(String, i64)> {
         None => (unsigned, 0),
     };
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let plain = |part: &str| part.replace('_', "");
-    let fraction = plain(fraction);
-    let digits = plain(whole) + &fraction;
+    let mut digits = String::with_capacity(mantissa.len());
+    digits.extend(whole.chars().filter(|c| *c != '_'));
+    let before_point = digits.len();
+    digits.extend(fraction.chars().filter(|c| *c != '_'));
+    let after_point = (digits.len() - before_point) as i64 - i64::from(exponent);
     let is_number = !digits.is_empty()
         && !mantissa.starts_with('_')
         && digits.bytes().all(|digit| digit.is_ascii_digit())
         && exponent.unsigned_abs() <= MAX_EXPONENT;
-    is_number.then(|| (digits, fraction.len() as i64 - i64::from(exponent)))
+    is_number.then_some((digits, after_point))
 }
 
 fn not_a_number(domain: &IntDomain, word: &str) -> Reason {

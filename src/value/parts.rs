@@ -12,6 +12,9 @@ const MOST_PARTS_OF_A_MAP: usize = 1 << 22;
 /// Refuses `text` if it has far more commas and brackets than one value of each of `domains`.
 pub fn require_few_parts(text: &str, domains: &[&Domain]) -> Result<(), Reason> {
     let limit = domains.iter().map(|it| most_parts(it)).fold(SPARE_PARTS, usize::saturating_add);
+    if text.len() <= limit {
+        return Ok(());
+    }
     let mut marks = unquoted(text).filter(|(_, c)| matches!(c, ',' | '(' | '[' | '{'));
     marks.nth(limit).map_or(Ok(()), |_| Err(Reason::TooManyParts))
 }

@@ -103,7 +103,7 @@ impl<'a> Reader<'a> {
         if self.eat('"') {
             return self.quoted().map(Term::Quoted);
         }
-        let name = self.bare(&[]);
+        let name = self.bare(None);
         if name == Some("hex") && self.eat('"') {
             self.quoted().map(|digits| Term::Bare(["0x", &digits].concat().into()))
         } else if self.eat('{') {
@@ -126,7 +126,7 @@ impl<'a> Reader<'a> {
         let name = if self.eat('"') {
             self.quoted()?
         } else {
-            self.bare(&[':']).ok_or(SyntaxError::Expected("the name of a field"))?.into()
+            self.bare(Some(':')).ok_or(SyntaxError::Expected("the name of a field"))?.into()
         };
         self.require(':', "`:` after the name of a field")?;
         Ok((name, self.term(depth + 1)?))
@@ -149,8 +149,8 @@ impl<'a> Reader<'a> {
         Ok(items)
     }
 
-    fn bare(&mut self, stops: &[char]) -> Option<&'a str> {
-        let ends = |c: char| "\",()[]{}".contains(c) || stops.contains(&c);
+    fn bare(&mut self, stop: Option<char>) -> Option<&'a str> {
+        let ends = |c: char| matches!(c, '"' | ',' | '(' | ')' | '[' | ']' | '{' | '}') || stop == Some(c);
         let (word, rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
         self.rest = rest;
         Some(word.trim()).filter(|word| !word.is_empty())
@@ -158,8 +158,9 @@ impl<'a> Reader<'a> {
 
     /// Reads on from an opening quote.
     fn quoted(&mut self) -> Result<Cow<'a, str>, SyntaxError> {
-        let (plain, rest) = self.rest.split_once('"').ok_or(SyntaxError::OpenQuote)?;
-        if !plain.contains('\\') {
+        let end = self.rest.bytes().position(|byte| matches!(byte, b'"' | b'\\'));
+        let (plain, rest) = self.rest.split_at(end.ok_or(SyntaxError::OpenQuote)?);
+        if let Some(rest) = rest.strip_prefix('"') {
             self.rest = rest;
             return Ok(plain.into());
         }
@@ -213,8 +214,15 @@ impl<'a> Reader<'a> {
     }
 
     fn eat(&mut self, wanted: char) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(wanted).map(|rest| self.rest = rest).is_some()
+        if !self.rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+            self.rest = self.rest.trim_start();
+        }
+        let mut rest = self.rest.chars();
+        let is_there = rest.next() == Some(wanted);
+        if is_there {
+            self.rest = rest.as_str();
+        }
+        is_there
     }
 
     fn require(&mut self, wanted: char, expected: &'static str) -> Result<(), SyntaxError> {
