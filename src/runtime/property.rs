@@ -48,6 +48,11 @@ pub trait Property: Send + Sync + 'static {
         self.identity().input.contains(proposal)
     }
 
+    /// Whether [`Self::accepts`] asks for nothing but the input type, so that it need not be called.
+    fn accepts_whole_type(&self) -> bool {
+        false
+    }
+
     /// Λ. `vector` has a slot for each member, and accepted values in `n - t` of them; by stake,
     /// in those of at least `n - t` of the stake. Anything else may give `None`. `previous` is the
     /// decision of the instance before, unless this is the first.

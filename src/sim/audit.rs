@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::invariants::{self, Testimony, holds_only_valid_values, last_round};
 use super::scenario::Scenario;
-use super::{Cast, SimError, Time, Violation};
+use super::{Cast, DELTA, SimError, Time, Violation};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{Epoch, QuadRecord};
 use crate::runtime::protocol::{
-    Decision, Message, Offence, Outcome, ProcessId, Proposal, Protocol, Record,
+    Decision, Message, Offence, Outcome, ProcessId, ProcessSet, Proposal, Protocol, Record,
 };
 
 pub struct Audit<'a> {
@@ -27,10 +27,41 @@ pub struct Ledger {
     pub decisions: Vec<(ProcessId, Decision)>,
     decided_at: Option<Time>,
     testimonies: BTreeMap<ProcessId, Testimony>,
-    /// The highest epoch that any had entered by GST.
+    highest_epoch: Epoch,
+    /// The highest that any had entered by GST, or while a lock of the first view was hidden.
     epoch_at_gst: Epoch,
+    first_locks: FirstLocks,
     /// Likewise the highest round, for the binary consensus on each process.
     rounds_at_gst: BTreeMap<ProcessId, Round>,
+}
+
+/// Who locked in the first view of `quad`, and when all must know of that.
+#[derive(Default)]
+struct FirstLocks {
+    holders: ProcessSet,
+    have_left: ProcessSet,
+    known_by: Option<Time>,
+}
+
+impl FirstLocks {
+    /// `arrival` is the latest at which a message that is sent now arrives.
+    fn note(&mut self, process: ProcessId, record: &Record, arrival: Time) {
+        match record {
+            Record::Quad(QuadRecord::Prepared(_)) if !self.have_left.contains(process) => {
+                self.holders.insert(process);
+            }
+            Record::Quad(QuadRecord::EnteredView(_) | QuadRecord::EnteredEpoch(..)) => {
+                if self.have_left.insert(process) && self.holders.contains(process) {
+                    self.known_by.get_or_insert(arrival);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn are_hidden(&self, now: Time) -> bool {
+        self.holders.count() > 0 && self.known_by.is_none_or(|time| now <= time)
+    }
 }
 
 /// The last decision, and the first thing that went wrong.
@@ -93,8 +124,10 @@ impl<'a> Audit<'a> {
         // In a stream a node may also lag for reasons outside the instance, so there the rate of
         // the whole is bounded instead.
         if self.scenario.workload.is_none() {
-            let is_after_gst = now > self.scenario.network.gst;
-            let delay = ledger.delay(self.cast, is_after_gst, process, record);
+            let gst = self.scenario.network.gst;
+            ledger.first_locks.note(process, record, now.max(gst) + DELTA);
+            let is_settled = now > gst && !ledger.first_locks.are_hidden(now);
+            let delay = ledger.delay(self.cast, is_settled, process, record);
             self.violation = self.violation.take().or(delay);
         }
     }
@@ -176,11 +209,13 @@ impl Ledger {
         process: ProcessId,
         record: &Record,
     ) -> Option<Violation> {
+        if let Record::Quad(QuadRecord::EnteredEpoch(epoch, _)) = *record {
+            self.highest_epoch = self.highest_epoch.max(epoch);
+        }
+        if !is_after_gst {
+            self.epoch_at_gst = self.highest_epoch;
+        }
         match *record {
-            Record::Quad(QuadRecord::EnteredEpoch(epoch, _)) if !is_after_gst => {
-                self.epoch_at_gst = self.epoch_at_gst.max(epoch);
-                None
-            }
             // The first epoch to begin after GST has a correct leader with time enough. In
             // `compact` that leader may still be waiting for a slow broadcast.
             Record::Quad(QuadRecord::EnteredEpoch(epoch, _)) => {

@@ -37,6 +37,8 @@ pub struct Network {
     pub slow: ProcessSet,
     /// Faulty processes whose messages all take almost δ.
     pub late: ProcessSet,
+    /// Its reports to leaders take all of δ, and those of others no time.
+    pub unheard: Option<ProcessId>,
     /// Keeps a vector from forming until the last proposal is in.
     pub gathers_all: bool,
     /// If set, it alone decides how long messages take.
@@ -112,6 +114,7 @@ impl Network {
             polarizes: false,
             slow: ProcessSet::default(),
             late: ProcessSet::default(),
+            unheard: None,
             gathers_all: false,
             tie: None,
             salt: 0,
@@ -195,7 +198,10 @@ impl Network {
             let is_delayed = message.is_some_and(|message| tie.delays(from, to, message));
             return if is_delayed { now.max(self.gst) + DELTA } else { now + 1 };
         }
+        let is_report = matches!(message, Some(Message::Quad(QuadMessage::NewView(..))));
         let bounded = match self.pace {
+            _ if is_report && self.unheard == Some(from) => DELTA,
+            _ if is_report && self.unheard.is_some() => 1,
             Pace::Fast => rng.gen_range(1..=FAST),
             Pace::Uniform => rng.gen_range(1..=DELTA),
             Pace::Erratic if rng.r#gen() => 1,

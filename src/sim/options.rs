@@ -94,6 +94,8 @@ pub enum Adversary {
     WrongSymbols,
     /// Keeps a binary consensus tied, with the help of the network (`dbft` only).
     Tie,
+    /// Has one node alone lock in the first view, with the help of the network (`quad` only).
+    HiddenLock,
     /// Floods the others with messages of future views, epochs and rounds.
     Flood,
     /// Follows the protocol, but all that it sends takes almost δ.

@@ -163,3 +163,21 @@ fn a_node_that_takes_one_members_word_for_the_previous_decision_is_misled() {
     let stream = simulator_of(spec, 4, 1, in_stream(Adversary::Time, true));
     assert_caught_by(Bug::GulliblePrevious, &stream, "previous");
 }
+
+#[test]
+fn the_first_view_needs_its_lock_and_only_while_it_lasts() {
+    assert_caught(Bug::NoFirstLock, Protocol::Quad, Adversary::Equivocate, "agreement");
+    assert_caught(Bug::LateFirstLock, Protocol::Quad, Adversary::All, "consistency");
+}
+
+#[test]
+fn a_hidden_lock_that_is_never_announced_holds_up_correct_leaders() {
+    let (adversary, network) = (Adversary::HiddenLock, Some(NetworkKind::Fast));
+    let simulator = simulator(7, 1, Options { adversary, network, ..Options::default() });
+    assert_caught_by(Bug::SilentFirstLock, &simulator, "termination");
+}
+
+#[test]
+fn a_record_cannot_wait_as_a_decision_does() {
+    assert_caught_with(Bug::DeferredRecord, in_stream(Adversary::Restart, false), "consistency");
+}

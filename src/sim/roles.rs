@@ -91,6 +91,7 @@ fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
         }
         All if options.protocol == Protocol::Compact && rng.gen_ratio(1, 8) => WrongSymbols,
         All if options.protocol == Protocol::Dbft && rng.gen_ratio(1, 16) => Tie,
+        All if options.protocol == Protocol::Quad && rng.gen_ratio(1, 10) => HiddenLock,
         All => MIX[rng.gen_range(0..MIX.len())],
         None | Restart => Silent,
         chosen => chosen,

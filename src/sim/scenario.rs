@@ -147,6 +147,9 @@ impl Scenario {
         if has_tie || options.network() == NetworkKind::Tied {
             scenario.network.tie = Some(TieSchedule::new(scenario.correct().collect()));
         }
+        if scenario.roles.contains(&Role::Faulty(Adversary::HiddenLock)) {
+            scenario.network.unheard = scenario.correct().last();
+        }
         let mixes = options.adversary == Adversary::All;
         if options.adversary == Adversary::Restart || (mixes && rng.gen_ratio(1, 3)) {
             scenario.add_outages(rng);

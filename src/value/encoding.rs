@@ -15,7 +15,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Domain, Value, ValueError};
+use super::{Domain, IntDomain, Value, ValueError};
 
 impl Domain {
     /// The one encoding of `value`.
@@ -49,13 +49,16 @@ impl Domain {
         }
     }
 
-    /// Accepts exactly what `encode` makes of the values of this type. For a given type, it
-    /// allocates in proportion to the length of `bytes`.
-    pub fn decode(&self, bytes: &[u8]) -> Result<Value, ValueError> {
+    /// Whether `bytes` are what `encode` makes of a value of this type. It builds no value.
+    pub fn is_encoding(&self, bytes: &[u8]) -> bool {
         let mut reader = Reader { rest: bytes };
-        (reader.value(self))
-            .filter(|value| reader.rest.is_empty() && self.contains(value))
-            .ok_or_else(|| ValueError::Encoding { ty: self.to_string() })
+        reader.check(self).is_some() && reader.rest.is_empty()
+    }
+
+    /// For a given type, it allocates in proportion to the length of `bytes`.
+    pub fn decode(&self, bytes: &[u8]) -> Result<Value, ValueError> {
+        let value = self.is_encoding(bytes).then(|| Reader { rest: bytes }.value(self));
+        value.flatten().ok_or_else(|| ValueError::Encoding { ty: self.to_string() })
     }
 }
 
@@ -108,16 +111,88 @@ fn put_natural(mut number: usize, out: &mut Vec<u8>) {
     out.push(number as u8);
 }
 
-/// Takes only the shortest form of each length and number.
 struct Reader<'a> {
     rest: &'a [u8],
 }
 
+/// What orders the keys of a map.
+#[derive(PartialEq, PartialOrd)]
+enum Key<'a> {
+    Bytes(&'a [u8]),
+    Other(Value),
+}
+
+/// `None` for bytes that are too many.
+fn small_integer(bytes: &[u8]) -> Option<i128> {
+    let (first, rest) = bytes.split_first().filter(|_| bytes.len() <= size_of::<i128>())?;
+    let top = i128::from(first.cast_signed());
+    Some(rest.iter().fold(top, |number, byte| number << 8 | i128::from(*byte)))
+}
+
+fn integer(bytes: &[u8]) -> BigInt {
+    small_integer(bytes).map_or_else(|| BigInt::from_signed_bytes_be(bytes), BigInt::from)
+}
+
+fn is_within(domain: &IntDomain, bytes: &[u8]) -> bool {
+    let Some((low, high)) = &domain.bounds else { return true };
+    match (small_integer(bytes), i128::try_from(low), i128::try_from(high)) {
+        (Some(number), Ok(low), Ok(high)) => (low..=high).contains(&number),
+        _ => (low..=high).contains(&&integer(bytes)),
+    }
+}
+
 impl<'a> Reader<'a> {
+    /// Passes over a value, if it is one of the type.
+    fn check(&mut self, domain: &Domain) -> Option<()> {
+        let is_member = match domain {
+            Domain::Bool => self.flag().is_some(),
+            Domain::Int(int) => {
+                let bytes = self.bytes()?;
+                !bytes.is_empty() && unpadded(bytes).len() == bytes.len() && is_within(int, bytes)
+            }
+            Domain::Text => str::from_utf8(self.bytes()?).is_ok(),
+            Domain::Bytes | Domain::Extern(_) => self.bytes().is_some(),
+            Domain::Enum(declared) => self.natural()? < declared.variants.len(),
+            Domain::Process(size) => self.natural()? < size.n(),
+            Domain::Record(declared) => {
+                declared.fields.iter().all(|(_, of)| self.check(of).is_some())
+            }
+            Domain::Option(inner) => self.check_optional(inner).is_some(),
+            Domain::Map(keys, of) => self.check_map(keys, of).is_some(),
+            Domain::Vector(entry, lengths) => {
+                let filled =
+                    (0..lengths.slots).map(|_| self.check_optional(entry).map(usize::from));
+                lengths.allow(filled.sum::<Option<_>>()?)
+            }
+        };
+        is_member.then_some(())
+    }
+
+    /// Returns whether it holds a value.
+    fn check_optional(&mut self, inner: &Domain) -> Option<bool> {
+        if self.flag()? { self.check(inner).map(|()| true) } else { Some(false) }
+    }
+
+    fn check_map(&mut self, keys: &Domain, of: &Domain) -> Option<()> {
+        let mut last = None;
+        for _ in 0..self.natural()? {
+            let mut at_key = Reader { rest: self.rest };
+            self.check(keys)?;
+            let key = Some(match keys {
+                Domain::Text | Domain::Bytes => Key::Bytes(at_key.bytes()?),
+                _ => Key::Other(at_key.value(keys)?),
+            });
+            self.check(of).filter(|()| last < key)?;
+            last = key;
+        }
+        Some(())
+    }
+
+    /// Builds a value that has passed [`Self::check`].
     fn value(&mut self, domain: &Domain) -> Option<Value> {
         Some(match domain {
             Domain::Bool => Value::Bool(self.flag()?),
-            Domain::Int(_) => Value::Int(self.integer()?),
+            Domain::Int(_) => Value::Int(integer(self.bytes()?)),
             Domain::Text => Value::Text(str::from_utf8(self.bytes()?).ok()?.to_owned()),
             Domain::Bytes | Domain::Extern(_) => Value::Bytes(self.bytes()?.to_vec()),
             Domain::Enum(_) => Value::Variant(self.natural()?),
@@ -128,7 +203,7 @@ impl<'a> Reader<'a> {
             Domain::Option(inner) => Value::Option(self.optional(inner)?.map(Box::new)),
             Domain::Map(keys, of) => {
                 let count = self.natural()?;
-                let mut entries = Vec::with_capacity(count.min(self.rest.len() / 2));
+                let mut entries = Vec::with_capacity(count);
                 for _ in 0..count {
                     entries.push((self.value(keys)?, self.value(of)?));
                 }
@@ -146,16 +221,6 @@ impl<'a> Reader<'a> {
 
     fn flag(&mut self) -> Option<bool> {
         self.byte().filter(|byte| *byte <= 1).map(|byte| byte == 1)
-    }
-
-    fn integer(&mut self) -> Option<BigInt> {
-        let bytes = self.bytes().filter(|bytes| unpadded(bytes).len() == bytes.len())?;
-        let (first, rest) = bytes.split_first()?;
-        if bytes.len() > size_of::<i128>() {
-            return Some(BigInt::from_signed_bytes_be(bytes));
-        }
-        let top = i128::from(first.cast_signed());
-        Some(rest.iter().fold(top, |number, byte| number << 8 | i128::from(*byte)).into())
     }
 
     fn bytes(&mut self) -> Option<&'a [u8]> {

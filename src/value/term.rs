@@ -150,7 +150,8 @@ impl<'a> Reader<'a> {
     }
 
     fn bare(&mut self, stop: Option<char>) -> Option<&'a str> {
-        let ends = |c: char| matches!(c, '"' | ',' | '(' | ')' | '[' | ']' | '{' | '}') || stop == Some(c);
+        let ends =
+            |c: char| matches!(c, '"' | ',' | '(' | ')' | '[' | ']' | '{' | '}') || stop == Some(c);
         let (word, rest) = self.rest.split_at(self.rest.find(ends).unwrap_or(self.rest.len()));
         self.rest = rest;
         Some(word.trim()).filter(|word| !word.is_empty())

@@ -119,7 +119,10 @@ impl Driver {
         if let Some(decision) = self.recalled.take_if(|it| it.instance == instance) {
             return Ok(decision);
         }
-        let decision = stored(&mut self.store, instance)?;
+        let decision = match self.stream.unstored_decision(instance) {
+            Some(bytes) => protocol::Decision::decode(bytes).map_err(Failure::unusable)?,
+            None => stored(&mut self.store, instance)?,
+        };
         let Outcome { value, vector, previous } =
             self.cluster.outcome(&decision).map_err(Failure::unusable)?;
         let (time, certificate) =
@@ -154,7 +157,8 @@ impl Driver {
                 }
             }
             Input::Inherit(instance, previous) => self.stream.follow(instance, Some(previous)),
-            Input::Wake | Input::Stop => {}
+            Input::Stop => self.stream.defer_nothing(),
+            Input::Wake => {}
         }
     }
 

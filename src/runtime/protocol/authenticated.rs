@@ -3,7 +3,7 @@
 use super::algorithm::Algorithm;
 use super::context::Context;
 use super::proposals::Proposals;
-use super::quad::{Candidate, Phase, Quad, Source, Subject};
+use super::quad::{Candidate, Phase, Quad, Source, Subject, leader};
 use super::{Batch, Decision, Message, ProcessId, Proposal, Recipient, Record, Timer};
 
 pub(super) struct Authenticated {
@@ -38,8 +38,9 @@ impl Algorithm for Authenticated {
                 if let Some((Subject::Vector(vector), commit)) =
                     self.quad.receive(cx, from, message)
                 {
-                    let decision = Decision { vector, commit: Some(commit) };
-                    return self.decide(cx, decision, Recipient::Others);
+                    let leads = leader(cx.instance(), commit.view, cx.members()) == cx.me();
+                    let tell = if leads { Recipient::Others } else { Recipient::Relay };
+                    return self.decide(cx, Decision { vector, commit: Some(commit) }, tell);
                 }
             }
             Message::Decided(decision) => {

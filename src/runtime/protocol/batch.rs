@@ -16,8 +16,8 @@ use crate::runtime::crypto::{Claim, Signature};
 #[derive(Default)]
 pub struct Batch {
     signatures: Signatures,
-    /// By instance, the weight of those that count towards a quorum that this node is collecting.
-    collected: HashMap<u64, Weight>,
+    /// By instance and phase, the weight of those that count towards a quorum that this node is collecting.
+    collected: HashMap<(u64, Option<u8>), Weight>,
 }
 
 impl Batch {
@@ -30,7 +30,9 @@ impl Batch {
         statement: &Statement,
         signature: &Signature,
     ) {
-        let collected = self.collected.entry(cx.instance()).or_default();
+        let phase =
+            if let Statement::Vote(phase, ..) = statement { Some(*phase as u8) } else { None };
+        let collected = self.collected.entry((cx.instance(), phase)).or_default();
         if !cx.electorate().is_quorum(holds + *collected) {
             *collected = *collected + cx.electorate().weight(signer);
             self.add(cx, signer, statement, signature);

@@ -104,6 +104,8 @@ pub enum Timer {
     Round { subject: ProcessId, round: dbft::Round, wait: dbft::Wait },
     /// `dbft` has tried long enough to do without suspected proposers.
     Patience,
+    /// The first view of `quad` has gone on for too long since its leader locked.
+    Fallback,
 }
 
 /// `delta * base^exponent`. It stops growing at 2^64 ns, about 584 years, and never wraps.

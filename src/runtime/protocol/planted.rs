@@ -3,6 +3,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bug {
     NoLockRule,
+    /// A node casts its commit vote in the first view of `quad` without locking.
+    NoFirstLock,
+    /// It casts that vote although it has left the view.
+    LateFirstLock,
+    /// It tells nobody that it has left that view locked.
+    SilentFirstLock,
     QuorumOneTooSmall,
     /// A quorum of votes is counted in members, whatever their stakes.
     CountsHeads,
@@ -12,6 +18,8 @@ pub enum Bug {
     NoReplay,
     /// `dbft` leaves a round before its timer on a quorum for the bit that does not decide.
     EarlyRoundExit,
+    /// A node speaks before the record of what it says is stored.
+    DeferredRecord,
     /// The journal is not synced after an append.
     UnsyncedAppend,
     /// A checkpoint's files are renamed into place before their bytes are synced.

@@ -13,6 +13,8 @@ pub(super) struct Tally {
     ballots: Vec<Ballot>,
     /// Of the ballots.
     weight: Weight,
+    /// Whether a vote that does not verify shows its voter to be faulty.
+    blames: bool,
 }
 
 #[derive(Debug)]
@@ -29,7 +31,12 @@ impl Tally {
             heard: ProcessSet::default(),
             ballots: Vec::new(),
             weight: Weight::default(),
+            blames: true,
         }
+    }
+
+    pub fn blameless(self) -> Self {
+        Self { blames: false, ..self }
     }
 
     pub fn has_heard(&self, voter: ProcessId) -> bool {
@@ -89,7 +96,7 @@ impl Tally {
         self.ballots.retain_mut(|ballot| {
             ballot.is_verified = ballot.is_verified
                 || cx.cluster().verify_vote(ballot.voter, &message, &ballot.vote);
-            if !ballot.is_verified {
+            if !ballot.is_verified && self.blames {
                 cx.blame(ballot.voter, Offence::Forgery);
             }
             ballot.is_verified

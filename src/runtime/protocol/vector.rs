@@ -102,20 +102,26 @@ impl Cluster {
         Ok(Proposal(bytes.into()))
     }
 
+    fn encoded_value<'a>(&self, proposal: &'a Proposal) -> Option<&'a [u8]> {
+        let parts = self.layout().split(proposal)?;
+        let fits = parts.value.len() <= self.settings().max_proposal_bytes
+            && parts.previous.len() <= self.max_previous_bytes();
+        fits.then_some(parts.value)
+    }
+
     /// The value of a proposal, or `None` if it counts as never sent.
     pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
-        let parts = self.layout().split(proposal)?;
-        if parts.value.len() > self.settings().max_proposal_bytes
-            || parts.previous.len() > self.max_previous_bytes()
-        {
-            return None;
-        }
-        let value = self.property().identity().input.decode(parts.value).ok()?;
-        self.property().accepts(&value).then_some(value)
+        let property = self.property();
+        let value = property.identity().input.decode(self.encoded_value(proposal)?).ok()?;
+        (property.accepts_whole_type() || property.accepts(&value)).then_some(value)
     }
 
     pub(super) fn accepts(&self, proposal: &Proposal) -> bool {
-        self.open(proposal).is_some()
+        let input = &self.property().identity().input;
+        match self.property().accepts_whole_type() {
+            true => self.encoded_value(proposal).is_some_and(|bytes| input.is_encoding(bytes)),
+            false => self.open(proposal).is_some(),
+        }
     }
 
     pub(super) fn accepts_vector(&self, vector: &Vector) -> bool {

@@ -42,7 +42,7 @@ impl Stream {
         mut history: impl FnMut(u64) -> Result<Decision, E>,
     ) -> Result<(), E> {
         let peer = &mut self.peers[peer.index()];
-        peer.wants = peer.wants.start.max(self.bounds.oldest)..peer.wants.end.min(self.next);
+        peer.wants = peer.wants.start.max(self.bounds.oldest)..peer.wants.end.min(self.stored.next);
         while peer.may_ask()
             && let Some(instance) = peer.wants.next()
         {

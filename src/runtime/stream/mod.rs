@@ -8,6 +8,7 @@ mod admission;
 mod arrivals;
 mod budget;
 mod catch_up;
+mod durability;
 mod live;
 mod packet;
 mod peer;
@@ -53,7 +54,8 @@ pub struct Stream {
     member: Arc<Member>,
     limits: Limits,
     bounds: Bounds,
-    stored_bounds: Bounds,
+    /// Where the node stood when it last stored everything.
+    stored: Status,
     /// The first instance that belongs to a later cluster.
     end: u64,
     /// The first undecided instance.
@@ -103,11 +105,12 @@ impl Stream {
     ) -> Result<Self, DecodeError> {
         let members = member.cluster().electorate().members();
         let budget = Budget::new(member.cluster(), limits.window);
+        let Bounds { oldest, live } = recent.bounds;
         let mut stream = Self {
             member,
             limits,
             bounds: recent.bounds,
-            stored_bounds: recent.bounds,
+            stored: Status { oldest, live, limit: 0, next: live },
             end: u64::MAX,
             next: recent.bounds.live,
             undelivered: first,
@@ -120,7 +123,7 @@ impl Stream {
             unstored: Vec::new(),
             mutings: Vec::new(),
             now: Duration::ZERO,
-            next_tick: TICK,
+            next_tick: Duration::ZERO,
             timeouts: 0,
             timings: Timings::default(),
         };
@@ -245,7 +248,8 @@ impl Stream {
         self.fire_timers();
         self.skip_forgotten();
         self.retire();
-        if now >= self.next_tick {
+        let has_ticked = now >= self.next_tick;
+        if has_ticked {
             self.next_tick = now + TICK;
             self.watch_peers();
             self.catch_up.tick();
@@ -258,11 +262,7 @@ impl Stream {
             }
         }
         self.fetch_if_behind();
-        if self.stored_bounds != self.bounds {
-            self.stored_bounds = self.bounds;
-            self.unstored.push(Entry::Bounds(self.bounds));
-        }
-        std::mem::take(&mut self.unstored)
+        self.take_due_entries(has_ticked)
     }
 
     /// The frames to send to a connected peer. Call it only when the link can take them.
@@ -273,8 +273,7 @@ impl Stream {
         history: impl FnMut(u64) -> Result<Decision, E>,
     ) -> Result<Vec<u8>, E> {
         self.serve(peer, history)?;
-        let status = self.status();
-        Ok(self.peers[peer.index()].take_queue(status))
+        Ok(self.peers[peer.index()].take_queue(self.stored))
     }
 
     fn retire(&mut self) {

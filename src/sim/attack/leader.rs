@@ -215,7 +215,7 @@ impl RogueLeader {
     /// What it tells a correct leader: nothing, or that something was prepared later than it was.
     fn misreport(&self, view: View, prepared: Option<Prepared>) -> QuadMessage {
         let prepared = prepared.filter(|_| self.lie != Lie::Equivocate).map(|mut prepared| {
-            prepared.quorum.view = view - 1;
+            prepared.quorum.view = view.saturating_sub(1);
             prepared
         });
         QuadMessage::NewView(view, prepared)

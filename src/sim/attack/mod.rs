@@ -3,6 +3,7 @@
 //! Each runs an honest node, whose traffic passes through an [`Attack`]. The attack can drop, alter
 //! and invent packets, and sign as any faulty process.
 
+mod hidden_lock;
 mod leader;
 mod liar;
 mod means;
@@ -114,6 +115,9 @@ fn within_instance(behaviour: Adversary, means: &mut Means<'_>) -> Option<Box<dy
         Adversary::Malformed => return Some(Box::new(noise::Malformed)),
         Adversary::WrongSymbols => return Some(Box::new(noise::WrongSymbols)),
         Adversary::Flood => return Some(Box::new(noise::Flood::default())),
+        Adversary::HiddenLock if means.protocol() == Protocol::Quad => {
+            return Some(Box::new(hidden_lock::HiddenLock::new(means)));
+        }
         Adversary::Tie if means.protocol() == Protocol::Dbft => {
             return Some(Box::new(tie::Tie::new(means)));
         }

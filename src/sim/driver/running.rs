@@ -33,6 +33,13 @@ fn stored(store: &mut Store, instance: u64) -> Result<Decision, Halt> {
 }
 
 impl Running {
+    fn decision(&mut self, instance: u64) -> Result<Decision, Halt> {
+        match self.stream.unstored_decision(instance) {
+            Some(bytes) => Decision::decode(bytes).map_err(unreadable),
+            None => stored(&mut self.store, instance),
+        }
+    }
+
     pub fn has_line(&self, world: &World<'_>, id: NodeId, workload: &Workload, last: u64) -> bool {
         let reads_lines = !workload.is_live && world.role(id) != Role::Abstaining;
         reads_lines && self.next_line <= last && self.next_line < self.stream.proposal_limit()
@@ -120,7 +127,7 @@ impl Running {
     pub fn recall_previous(&mut self, world: &World<'_>, id: NodeId) -> Result<bool, Halt> {
         let Some(instance) = self.stream.needed_decision() else { return Ok(false) };
         let cluster = world.cast.cluster();
-        let outcome = cluster.outcome(&stored(&mut self.store, instance)?).ok();
+        let outcome = cluster.outcome(&self.decision(instance)?).ok();
         let value = outcome.map(|it| it.value).filter(|_| !world.role(id).is_faulty());
         self.stream.follow(instance + 1, cluster.previous(value.as_ref()).ok());
         Ok(true)
@@ -140,7 +147,7 @@ impl Running {
             }
             *forgotten_below = status.oldest.max(*forgotten_below);
             for instance in status.oldest.max(*next)..status.next {
-                world.note_decision(process, instance, &stored(&mut self.store, instance)?);
+                world.note_decision(process, instance, &self.decision(instance)?);
             }
         }
         *next = status.next.max(*next);

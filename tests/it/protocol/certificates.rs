@@ -1,6 +1,6 @@
 use valc::runtime::protocol::DecisionError;
 use valc::runtime::protocol::certificate::Certificate;
-use valc::runtime::protocol::quad::{Phase, QuadMessage};
+use valc::runtime::protocol::quad::{QuadRecord, QuorumCertificate};
 
 use super::*;
 
@@ -60,12 +60,12 @@ fn signatures_are_bound_to_cluster_spec_instance_view_and_kind() {
         other_view.commit.as_mut().unwrap().view += 1;
         assert_eq!(own.verify(1, &other_view), Err(REJECTED));
 
-        let lock = net.sent.iter().find_map(|letter| match &letter.message {
-            Message::Quad(QuadMessage::Certified(Phase::Precommit, lock)) => Some(lock.clone()),
+        let earlier = net.records[1].iter().find_map(|record| match record {
+            Record::Quad(QuadRecord::Locked(certificate)) => Some(certificate.clone()),
             _ => None,
         });
-        assert!(lock.is_some());
-        assert_eq!(own.verify(1, &Decision { commit: lock, ..decision }), Err(REJECTED));
+        let lock = QuorumCertificate { view: 0, certificate: earlier.unwrap() };
+        assert_eq!(own.verify(1, &Decision { commit: Some(lock), ..decision }), Err(REJECTED));
     }
 }
 

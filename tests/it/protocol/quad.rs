@@ -14,6 +14,43 @@ fn deciding_view(net: &Net, nodes: impl IntoIterator<Item = usize>) -> u64 {
 }
 
 #[test]
+fn the_first_view_decides_in_four_message_delays() {
+    let mut net = Net::new(Protocol::Quad, 7).proposing(0..7);
+    for _delay in 0..4 {
+        assert!(net.decisions.iter().all(Option::is_none));
+        for Letter { from, to, message } in std::mem::take(&mut net.queue) {
+            net.tell(from, to, message);
+        }
+    }
+    assert_eq!(deciding_view(&net, 0..7), 0);
+}
+
+/// `P3` and `P4` stand for those: their votes go to the leader alone, each after its certificate.
+#[test]
+fn a_leader_falls_back_on_three_phases_for_nodes_of_the_first_release() {
+    let mut net = Net::new(Protocol::Quad, 4).proposing(0..4);
+    let as_released = |phases: &'static [Phase]| {
+        move |letter: &Letter| match letter.message {
+            Message::Quad(QuadMessage::Vote(phase, ..)) if letter.from >= 2 => {
+                letter.to == 0 && phases.contains(&phase)
+            }
+            Message::Quad(QuadMessage::Vote(..)) => letter.to < 2,
+            _ => true,
+        }
+    };
+    net.deliver(as_released(&[Phase::Prepare]));
+    let _ = net.feed(0, Event::Timer(Timer::Fallback));
+    let is_last = |letter: &Letter| {
+        matches!(letter.message, Message::Quad(QuadMessage::Certified(Phase::Precommit, _)))
+    };
+    let held = net.deliver(|letter| !is_last(letter) && as_released(&[Phase::Precommit])(letter));
+    assert!(net.decisions.iter().all(Option::is_none));
+    net.queue.extend(held.into_iter().filter(is_last));
+    net.deliver(as_released(&[Phase::Commit]));
+    assert_eq!(deciding_view(&net, 0..4), 0);
+}
+
+#[test]
 fn a_dead_leader_costs_one_view() {
     let mut net = Net::new(Protocol::Quad, 4).proposing(1..4);
     net.deliver(without(0));
@@ -91,7 +128,12 @@ fn duplicate_and_bad_votes_neither_count_nor_block() {
             assert_eq!(net.tell(3, 0, QuadMessage::Vote(Phase::Prepare, 0, bad.clone())), []);
         }
         let replies = net.tell(2, 0, of(2));
-        assert!(matches!(replies[..], [Message::Quad(QuadMessage::Certified(Phase::Prepare, _))]));
+        let [Message::Quad(reply)] = &replies[..] else { panic!("{replies:?}") };
+        assert!(matches!(
+            reply,
+            QuadMessage::Certified(Phase::Prepare, _) | QuadMessage::Vote(Phase::Commit, ..)
+        ));
+        net.queue.extend(votes);
         net.deliver(all);
         net.agreed(0..4);
     }
@@ -151,10 +193,9 @@ fn no_signature_is_checked_twice_or_where_the_link_vouches() {
     }
     net.agreed(0..4);
     let counts = |node: usize| net.members[node].cluster().signature_counts();
-    assert!((0..4).all(|node| counts(node).signed == 4));
-    // The leader checks two others' proposals and votes. The rest check only three certificates,
-    // and `P4`'s own vote is in none of them.
-    assert_eq!([0, 1, 2, 3].map(|node| counts(node).verified), [8, 6, 6, 9]);
+    assert!((0..4).all(|node| counts(node).signed == 3));
+    // Each checks two others' votes in each phase, and the leader two proposals as well.
+    assert_eq!([0, 1, 2, 3].map(|node| counts(node).verified), [6, 4, 4, 4]);
 }
 
 #[test]
@@ -167,7 +208,7 @@ fn a_quorum_that_arrives_over_several_batches_is_checked_once() {
         net.tell(from, to, message);
     }
     net.agreed(0..4);
-    assert_eq!(net.members[0].cluster().signature_counts().verified, 8);
+    assert_eq!(net.members[0].cluster().signature_counts().verified, 6);
 }
 
 #[test]

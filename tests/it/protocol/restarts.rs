@@ -48,7 +48,7 @@ fn a_restarted_node_repeats_its_vote_and_casts_no_other() {
 
 #[test]
 fn a_lock_outlives_a_restart() {
-    for (stop_at, votes) in [(Phase::Precommit, 1), (Phase::Commit, 0)] {
+    for (stop_at, votes) in [(Phase::Prepare, 1), (Phase::Commit, 0)] {
         let mut net = Net::new(Protocol::Quad, 4).proposing(0..4);
         net.deliver(|letter| !votes_in(stop_at)(letter));
         net.time_out([2]);

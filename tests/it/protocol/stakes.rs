@@ -84,10 +84,11 @@ fn a_forged_vote_does_not_hold_up_the_quorum_that_came_after_it() {
     let mut net = net(Protocol::Quad, &TWO_WHALES).proposing(0..2);
     let is_vote = |letter: &Letter| matches!(letter.message, Message::Quad(QuadMessage::Vote(..)));
     let held = net.deliver(|letter| letter.from < 2 && letter.to < 2 && !is_vote(letter));
-    let vote = held.into_iter().find(is_vote).unwrap().message;
+    let vote = held.iter().find(|it| is_vote(it) && it.from == 1).unwrap().message.clone();
     let Message::Quad(QuadMessage::Vote(phase, view, _)) = vote else { unreachable!() };
     net.tell(2, 0, QuadMessage::Vote(phase, view, Vote::Signature(Fixed([1; 64]))));
     net.tell(1, 0, vote);
+    net.queue.extend(held.into_iter().filter(|letter| letter.from == 0));
     net.deliver(|letter| letter.from < 2 && letter.to < 2);
     net.agreed(0..2);
 }

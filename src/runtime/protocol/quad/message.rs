@@ -43,7 +43,8 @@ pub enum Candidate {
 /// Only votes are signed, as only they are shown to a third node. The link vouches for the rest.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum QuadMessage {
-    /// To the view's leader, with the sender's highest prepare certificate.
+    /// To the view's leader, with the sender's highest prepare certificate. For view 0 it goes to
+    /// everyone instead, and says that the sender has left that view locked.
     NewView(View, Option<Prepared>),
     Propose(View, Candidate),
     Vote(Phase, View, Vote),
@@ -63,7 +64,7 @@ pub enum QuadRecord {
     Led(Candidate),
     /// Cast a prepare vote for this.
     Accepted(Subject),
-    /// Cast a precommit vote, on this prepare certificate.
+    /// Cast a precommit vote, on this prepare certificate. In the first view of `quad`, also locked.
     Prepared(Certificate),
     /// Cast a commit vote, on this precommit certificate.
     Locked(Certificate),

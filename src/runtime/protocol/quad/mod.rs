@@ -1,9 +1,11 @@
 //! Quad (Civit et al., DISC 2022): leader-based consensus in O(n²) messages.
 //!
-//! `views` keeps it safe, whatever the timing. `epochs` makes it live, by bringing all correct
+//! `views` keeps it safe, whatever the timing, and `first_view` makes it fast.
+//! `epochs` makes it live, by bringing all correct
 //! nodes into one view for long enough.
 
 mod epochs;
+mod first_view;
 mod inbox;
 mod message;
 mod source;
@@ -19,19 +21,6 @@ use super::{Batch, Offence, ProcessId, Timer};
 use epochs::Epochs;
 use views::Views;
 
-/// Whether a message of a view goes from or to that view's leader, as it should.
-fn fits_roles(cx: &Context, from: ProcessId, message: &QuadMessage) -> bool {
-    let leader_of = |view| leader(cx.instance(), view, cx.members());
-    match message {
-        QuadMessage::Propose(view, _) => from == leader_of(*view),
-        QuadMessage::Certified(_, quorum) => from == leader_of(quorum.view),
-        QuadMessage::NewView(view, _) | QuadMessage::Vote(_, view, _) => {
-            cx.me() == leader_of(*view)
-        }
-        QuadMessage::EpochCompleted(..) | QuadMessage::EnterEpoch(..) => true,
-    }
-}
-
 pub(super) struct Quad {
     epochs: Epochs,
     views: Views,
@@ -42,7 +31,20 @@ impl Quad {
         Self { epochs: Epochs::new(cx), views: Views::new(cx) }
     }
 
-    /// Returns the decision if this node, as the leader, has just certified it. Otherwise the
+    /// Whether a message of a view goes from or to that view's leader, if it should.
+    fn fits_roles(&self, cx: &Context, from: ProcessId, message: &QuadMessage) -> bool {
+        let leader_of = |view| leader(cx.instance(), view, cx.members());
+        match message {
+            QuadMessage::Propose(view, _) => from == leader_of(*view),
+            QuadMessage::Certified(_, quorum) => from == leader_of(quorum.view),
+            QuadMessage::NewView(view, _) | QuadMessage::Vote(_, view, _) => {
+                cx.me() == leader_of(*view) || self.views.is_all_to_all(*view)
+            }
+            QuadMessage::EpochCompleted(..) | QuadMessage::EnterEpoch(..) => true,
+        }
+    }
+
+    /// Returns the decision if this node has just certified it. Otherwise the
     /// caller must [`advance`](Self::advance).
     pub fn receive(
         &mut self,
@@ -52,7 +54,7 @@ impl Quad {
     ) -> Option<(Subject, QuorumCertificate)> {
         match message {
             _ if !message.has_shape(cx.cluster()) => cx.blame(from, Offence::Malformed),
-            _ if !fits_roles(cx, from, &message) => cx.blame(from, Offence::WrongRole),
+            _ if !self.fits_roles(cx, from, &message) => cx.blame(from, Offence::WrongRole),
             QuadMessage::EpochCompleted(epoch, vote) => {
                 self.epochs.count_completed(cx, from, epoch, vote);
             }
@@ -63,7 +65,7 @@ impl Quad {
                 return self.views.count_vote(cx, from, phase, view, vote);
             }
             QuadMessage::NewView(..) | QuadMessage::Propose(..) | QuadMessage::Certified(..) => {
-                self.views.inbox.put(from, message);
+                self.views.keep(from, message);
             }
         }
         None
@@ -87,6 +89,7 @@ impl Quad {
                 self.epochs.end_view(cx, view)
             }
             Timer::Epoch(epoch) => self.epochs.enter(cx, epoch),
+            Timer::Fallback => return self.views.fall_back(cx),
             _ => None,
         };
         if let Some(view) = next {

@@ -3,6 +3,7 @@
 //! All that safety rests on changes only in [`Views::apply`], from a record. A node that replays its
 //! records is therefore bound by exactly what it was bound by before it crashed.
 
+use super::first_view::{FirstView, Quorum};
 use super::inbox::Inbox;
 use super::message::{Candidate, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Subject};
 use super::source::Source;
@@ -11,7 +12,7 @@ use crate::runtime::protocol::context::Context;
 use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::statement::{Phase, Statement, View};
 use crate::runtime::protocol::tally::Tally;
-use crate::runtime::protocol::{Batch, ProcessId};
+use crate::runtime::protocol::{Batch, ProcessId, Protocol};
 
 /// The leader of a view. Successive instances begin with successive leaders.
 pub fn leader(instance: u64, view: View, n: usize) -> ProcessId {
@@ -30,7 +31,9 @@ pub(super) struct Views {
     tally: Option<Tally>,
     prepared: Option<Prepared>,
     lock: Option<Lock>,
-    pub inbox: Inbox,
+    /// `None` in `compact`, whose votes are too costly for everyone to check.
+    first: Option<FirstView>,
+    inbox: Inbox,
 }
 
 struct Voted {
@@ -46,9 +49,11 @@ struct Lock {
 
 impl Views {
     pub fn new(cx: &Context) -> Self {
+        let leader = leader(cx.instance(), 0, cx.members());
         Self {
             view: 0,
-            leader: leader(cx.instance(), 0, cx.members()),
+            leader,
+            first: (cx.cluster().protocol() == Protocol::Quad).then(|| FirstView::new(leader)),
             led: None,
             voted: None,
             tally: None,
@@ -62,6 +67,30 @@ impl Views {
         self.view
     }
 
+    /// While this node is in it.
+    fn first_view(&self) -> Option<&FirstView> {
+        self.first.as_ref().filter(|_| self.view == 0)
+    }
+
+    /// Whether votes of this view go to everyone.
+    pub fn is_all_to_all(&self, view: View) -> bool {
+        view == 0 && self.first.is_some()
+    }
+
+    /// Keeps a message from or to a leader until it is needed.
+    pub fn keep(&mut self, from: ProcessId, message: QuadMessage) {
+        match (message, &mut self.first) {
+            (QuadMessage::NewView(0, Some(lock)), Some(first)) => {
+                first.announced.entry(from).or_insert(lock);
+            }
+            (message, _) => self.inbox.put(from, message),
+        }
+    }
+
+    pub fn fall_back(&mut self, cx: &mut Context) {
+        self.first.iter_mut().filter(|_| self.view == 0).for_each(|first| first.fall_back(cx));
+    }
+
     pub fn has_voted(&self) -> bool {
         self.voted.is_some() || self.prepared.is_some()
     }
@@ -72,6 +101,9 @@ impl Views {
 
     /// Adds the signatures of the phase that this node is in.
     pub fn gather(&self, cx: &Context, from: ProcessId, message: &QuadMessage, batch: &mut Batch) {
+        if let (QuadMessage::Vote(phase, 0, vote), Some(first)) = (message, self.first_view()) {
+            return first.gather(cx, from, *phase, vote, batch);
+        }
         let Some(voted) = &self.voted else { return };
         let statement = Statement::Vote(voted.phase, self.view, voted.digest);
         let is_current = |phase: &Phase, view: &View| (*phase, *view) == (voted.phase, self.view);
@@ -94,6 +126,8 @@ impl Views {
 
     pub fn apply(&mut self, cx: &Context, record: QuadRecord) {
         let view = self.view;
+        let first = self.first.as_mut().filter(|_| view == 0);
+        let is_first = first.is_some();
         match (record, &mut self.voted) {
             (QuadRecord::EnteredView(view), _) => {
                 self.view = view;
@@ -103,13 +137,22 @@ impl Views {
             (QuadRecord::Led(candidate), _) => self.led = Some(candidate),
             (QuadRecord::Accepted(subject), _) => {
                 let digest = subject.digest();
+                first.into_iter().for_each(|first| first.accept(cx, subject.clone(), digest));
                 self.voted = Some(Voted { phase: Phase::Prepare, subject, digest });
             }
             (QuadRecord::Prepared(certificate), Some(voted)) => {
                 voted.phase = Phase::Precommit;
                 let quorum = QuorumCertificate { view, certificate };
-                self.prepared = Some(Prepared { subject: voted.subject.clone(), quorum });
+                let prepared = Prepared { subject: voted.subject.clone(), quorum: quorum.clone() };
+                if let Some(first) = first {
+                    voted.phase = Phase::Commit;
+                    first.lock(quorum.certificate.clone());
+                    self.lock = Some(Lock { digest: voted.digest, quorum })
+                        .filter(|_| !Bug::NoFirstLock.is_planted());
+                }
+                self.prepared = Some(prepared);
             }
+            (QuadRecord::Locked(_), _) if is_first => {}
             (QuadRecord::Locked(certificate), Some(voted)) => {
                 voted.phase = Phase::Commit;
                 let quorum = QuorumCertificate { view, certificate };
@@ -119,7 +162,7 @@ impl Views {
             }
         }
         self.tally = (self.voted.as_ref())
-            .filter(|_| self.leader == cx.me())
+            .filter(|_| self.leader == cx.me() && !is_first)
             .map(|voted| Tally::new(Statement::Vote(voted.phase, self.view, voted.digest)));
     }
 
@@ -129,13 +172,18 @@ impl Views {
     }
 
     pub fn enter(&mut self, cx: &mut Context, view: View) {
+        if let Some(announcement) = self.first_view().and_then(FirstView::announcement) {
+            cx.broadcast(announcement);
+        }
         self.record(cx, QuadRecord::EnteredView(view));
         self.report(cx);
     }
 
     /// Tells the leader where this node stands: its latest vote, or else that it is in the view.
     fn report(&self, cx: &mut Context) {
-        if let Some(Voted { phase, digest, .. }) = self.voted {
+        if let Some(first) = self.first_view() {
+            first.broadcast_vote(cx);
+        } else if let Some(Voted { phase, digest, .. }) = self.voted {
             let vote = cx.vote(Statement::Vote(phase, self.view, digest));
             cx.send(self.leader, QuadMessage::Vote(phase, self.view, vote));
         } else if self.view > 0 {
@@ -151,8 +199,36 @@ impl Views {
             cx.broadcast(QuadMessage::Propose(self.view, candidate));
         }
         while let Some(record) = self.next_vote(cx, source) {
+            self.cast(cx, record);
+        }
+        self.answer_three_phases(cx);
+    }
+
+    fn cast(&mut self, cx: &mut Context, record: QuadRecord) {
+        if let (QuadRecord::Prepared(certificate), Some(_)) = (&record, self.first_view()) {
+            // The second record tells an older binary that the node is locked.
+            let lock = QuadRecord::Locked(certificate.clone());
             self.record(cx, record);
-            self.report(cx);
+            self.record(cx, lock);
+        } else {
+            self.record(cx, record);
+        }
+        self.report(cx);
+    }
+
+    /// In the first view, gives a leader that shows a certificate the vote that follows it.
+    fn answer_three_phases(&mut self, cx: &mut Context) {
+        let (Some(first), Some(mail)) = (&self.first, self.inbox.mail(self.leader, 0)) else {
+            return;
+        };
+        let asked = [(&mut mail.prepare, Phase::Precommit), (&mut mail.precommit, Phase::Commit)];
+        for (shown, phase) in
+            asked.into_iter().filter(|(shown, _)| shown.is_some() && self.view == 0)
+        {
+            if let Some(vote) = first.vote(cx, phase) {
+                *shown = None;
+                cx.send(self.leader, vote);
+            }
         }
     }
 
@@ -172,11 +248,23 @@ impl Views {
                 .filter_map(|(sender, prepared)| Some((sender, prepared?)))
                 .chain(self.prepared.iter().map(|own| (cx.me(), own)))
                 .max_by_key(|(_, prepared)| prepared.quorum.view);
-            let Some((sender, prepared)) = highest else { return source.candidate(cx) };
+            let Some((sender, prepared)) = highest else {
+                return self.announced_lock(cx, source).or_else(|| source.candidate(cx));
+            };
             if sender == cx.me() || self.is_valid(cx, source, sender, prepared) {
                 return Some(Candidate::Prepared(prepared.clone()));
             }
             self.inbox.mail(sender, self.view)?.new_view = None;
+        }
+    }
+
+    fn announced_lock(&mut self, cx: &mut Context, source: &impl Source) -> Option<Candidate> {
+        loop {
+            let (sender, lock) = self.first.as_ref()?.announced.first_key_value()?;
+            if self.is_valid(cx, source, *sender, lock) {
+                return Some(Candidate::Prepared(lock.clone()));
+            }
+            self.first.as_mut()?.announced.pop_first();
         }
     }
 
@@ -198,6 +286,7 @@ impl Views {
 
     /// The record of the next vote, if the leader has sent good grounds for one.
     fn next_vote(&mut self, cx: &mut Context, source: &mut impl Source) -> Option<QuadRecord> {
+        let is_first = self.first_view().is_some();
         let mail = self.inbox.mail(self.leader, self.view)?;
         let Some(Voted { phase, digest, .. }) = self.voted else {
             let candidate = mail.candidate.take()?;
@@ -218,7 +307,10 @@ impl Views {
             Phase::Commit => return None,
         };
         let statement = Statement::Vote(phase, self.view, digest);
-        cx.verify(self.leader, statement, &certificate).then(|| record(certificate))
+        cx.verify(self.leader, statement, &certificate).then_some(())?;
+        // It is yet to be answered.
+        mail.prepare = mail.prepare.take().or(is_first.then(|| certificate.clone()));
+        Some(record(certificate))
     }
 
     fn lock_allows(&self, candidate: &Candidate) -> bool {
@@ -237,6 +329,24 @@ impl Views {
         view: View,
         vote: Vote,
     ) -> Option<(Subject, QuorumCertificate)> {
+        if self.is_all_to_all(view) {
+            let first = self
+                .first
+                .as_mut()
+                .filter(|_| self.view == 0 || Bug::LateFirstLock.is_planted())?;
+            match first.count(cx, from, phase, vote)? {
+                Quorum::Prepare(certificate) if self.view == 0 => {
+                    self.cast(cx, QuadRecord::Prepared(certificate))
+                }
+                // Only with the planted bug.
+                Quorum::Prepare(certificate) => {
+                    first.lock(certificate);
+                    first.broadcast_vote(cx);
+                }
+                Quorum::Commit(subject, quorum) => return Some((subject, quorum)),
+            }
+            return None;
+        }
         let voted = self.voted.as_ref().filter(|own| own.phase == phase && view == self.view)?;
         let certificate = self.tally.as_mut()?.add(cx, from, vote)?;
         let quorum = QuorumCertificate { view, certificate };
@@ -248,6 +358,13 @@ impl Views {
     }
 
     pub fn resend(&self, cx: &mut Context, to: ProcessId) {
+        if let Some(first) = self.first_view() {
+            self.led.iter().for_each(|it| cx.send(to, QuadMessage::Propose(0, it.clone())));
+            return first.resend_votes(cx, to);
+        }
+        if let Some(announcement) = self.first.as_ref().and_then(FirstView::announcement) {
+            cx.send(to, announcement);
+        }
         if let Some(candidate) = &self.led {
             cx.send(to, QuadMessage::Propose(self.view, candidate.clone()));
             let prepare = self.prepared.iter().map(|prepared| (Phase::Prepare, &prepared.quorum));

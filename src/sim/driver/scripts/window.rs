@@ -1,7 +1,7 @@
 //! The window, retention, catching up, and leaders that are passed over.
 
 use super::*;
-use crate::runtime::protocol::{Decision, Message};
+use crate::runtime::protocol::Message;
 use crate::runtime::stream::Status;
 use crate::sim::world::Happening;
 
@@ -103,8 +103,7 @@ fn one_lying_peer_can_neither_decide_for_a_node_nor_move_its_window() {
         let mut script = Plan::of_four(protocol).without(3).start();
         script.decide_up_to(1);
         script.feign_presence(3);
-        let (old, far) =
-            (Decision::decode(script.store(0).decision(1).unwrap()).unwrap(), u64::MAX);
+        let (old, far) = (script.world.audit.decision(1).clone(), u64::MAX);
         script.tell(3, 0, Packet::Status(Status { oldest: far, live: far, limit: far, next: far }));
         script.tell(3, 0, Packet::Fetch { from: 0, until: far });
         for instance in (0..20).chain([far]) {
