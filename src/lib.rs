@@ -17,6 +17,7 @@
 mod compiler;
 mod json;
 mod lsp;
+mod trial;
 
 pub use compiler::{Compiler, Error, ErrorKind, Lambda};
 

@@ -18,7 +18,7 @@ pub use judge::{
 };
 pub use logic::GaveUp;
 pub use questions::{
-    Change, Keeping, Repair, Repairs, SizesAnswer, certify, check, check_all, check_by, compare,
-    direct_query, idle_rules, repairs, rules_kept,
+    Change, Keeping, Repair, Repairs, Reply, SizesAnswer, certify, check, check_all, check_by,
+    compare, direct_query, examine, flaw, idle_rules, repairs, rules_kept, tight_vectors,
 };
 pub use setting::{Lineup, Scenario, Seat};

@@ -50,6 +50,9 @@ impl BuildError {
             Self::Codegen(CodegenError::LongQuorum) => {
                 "lower the quorum; `check`, `eval` and `--emit lambda` work with this one".into()
             }
+            Self::Codegen(CodegenError::Synchronous) => {
+                "`check`, `eval`, `test` and `--emit lambda` work in that model".into()
+            }
             Self::Codegen(CodegenError::SizedType) => "give the size, as `-n N`".into(),
             Self::NoExternType => "leave `--membership` out".into(),
             Self::Occupied(_) => "choose a new or empty folder".into(),

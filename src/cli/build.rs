@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::spec::refuse_to_overwrite;
-use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
+use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::build::{BuildError, Cache, Dependency, Options, Progress, Project, replace_file};
 use crate::codegen::{self, Program};
 use crate::runtime::Protocol;
@@ -13,6 +13,9 @@ use crate::runtime::Protocol;
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
+
+    #[command(flatten)]
+    model: ModelArg,
 
     /// The file or folder to write; `-` prints `--emit lambda`
     #[arg(short, long, value_name = "PATH")]
@@ -59,7 +62,7 @@ impl From<BuildError> for Failure {
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
-    let Args { spec: SpecArgs { spec, size: flags }, output, emit, runtime } = args;
+    let Args { spec: SpecArgs { spec, size: flags }, model, output, emit, runtime } = args;
     for input in [Some(&spec), runtime.membership.as_ref()].into_iter().flatten() {
         refuse_to_overwrite(input, &output)?;
     }
@@ -69,7 +72,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         let help = "`--emit bin` and `--emit lambda` write a file, and `--emit crate` a folder";
         return Err(Failure::with_help(message, help));
     }
-    let loaded = Loaded::new(&spec, console)?;
+    let loaded = Loaded::in_model(&spec, model, console)?;
     let program = loaded.program_for(flags.resolve(&loaded.spec, None)?, flags.timeout, console)?;
     match emit {
         Emit::Bin => {

@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value as Json, json};
 
-use super::spec::{self, refuse_to_overwrite};
-use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
+use super::spec::refuse_to_overwrite;
+use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::analysis::{self, Obligation, Verdict};
 use crate::build::replace_file;
 use crate::diagnostic::Diagnostic;
@@ -23,6 +23,9 @@ const MAP_TIME: Duration = Duration::from_secs(20);
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
+
+    #[command(flatten)]
+    model: ModelArg,
 
     /// Find the sizes at which the property is solvable [default if no size is known]
     #[arg(long, conflicts_with_all = ["n", "t"])]
@@ -55,7 +58,7 @@ struct Answer {
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
-    let source = spec::read(&args.spec.spec);
+    let source = args.model.read(&args.spec.spec);
     let answer = source.clone().and_then(|source| Ok((answer(&args, &source, console)?, source)));
     match answer {
         Ok((mut answer, source)) if args.json => {

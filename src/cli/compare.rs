@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::{Console, Exit, Failure, Loaded, Outcome, SizeArgs};
+use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SizeArgs};
 use crate::analysis::{self, CompareError, Verdict};
 use crate::print;
 use crate::report::{self, ComparisonReport, Report};
@@ -18,6 +18,9 @@ pub struct Args {
     #[command(flatten)]
     size: SizeArgs,
 
+    #[command(flatten)]
+    model: ModelArg,
+
     /// Compare over all sizes [default if no size is known]
     #[arg(long, conflicts_with_all = ["n", "t"])]
     all: bool,
@@ -28,7 +31,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
-    let (first, second) = (Loaded::new(&args.first, console), Loaded::new(&args.second, console));
+    let [first, second] =
+        [&args.first, &args.second].map(|path| Loaded::in_model(path, args.model, console));
     let (first, second) = (first?, second?);
     let system = match (first.spec.system, second.spec.system) {
         (Some(one), Some(other)) if one != other => None,
@@ -65,7 +69,7 @@ fn refusal(error: CompareError, specs: [&Loaded; 2], console: &Console) -> Failu
         }
         CompareError::Undefined { second, size, flaw } => {
             let Loaded { source, spec, .. } = specs[usize::from(second)];
-            match Report::new(spec, size, Verdict::IllFormed(flaw)) {
+            match Report::new(spec, size, Verdict::IllFormed(*flaw)) {
                 Ok(report) => console.diagnostics(source, &report.diagnostics),
                 Err(error) => return Failure::new(error),
             }

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::vector_line::{Question, Reader};
-use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
+use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::eval::Interpreter;
 use crate::runtime::text::{Line, Lines};
 use crate::value::Size;
@@ -12,10 +12,13 @@ use crate::value::Size;
 pub struct Args {
     #[command(flatten)]
     spec: SpecArgs,
+
+    #[command(flatten)]
+    model: ModelArg,
 }
 
-pub fn run(Args { spec: args }: Args, console: &Console) -> Outcome {
-    let loaded = Loaded::new(&args.spec, console)?;
+pub fn run(Args { spec: args, model }: Args, console: &Console) -> Outcome {
+    let loaded = Loaded::in_model(&args.spec, model, console)?;
     let (spec, flags) = (&loaded.spec, &args.size);
     // Without an n, each line has its own.
     let size = if flags.n.or(spec.system.map(Size::n)).is_some() {

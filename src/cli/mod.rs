@@ -15,6 +15,7 @@ mod pin;
 mod run;
 mod sim;
 mod spec;
+mod test;
 mod vector_line;
 mod verdict;
 
@@ -24,14 +25,14 @@ use clap::Parser;
 
 pub use console::{Console, MessageFormat};
 pub use exit::{Exit, Failure, Outcome};
-pub use spec::{Loaded, SizeArgs, SpecArgs};
+pub use spec::{Loaded, ModelArg, SizeArgs, SpecArgs};
 
 /// Passes recurse on a spec's tree. Only the part of the stack that is used is paged in.
 const STACK_BYTES: usize = 512 << 20;
 
 const EXIT_CODES: &str = "Exit codes:
   0  trivial or solvable; the command did its job
-  1  unsolvable or refuted; a run or a simulation broke a property
+  1  unsolvable or refuted; a run, a test or a simulation broke a property
   2  bad usage, an unreadable or wrong spec, an ill-formed property
   3  unknown: time or memory ran out, or the spec is out of reach";
 
@@ -61,6 +62,8 @@ enum Command {
     Pin(pin::Args),
     /// Print Λ of each vector on standard input
     Eval(eval::Args),
+    /// Test an aggregator in any language against the spec's rules
+    Test(test::Args),
     /// Build a consensus binary, its Cargo project, or Λ alone
     Build(build::Args),
     /// Build, start a local cluster of real processes, and print their decisions
@@ -86,6 +89,7 @@ impl Command {
             Self::Compare(args) => compare::run(args, console),
             Self::Pin(args) => pin::run(args, console),
             Self::Eval(args) => eval::run(args, console),
+            Self::Test(args) => test::run(args, console),
             Self::Build(args) => build::run(args, console),
             Self::Run(args) => run::run(args, console),
             Self::Sim(args) => sim::run(args, console),

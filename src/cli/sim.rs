@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
 use crate::analysis::{self, Lineup, Refutation, Verdict};
-use crate::codegen::Program;
+use crate::build::BuildError;
+use crate::codegen::{CodegenError, Program};
 use crate::ir::Spec;
 use crate::runtime::Protocol;
 use crate::sim::{
@@ -128,6 +129,9 @@ fn program(
     size: Size,
     console: &Console,
 ) -> Result<(Program, Option<Refutation>), Failure> {
+    if loaded.spec.is_synchronous() {
+        return Err(BuildError::from(CodegenError::Synchronous).into());
+    }
     let report = loaded.verdict(size, args.spec.size.timeout, console)?;
     console.diagnostics(&loaded.source, &loaded.warnings);
     console.diagnostics(&loaded.source, &report.diagnostics);

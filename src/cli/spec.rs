@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use super::{Console, Exit, Failure};
 use crate::diagnostic::Diagnostic;
-use crate::ir::Spec;
+use crate::format::edit;
+use crate::ir::{Network, Spec};
 use crate::source::Source;
 use crate::types::{self, Checked};
 use crate::value::{Committee, Size};
@@ -36,6 +37,23 @@ pub struct SizeArgs {
     /// Give up with `unknown` after this long
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+pub struct ModelArg {
+    /// The network to assume [default: the file's `model`, or `partial`]
+    #[arg(long, value_enum)]
+    model: Option<Network>,
+}
+
+impl ModelArg {
+    /// The flag becomes an item, so that every text that is made from the spec has it too.
+    pub fn read(self, path: &Path) -> Result<Source, Failure> {
+        let source = read(path)?;
+        let Some(network) = self.model else { return Ok(source) };
+        let text = source.text();
+        Ok(Source::new(source.name(), &edit::replace(text, edit::choosing(text, network))))
+    }
 }
 
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -94,7 +112,11 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
 impl Loaded {
     /// Reads and type-checks a spec. Its errors are shown.
     pub fn new(path: &Path, console: &Console) -> Result<Self, Failure> {
-        let source = read(path)?;
+        Self::in_model(path, ModelArg::default(), console)
+    }
+
+    pub fn in_model(path: &Path, model: ModelArg, console: &Console) -> Result<Self, Failure> {
+        let source = model.read(path)?;
         match types::check(&source) {
             Ok(Checked { spec, warnings }) => Ok(Self { source, spec, warnings }),
             Err(errors) => {

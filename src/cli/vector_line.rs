@@ -2,10 +2,10 @@
 //! decision.
 
 use crate::codegen::Program;
-use crate::eval::{self, Interpreter, Slots};
+use crate::eval::{self, Slots};
+use crate::print;
 use crate::value::{
-    Committee, Domain, Lengths, Size, Sizes, Value, require_few_parts, split_fields,
-    split_proposals,
+    Committee, Domain, Lengths, Size, Value, require_few_parts, split_fields, split_proposals,
 };
 
 /// What Λ is asked about.
@@ -24,7 +24,6 @@ struct Parts<'a> {
 
 pub struct Reader<'a> {
     program: &'a Program,
-    sizes: Sizes,
     /// The `t` of every line, where only that is given.
     faults: Option<usize>,
 }
@@ -33,8 +32,7 @@ type Refusal = Box<dyn std::error::Error>;
 
 impl<'a> Reader<'a> {
     pub fn new(program: &'a Program, faults: Option<usize>) -> Self {
-        let any = program.any_size.as_ref().map(|any| Sizes::Any(any.proved(program)));
-        Self { program, sizes: any.unwrap_or(Sizes::One(program.size)), faults }
+        Self { program, faults }
     }
 
     pub fn read(&self, line: &str) -> Result<Question, Refusal> {
@@ -97,24 +95,21 @@ impl<'a> Reader<'a> {
 
     /// The size of a line with `n` slots or units of stake.
     fn size_of(&self, n: usize) -> Result<Size, Refusal> {
-        let (Sizes::Any(condition), Some(any)) = (&self.sizes, &self.program.any_size) else {
+        let Program { spec, any_size: Some(any), .. } = self.program else {
             return Ok(self.program.size);
         };
-        let spec = &self.program.spec;
-        let serves =
-            |size| Interpreter::new(spec, size).constant(&any.condition) == Ok(Value::Bool(true));
         let (size, refusal) = match self.faults {
             Some(t) => (
-                Some(spec.size(n, t)?).filter(|it| serves(*it)),
+                Some(spec.size(n, t)?).filter(|it| self.program.serves(*it)),
                 format!("not for n = {n}, t = {t}"),
             ),
-            None => (
-                self.sizes.with_most_faults(n, serves),
-                format!("for n = {n} no t with n > 3t meets that"),
-            ),
+            None => {
+                (self.program.default_size(n), format!("for n = {n} no t with n > 3t meets that"))
+            }
         };
+        let condition = || print::expression(spec, &any.condition);
         let size =
-            size.ok_or_else(|| format!("Λ is proved where {}, and {refusal}", condition.text))?;
+            size.ok_or_else(|| format!("Λ is proved where {}, and {refusal}", condition()))?;
         Ok(spec.size(size.n(), size.t())?)
     }
 }

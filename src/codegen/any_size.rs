@@ -7,7 +7,7 @@ use crate::analysis::{AllSizes, Coverage, Proved};
 use crate::eval::Interpreter;
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Spec, Type};
 use crate::print;
-use crate::value::{Condition, Edge, Size, Value};
+use crate::value::{Condition, Edge, Size, Sizes, Value};
 
 /// A step over which a quotient by any number up to 16 is linear.
 const STEP: usize = 720_720;
@@ -49,6 +49,19 @@ impl Program {
         let program =
             Self::new(spec, size, lambda.expr().clone(), None).or(Err(NoAnySize::NoSizeWorks))?;
         Ok(Self { any_size: Some(any_size), proof: Some(lambda), ..program })
+    }
+
+    pub fn serves(&self, size: Size) -> bool {
+        let holds = |any: &AnySize| {
+            Interpreter::new(&self.spec, size).constant(&any.condition) == Ok(Value::Bool(true))
+        };
+        self.any_size.as_ref().map_or(size == self.size, holds)
+    }
+
+    /// The size with this `n` and the largest `t` that Λ serves with `n > 3t`.
+    pub fn default_size(&self, n: usize) -> Option<Size> {
+        let any = self.any_size.as_ref().map(|any| Sizes::Any(any.proved(self)));
+        any.unwrap_or(Sizes::One(self.size)).with_most_faults(n, |size| self.serves(size))
     }
 }
 

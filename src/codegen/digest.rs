@@ -24,6 +24,9 @@ impl Program {
         if self.spec.is_by_stake {
             hasher.word("faults by stake");
         }
+        if self.spec.is_synchronous() {
+            hasher.word("model synchronous");
+        }
         if let Some(quorum) = &self.spec.quorum {
             hasher.word("quorum");
             hasher.expression(quorum)?;

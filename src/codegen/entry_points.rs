@@ -45,7 +45,7 @@ pub fn constants(program: &Program) -> String {
 
 fn has_exact_length(program: &Program) -> bool {
     match program.any_size {
-        Some(_) => program.spec.quorum.is_none() && !program.spec.is_by_stake,
+        Some(_) => program.spec.has_exact_length(),
         None => program.lengths.most < program.lengths.slots,
     }
 }

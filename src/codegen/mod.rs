@@ -32,6 +32,8 @@ pub enum CodegenError {
     NotALambda,
     #[error("the quorum is above n - t, which is all that the runtime can wait for")]
     LongQuorum,
+    #[error("the spec assumes a synchronous network, and the runtime is for partial synchrony")]
+    Synchronous,
     #[error("the input or the output type depends on the size")]
     SizedType,
 }

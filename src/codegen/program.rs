@@ -35,7 +35,7 @@ impl Program {
         lambda: Expr,
         always_admissible: Option<Value>,
     ) -> Result<Self, CodegenError> {
-        let follows_decide = spec.decide.is_some() && size.is_resilient();
+        let follows_decide = spec.decide.is_some() && spec.can_agree_at(size);
         // The constant of a keyed spec is `None` for every key.
         let whole = |constant| if spec.key.is_some() { Value::Map(Vec::new()) } else { constant };
         Ok(Self {
@@ -86,6 +86,9 @@ impl Program {
 
     /// The sizes at which the bundled runtime can run it. It waits for `n - t` entries, and no more.
     pub fn runnable_sizes(&self) -> Result<Sizes, CodegenError> {
+        if self.spec.is_synchronous() {
+            return Err(CodegenError::Synchronous);
+        }
         let runnable = match &self.any_size {
             Some(any) => any.runnable(&self.spec).map(Sizes::Any),
             None => (self.lengths.least <= self.size.quorum()).then_some(Sizes::One(self.size)),

@@ -19,7 +19,7 @@ pub fn lengths(spec: &Spec, size: Size) -> Result<Lengths, Stuck> {
     let [least, most] = spec.vector_lengths().map(|length| {
         integer(spec, &length, size)?.to_usize().ok_or(Stuck::Undefined(length.span))
     });
-    Ok(match size.is_resilient() {
+    Ok(match spec.can_agree_at(size) {
         true => Lengths { slots: size.n(), least: least?, most: most? },
         false if spec.is_by_stake => Lengths { most: size.n(), ..Lengths::exact(size) },
         false => Lengths::exact(size),

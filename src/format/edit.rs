@@ -1,6 +1,6 @@
 //! Changes to the text of a spec that leave the rest of it as it is.
 
-use crate::ir::Span;
+use crate::ir::{Network, Span};
 use crate::source::Source;
 use crate::syntax::ast::Item;
 
@@ -34,10 +34,19 @@ pub fn with_documentation(text: &str, item: Span) -> Span {
     Span { start, end: item.end }
 }
 
-/// The edits that remove `decide`.
-pub fn decide_removal(text: &str) -> Vec<(Span, String)> {
+/// The edits that remove the items with this keyword.
+pub fn removal(text: &str, keyword: &str) -> Vec<(Span, String)> {
     let removal = |item: &Item| (with_documentation(text, item.span), String::new());
-    items(text, "decide").iter().map(removal).collect()
+    items(text, keyword).iter().map(removal).collect()
+}
+
+/// The edit that gives the spec this model. No line moves.
+pub fn choosing(text: &str, network: Network) -> Vec<(Span, String)> {
+    let end = Span { start: text.len(), end: text.len() };
+    vec![match items(text, "model").first() {
+        Some(own) => (own.span, format!("model {network}")),
+        None => (end, format!("\nmodel {network}\n")),
+    }]
 }
 
 /// The text with `item` at its end, after an empty line.

@@ -74,6 +74,7 @@ impl Layout<'_> {
             ItemKind::Validity(_)
             | ItemKind::FaultsByStake
             | ItemKind::Type { body: TypeBody::Extern, .. } => Doc::nil(),
+            ItemKind::Model(network) => text(format!(" {network}")),
             ItemKind::System(settings) => {
                 let each =
                     settings.iter().map(|(name, to)| format!(" {} = {}", name.text, to.spelling));

@@ -25,6 +25,22 @@ pub struct Span {
     pub end: usize,
 }
 
+/// What a spec assumes of the network.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Network {
+    /// Messages arrive within a bound only from some unknown time on
+    #[default]
+    Partial,
+    /// Messages always arrive within a known bound, and are signed
+    Synchronous,
+}
+
+impl std::fmt::Display for Network {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(if *self == Self::Partial { "partial" } else { "synchronous" })
+    }
+}
+
 /// A spec that type-checks.
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -33,6 +49,7 @@ pub struct Spec {
     /// The `///` lines above `validity`.
     pub doc: String,
     pub system: Option<Size>,
+    pub network: Network,
     /// The `quorum` item: the fewest entries of a vector.
     pub quorum: Option<Expr>,
     /// Whether the spec has `faults by stake`.
@@ -59,12 +76,26 @@ impl Spec {
     /// The fewest and the most entries of a vector that processes agree on.
     pub fn vector_lengths(&self) -> [Expr; 2] {
         let waited_for = || Expr::n().binary(BinaryOp::Subtract, Expr::t());
-        match (&self.quorum, self.is_by_stake) {
-            (Some(quorum), _) => [quorum.clone(), Expr::n()],
-            // A quorum of stake overshoots.
-            (None, true) => [waited_for(), Expr::n()],
-            (None, false) => [waited_for(), waited_for()],
+        match &self.quorum {
+            Some(quorum) => [quorum.clone(), Expr::n()],
+            None if self.has_exact_length() => [waited_for(), waited_for()],
+            None => [waited_for(), Expr::n()],
         }
+    }
+
+    /// Whether each vector has `n - t` entries. A quorum of stake overshoots, and a synchronous
+    /// protocol hears all who speak.
+    pub fn has_exact_length(&self) -> bool {
+        self.quorum.is_none() && !self.is_by_stake && !self.is_synchronous()
+    }
+
+    pub fn is_synchronous(&self) -> bool {
+        self.network == Network::Synchronous
+    }
+
+    /// Whether processes can agree on a vector.
+    pub fn can_agree_at(&self, size: Size) -> bool {
+        self.is_synchronous() || size.is_resilient()
     }
 
     /// Whether `decide` can tell how the stake is divided among members.
@@ -106,6 +137,7 @@ impl Spec {
             name_span: self.name_span,
             doc: self.doc.clone(),
             system: self.system,
+            network: self.network,
             quorum: self.quorum.clone(),
             is_by_stake: self.is_by_stake,
             key: self.key.clone(),

@@ -9,14 +9,20 @@ const EXTERN_TYPES: &str = "With extern types, this rests on Assumptions 1 and 2
 const LONG_QUORUM: &str = "This assumes a quorum above n - t, and no partially synchronous \
                            protocol can promise that many entries.";
 
+const SYNCHRONY: &str = "This is for a synchronous network with signatures. Without them, a \
+                         property that is not trivial also needs n > 3t, or n = 2.";
+
 #[derive(Debug)]
 pub struct Assumptions(Vec<&'static str>);
 
 impl Assumptions {
     pub fn new(spec: &Spec, has_long_quorum: bool) -> Self {
         let has_extern_types = spec.input.holds_extern() || spec.output.holds_extern();
-        let made =
-            [has_extern_types.then_some(EXTERN_TYPES), has_long_quorum.then_some(LONG_QUORUM)];
+        let made = [
+            has_extern_types.then_some(EXTERN_TYPES),
+            has_long_quorum.then_some(LONG_QUORUM),
+            spec.is_synchronous().then_some(SYNCHRONY),
+        ];
         Self(made.into_iter().flatten().collect())
     }
 

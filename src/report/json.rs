@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::Subject;
-use crate::analysis::{Failure, Flaw, Scenario, Verdict};
+use crate::analysis::{Failure, Flaw, Refutation, Scenario, Verdict};
 use crate::eval::Slots;
 use crate::value::Value;
 
@@ -16,20 +16,8 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
             }
             json
         }
-        Verdict::Refuted(refutation, _) | Verdict::IllFormed(Flaw::KeyFromNothing(refutation)) => {
-            let vector = Some(&refutation.vector);
-            match &refutation.failure {
-                Failure::Undefined { .. } => entry(subject, vector, &[], None),
-                Failure::OutsideOutput { decision } | Failure::InventsKey { decision } => {
-                    entry(subject, vector, &[], Some(decision))
-                }
-                Failure::Rejected { decision, scenario, rule } => {
-                    let mut json =
-                        entry(subject, vector, std::slice::from_ref(scenario), Some(decision));
-                    json["rule"] = json!(subject.spec.rules[*rule].name);
-                    json
-                }
-            }
+        Verdict::Refuted(it, _) | Verdict::IllFormed(Flaw::KeyFromNothing(it)) => {
+            refutation(subject, it)
         }
         Verdict::IllFormed(Flaw::Undefined { scenario, decision, .. }) => {
             entry(subject, None, std::slice::from_ref(scenario), Some(decision))
@@ -38,6 +26,21 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
             entry(subject, None, std::slice::from_ref(scenario), None)
         }
         Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => Json::Null,
+    }
+}
+
+pub fn refutation(subject: &Subject, refutation: &Refutation) -> Json {
+    let vector = Some(&refutation.vector);
+    match &refutation.failure {
+        Failure::Undefined { .. } => entry(subject, vector, &[], None),
+        Failure::OutsideOutput { decision } | Failure::InventsKey { decision } => {
+            entry(subject, vector, &[], Some(decision))
+        }
+        Failure::Rejected { decision, scenario, rule } => {
+            let mut json = entry(subject, vector, std::slice::from_ref(scenario), Some(decision));
+            json["rule"] = json!(subject.spec.rules[*rule].name);
+            json
+        }
     }
 }
 

@@ -14,6 +14,7 @@ mod repairs;
 mod residual;
 mod subject;
 mod table;
+mod trial;
 mod unsolvable;
 mod words;
 
@@ -25,6 +26,7 @@ pub use all_sizes::AllSizesReport;
 use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
 use subject::Subject;
+pub(crate) use trial::TrialReport;
 
 use crate::analysis::{self, Constant, GaveUp, Proved, Solvability, Verdict};
 use crate::diagnostic::Diagnostic;
@@ -145,7 +147,7 @@ impl<'a> Report<'a> {
     }
 
     fn uses_decide(&self) -> bool {
-        self.spec.decide.is_some() && self.size.is_resilient()
+        self.spec.decide.is_some() && self.spec.can_agree_at(self.size)
     }
 
     /// The result of `check --json`, but for its diagnostics.
@@ -197,7 +199,7 @@ fn trivial(subject: &Subject, constant: &Constant) -> Vec<Diagnostic> {
     // Rules that only say what is safe, with a `decide` that may abstain, are a normal spec.
     if constant.fixed() == Some(&Value::Option(None))
         && spec.decide.is_some()
-        && size.is_resilient()
+        && spec.can_agree_at(*size)
     {
         return Vec::new();
     }
@@ -209,7 +211,7 @@ fn trivial(subject: &Subject, constant: &Constant) -> Vec<Diagnostic> {
         format!("`{}` is trivial: {constant} is admissible whatever is proposed", spec.name);
     let help = "if the decision should depend on the proposals, add a rule that says how";
     let mut warnings = vec![Diagnostic::new(&codes::TRIVIAL, spec.name_span, message, help)];
-    if let Some(decide) = spec.decide.as_ref().filter(|_| !size.is_resilient()) {
+    if let Some(decide) = spec.decide.as_ref().filter(|_| !spec.can_agree_at(*size)) {
         let message = format!("`decide` is ignored, because n <= 3t: the decision is {constant}");
         let help = "agreeing on a vector needs at least 3t + 1 processes";
         warnings.push(Diagnostic::new(&codes::IGNORED_DECIDE, decide.span, message, help));

@@ -26,7 +26,7 @@ pub fn diagnostic(
     refutation: &Refutation,
     solvability: &Solvability,
 ) -> Diagnostic {
-    let mut diagnostic = counterexample(subject, refutation);
+    let mut diagnostic = counterexample(subject, refutation, "`decide`");
     if let Solvability::Open = solvability {
         diagnostic.notes.push(words::wrapped(OPEN));
         diagnostic.help = vec!["mend `decide`, or loosen the rule".into()];
@@ -39,7 +39,8 @@ pub fn cases(subject: &Subject, refutation: &Refutation) -> Vec<Case> {
     vec![Case::new(subject, Some(&refutation.vector), scenario)]
 }
 
-fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
+/// `who` gave the decision.
+pub fn counterexample(subject: &Subject, refutation: &Refutation, who: &str) -> Diagnostic {
     let Subject { spec, output, .. } = subject;
     let decide = spec.decide.as_ref().map_or(spec.name_span, |decide| decide.span);
     let (vector, size) = (Some(&refutation.vector), words::size(subject.size));
@@ -63,7 +64,7 @@ fn counterexample(subject: &Subject, refutation: &Refutation) -> Diagnostic {
         }
         Failure::Rejected { decision, scenario, rule } => {
             let (rule, spelled) = (&spec.rules[*rule], words::value(output, decision));
-            let message = format!("`decide` can break the rule `{}` with {size}", rule.name);
+            let message = format!("{who} can break the rule `{}` with {size}", rule.name);
             let situation = scenario.situation();
             Diagnostic::new(&codes::WRONG_DECISION, decide, message, HELP)
                 .labelled(format!("gives {spelled}"))

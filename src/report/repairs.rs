@@ -12,7 +12,10 @@ use crate::source::Source;
 pub fn help(source: &Source, spec: &Spec, repairs: &Repairs) -> Vec<String> {
     let mut lines: Vec<_> = repairs.found.iter().map(|it| advice(source, spec, it)).collect();
     let is_of_size = |it: &&Repair| {
-        matches!(it.change, Change::MoreProcesses | Change::FewerFaults | Change::Quorum { .. })
+        matches!(
+            it.change,
+            Change::MoreProcesses | Change::FewerFaults | Change::Quorum { .. } | Change::Synchrony
+        )
     };
     if let Some(rules) = &repairs.conflicting_rules {
         lines.insert(repairs.found.iter().filter(is_of_size).count(), conflict(spec, rules));
@@ -29,6 +32,7 @@ pub fn json(source: &Source, spec: &Spec, repairs: &Repairs) -> Json {
             Change::MoreProcesses => "more-processes",
             Change::FewerFaults => "fewer-faults",
             Change::Quorum { .. } => "quorum",
+            Change::Synchrony => "synchrony",
             Change::Loosen { .. } => "loosen",
             Change::OptionalOutput { .. } => "optional-output",
             Change::Decide(_) => "decide",
@@ -63,6 +67,10 @@ fn advice(source: &Source, spec: &Spec, repair: &Repair) -> String {
                 ", but that is above n - t,\nwhich no partially synchronous protocol can promise";
             let caveat = if *entries > repair.size.quorum() { caveat } else { "" };
             format!("it works with `quorum {written}`: {entries} is the least that does{caveat}")
+        }
+        Change::Synchrony => {
+            "it works with `model synchronous`: slow processes are the obstacle, not liars alone"
+                .into()
         }
         Change::MoreProcesses if spec.is_by_stake => {
             format!("for t = {t}, the least total stake that works is n = {n} (`-n {n} -t {t}`)")

@@ -57,6 +57,9 @@ fn entries(subject: &Subject) -> String {
 pub fn premise(subject: &Subject, conflict: &Conflict) -> String {
     let limit = match (&subject.spec.quorum, subject.size.quorum()) {
         (Some(_), _) => format!("The quorum is {}, so the processes", entries(subject)),
+        _ if subject.spec.is_synchronous() => {
+            "The processes hear all correct proposals, but cannot tell which those are. They".into()
+        }
         (None, stake) if subject.spec.is_by_stake => {
             format!("The members can wait for only n - t = {stake} of the stake, so they")
         }

@@ -51,7 +51,8 @@ impl FirstLocks {
                 self.holders.insert(process);
             }
             Record::Quad(QuadRecord::EnteredView(_) | QuadRecord::EnteredEpoch(..)) => {
-                if self.have_left.insert(process) && self.holders.contains(process) {
+                let leaves_now = self.have_left.insert(process);
+                if leaves_now && self.holders.contains(process) {
                     self.known_by.get_or_insert(arrival);
                 }
             }

@@ -1,6 +1,6 @@
 //! A spec as it is written.
 
-use crate::ir::{BinaryOp, Comparison, Quantifier, Span};
+use crate::ir::{BinaryOp, Comparison, Network, Quantifier, Span};
 use crate::value::Value;
 
 #[derive(Clone, Debug, Default)]
@@ -40,6 +40,7 @@ pub enum ItemKind {
     System(Vec<(Name, Literal)>),
     Quorum(Expr),
     FaultsByStake,
+    Model(Network),
     KeyedBy(Type),
     Input(Type),
     Output(Type),
@@ -252,6 +253,7 @@ impl Item {
             ItemKind::System(_) => "system",
             ItemKind::Quorum(_) => "quorum",
             ItemKind::FaultsByStake => "faults by stake",
+            ItemKind::Model(_) => "model",
             ItemKind::KeyedBy(_) => "keyed by",
             ItemKind::Input(_) => "input",
             ItemKind::Output(_) => "output",

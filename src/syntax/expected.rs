@@ -124,6 +124,8 @@ fn phrase(rule: Rule, after_operand: bool) -> Option<&'static str> {
         Rule::kw_type => "`type`",
         Rule::kw_by => "`by`",
         Rule::kw_stake => "`stake`",
+        Rule::kw_synchronous => "`synchronous`",
+        Rule::kw_partial => "`partial`",
         Rule::item_end => NEXT_ITEM,
         _ if after_operand => return None,
         Rule::kw_in => "`in`",
@@ -234,6 +236,7 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("system") => "write `system n = 7, t = 2`",
         Some("quorum") => "write `quorum` and the fewest entries, such as `quorum 2 * t + 1`",
         Some("faults") => "write `faults by stake`; without this item, each process counts once",
+        Some("model") => "write `model synchronous`; without this item, the model is `partial`",
         Some("keyed") => "write `keyed by` and the type of the keys, such as `keyed by Text`",
         Some("input" | "output") => TYPES,
         Some("rule") => "write `rule name: condition`",
@@ -245,8 +248,8 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("record") => "write `record Name { x: Type, y: Type }`",
         Some("extern") => "write `extern type Name`",
         _ => {
-            "an item starts with `validity`, `system`, `quorum`, `faults`, `keyed`, `input`, \
-             `output`, `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
+            "an item starts with `validity`, `system`, `model`, `quorum`, `faults`, `keyed`, \
+             `input`, `output`, `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
         }
     }
 }

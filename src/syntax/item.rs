@@ -5,6 +5,7 @@ use super::builder::{Builder, Built, Pair, Parts};
 use super::expected::TYPES;
 use super::grammar::Rule;
 use crate::diagnostic::{Diagnostic, codes};
+use crate::ir::Network;
 use crate::ir::Span;
 
 impl Builder {
@@ -21,6 +22,10 @@ impl Builder {
             Rule::decide => return Ok(ItemKind::Decide(self.expression(parts.required())?)),
             Rule::quorum => return Ok(ItemKind::Quorum(self.expression(parts.required())?)),
             Rule::faults => return Ok(ItemKind::FaultsByStake),
+            Rule::model if parts.any(|it| it.as_rule() == Rule::kw_partial) => {
+                return Ok(ItemKind::Model(Network::Partial));
+            }
+            Rule::model => return Ok(ItemKind::Model(Network::Synchronous)),
             Rule::keyed => return Ok(ItemKind::KeyedBy(self.ty(parts.required())?)),
             Rule::system => {
                 let settings = parts.map(Parts::of).map(|mut setting| {

@@ -4,7 +4,7 @@ use super::checker::{Checker, Outcome, Place, Reported, Scope, all};
 use super::declarations::duplicates;
 use super::resolve::Usage;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Expr, Rule, Span, Spec, Type};
+use crate::ir::{Expr, Network, Rule, Span, Spec, Type};
 use crate::syntax::ast::{self, Item, ItemKind, Literal, Name};
 use crate::syntax::words;
 use crate::value::{Size, SizeError, Value};
@@ -53,6 +53,7 @@ impl<'a> Checker<'a> {
             }
             _ => Ok(None),
         };
+        let network = self.network();
         let definitions = std::mem::take(&mut self.definitions).into();
         self.unused();
         let (name, doc) = header?;
@@ -61,6 +62,7 @@ impl<'a> Checker<'a> {
             name_span: name.span,
             doc: doc.to_owned(),
             system: system?,
+            network: network?,
             quorum: quorum?,
             is_by_stake: self.is_by_stake,
             key: key?,
@@ -72,6 +74,20 @@ impl<'a> Checker<'a> {
             definitions,
             text: text.into(),
         })
+    }
+
+    fn network(&mut self) -> Outcome<Network> {
+        let Some(Item { kind: ItemKind::Model(network), .. }) = self.single("model") else {
+            return Ok(Network::Partial);
+        };
+        match self.file.items.iter().find(|item| matches!(item.kind, ItemKind::Quorum(_))) {
+            Some(quorum) if *network == Network::Synchronous => {
+                let message = "a quorum does not go with the synchronous model";
+                let help = "remove it: there a vector has the proposal of every correct process";
+                Err(self.error(&codes::INVALID_QUORUM, quorum.span, message, help))
+            }
+            _ => Ok(*network),
+        }
     }
 
     fn root(&mut self, body: &'a ast::Expr, place: Place, ty: Outcome<Type>) -> Outcome<Expr> {

@@ -17,4 +17,5 @@ mod random;
 mod reports;
 mod sim;
 mod support;
+mod trial;
 mod values;

@@ -36,7 +36,9 @@ fn greatest_with_more_votes_than(votes: &str) -> String {
 fn formula_of(example: &str) -> String {
     let text = read_to_string(format!("{ROOT}/examples/production/{example}.val")).unwrap();
     let parts = text.split("\n\n").filter(|it| !it.starts_with("rule") && !it.starts_with("//"));
-    let lines = parts.flat_map(str::lines).filter(|line| !line.starts_with("quorum"));
+    let lines = parts
+        .flat_map(str::lines)
+        .filter(|line| !line.starts_with("quorum") && !line.starts_with("model"));
     lines.collect::<Vec<_>>().join("\n")
 }
 

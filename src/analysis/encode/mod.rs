@@ -32,4 +32,4 @@ pub use size_set::{express_sizes, meaningful_sizes, sizes_where};
 pub use slice::Slice;
 pub use survey::{Method, Survey, loop_depth};
 pub use widen::Widening;
-pub use world::World;
+pub use world::{Source, World};

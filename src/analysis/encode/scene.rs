@@ -70,7 +70,13 @@ impl<'a> Scene<'a> {
         }
         if anonymous {
             let added = scene.sources(&layout.added, Part::Added)?;
-            scene.facts.push(setting.may_add(Term::sum(added.iter().map(Source::size)), vacant));
+            let count = Term::sum(added.iter().map(Source::size));
+            let fits = if scene.has_vector {
+                setting.may_add(count, vacant)
+            } else {
+                count.at_most(vacant)
+            };
+            scene.facts.push(fits);
             scene.join(added);
         }
         let world = &mut scene.configuration;
@@ -139,6 +145,9 @@ impl<'a> Scene<'a> {
             return Ok(());
         }
         let present = slot.map_or_else(Term::flag, |slot| slot.is_some().into());
+        if !self.context.survey.setting.has_slow_processes() {
+            self.facts.push(correct.implies(present));
+        }
         let copies = (present & !correct).indicator();
         self.configuration.pool.push(Source::Copies { copies, value: value.clone() });
         if slot.is_some() || !keeps_apart {
@@ -203,8 +212,8 @@ impl<'a> Scene<'a> {
     /// Lays out the anonymous entries of the vector, among `seats` processes. Returns their number.
     fn add_entries(&mut self, layout: &VectorLayout<'_>, seats: Term) -> Result<Term, GaveUp> {
         let [least, most] = self.context.lengths()?;
-        let (fixed, named) =
-            (layout.length.or((least == most).then_some(least)), self.vector.named_present());
+        let only_length = (least == most).then_some(least);
+        let (fixed, named) = (layout.length.or(only_length), self.vector.named_present());
         if seats.as_number() != Some(0.into()) {
             self.add_vector(&layout.anonymous, fixed.map_or_else(Term::var, |it| it - named))?;
         }
@@ -225,9 +234,8 @@ impl<'a> Scene<'a> {
         let Entries::Grouped(groups) = entries else { return true.into() };
         let optional = groups.iter().zip(&self.vector.anonymous);
         let copies: Vec<_> = optional
-            .filter_map(|(group, source)| {
-                (group.copies == Copies::AtMostOne).then(|| source.size())
-            })
+            .filter(|(group, _)| group.copies == Copies::AtMostOne)
+            .map(|(_, source)| source.size())
             .collect();
         Term::all(copies.windows(2).map(|pair| pair[0].at_least(pair[1])))
     }

@@ -56,7 +56,7 @@ impl Survey {
             )
             .collect();
         let mut survey = Self {
-            setting: Setting::of(rules.iter().copied().chain(&spec.decide)),
+            setting: Setting::of(spec.network, rules.iter().copied().chain(&spec.decide)),
             names: Some(names.into_iter().collect()),
             method,
             ..Self::of_values(literals())
@@ -101,7 +101,7 @@ impl Survey {
 
     /// Enough to run the spec through the interpreter.
     pub fn for_replay(spec: &Spec) -> Self {
-        Self { setting: Setting::of(spec.roots()), ..Self::of_values([]) }
+        Self { setting: Setting::of(spec.network, spec.roots()), ..Self::of_values([]) }
     }
 
     pub fn context<'a>(&'a self, spec: &'a Spec, sizes: Sizes, budget: Budget) -> Context<'a> {

@@ -31,7 +31,7 @@ pub enum CompareError {
     Undefined {
         second: bool,
         size: Size,
-        flaw: Flaw,
+        flaw: Box<Flaw>,
     },
     GaveUp(GaveUp),
 }
@@ -99,7 +99,7 @@ fn compare(
         if let Some((rule, instance)) = undefined_rule(context, &mut sitting.proof)? {
             let Instance { size, scenario, decision, .. } = instance;
             let flaw = undefined_flaw(context.at(size), rule, scenario, decision)?;
-            return Err(CompareError::Undefined { second, size, flaw });
+            return Err(CompareError::Undefined { second, size, flaw: Box::new(flaw) });
         }
     }
     Ok(Comparison {

@@ -284,7 +284,10 @@ fn prove(
         return Err(refusal("its Λ does not fit the size"));
     }
     let refutation = refute_decide(sitting, &reading.spec, Sizes::just(matter.size), frame)?;
-    Ok(refutation.map_or_else(|| Ok(reading.into_proved()), Err))
+    Ok(match refutation {
+        Some(refutation) => Err(refutation),
+        None => Ok(reading.into_proved()),
+    })
 }
 
 fn find_undefined_rule(

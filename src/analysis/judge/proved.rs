@@ -62,7 +62,7 @@ impl Reading {
     pub fn new(spec: &Spec, draft: Option<&Draft>) -> Result<Self, GaveUp> {
         let text = match draft {
             Some(Draft { text, .. }) => {
-                let removal = spec.decide.as_ref().map(|_| edit::decide_removal(&spec.text));
+                let removal = spec.decide.as_ref().map(|_| edit::removal(&spec.text, "decide"));
                 let rest = edit::replace(&spec.text, removal.unwrap_or_default());
                 edit::append(&rest, &format!("decide {text}"))
             }

@@ -2,12 +2,14 @@
 //! threads of its own and within a time limit.
 
 mod all_sizes;
+mod answers;
 mod baseline;
 mod one_size;
 mod repair;
 mod rules;
 
 pub use all_sizes::{SizesAnswer, check_all};
+pub use answers::{Reply, examine, flaw, tight_vectors};
 pub use baseline::direct_query;
 pub use one_size::{certify, check, check_by, compare};
 pub use repair::{Change, Repair, Repairs, repairs};

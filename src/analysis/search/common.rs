@@ -70,6 +70,17 @@ impl Class<'_> {
     }
 }
 
+/// A configuration that is similar to the vector and rejects the decision. The rules must be defined.
+pub fn rejecting_scenario(
+    context: Context<'_>,
+    vector: &Slots,
+    decision: &Value,
+) -> Result<Option<Scenario>, GaveUp> {
+    let probes = Probes::new(context)?;
+    let plain = probes.similar(vector);
+    Class { context, vector, probes, plain, adversary: Adversary::Solver }.rejecting(decision)
+}
+
 /// A decision that every configuration similar to `vector` admits; if that has no slots, every
 /// configuration with its previous decision. The rules must be defined.
 pub fn common_decision(

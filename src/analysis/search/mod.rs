@@ -5,6 +5,7 @@ pub mod budgets;
 mod common;
 mod edits;
 mod fields;
+mod members;
 mod plan;
 mod polish;
 mod probe;
@@ -13,7 +14,9 @@ mod sizes;
 mod synthesis;
 mod witnesses;
 
+pub use common::rejecting_scenario;
 pub use edits::{Edit, Number, numbers, optional_outputs, without_rules};
+pub use members::rejecting_members;
 pub use plan::{settle, solve};
 pub use probe::plainly_exclusive_rules;
 pub use sizes::{by_regions, wording};

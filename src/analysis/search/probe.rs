@@ -57,8 +57,7 @@ impl<'a> Probes<'a> {
     pub fn vectors(&self) -> (Vec<Slots>, Vec<Slots>) {
         let lengths = self.system.telling_lengths().into_iter();
         let mut cheap: Vec<_> = lengths.flat_map(|length| self.plain_vectors(length)).collect();
-        // The shortest vectors are the hardest.
-        let (scattered, costly) = self.scattered_vectors(self.system.lengths.least);
+        let (scattered, costly) = self.scattered_vectors(self.system.hardest_length());
         cheap.extend(scattered);
         (self.after_each(without_repeats(cheap)), without_repeats(costly))
     }
@@ -156,7 +155,8 @@ impl<'a> Probes<'a> {
             let runs = vector.entries().filter(|(entry, _)| test(entry, decision));
             runs.map(|(_, run)| run.processes.len()).sum()
         };
-        let (below, faulty) = (copies(Value::lt), copies(Value::eq).min(self.system.size.t()));
+        let faulty = copies(Value::eq).min(self.system.most_lies(vector.filled()));
+        let below = copies(Value::lt);
         let other = vector.values().find(|entry| *entry != decision).filter(|_| faulty > 0)?;
         self.system.blaming(vector, below..below + faulty, Some(other))
     }

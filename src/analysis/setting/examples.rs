@@ -15,6 +15,19 @@ impl System {
         lengths
     }
 
+    /// The length of the vectors that leave the fewest decisions.
+    pub fn hardest_length(&self) -> usize {
+        if self.setting.has_slow_processes() { self.lengths.least } else { self.lengths.most }
+    }
+
+    /// How many entries of a vector of this length may be lies.
+    pub fn most_lies(&self, length: usize) -> usize {
+        match self.setting.has_slow_processes() {
+            true => self.size.t(),
+            false => length.saturating_sub(self.fewest_correct()),
+        }
+    }
+
     /// Each value so many times, and then empty slots.
     pub fn first_slots<'a>(&self, runs: impl IntoIterator<Item = (&'a Value, usize)>) -> Slots {
         let mut slots: Slots =
@@ -39,7 +52,8 @@ impl System {
     pub fn far_from(&self, vector: &Slots, ends: &[Value; 2]) -> Vec<Scenario> {
         let (low, high) = (vector.values().min(), vector.values().max());
         let [below, above] = ends.each_ref().map(Some);
-        let (t, spare) = (self.size.t(), vector.filled().saturating_sub(self.size.t()));
+        let t = self.most_lies(vector.filled());
+        let spare = vector.filled().saturating_sub(t);
         let [lowest, middle, highest] = [0, spare / 2, spare].map(|start| start..start + t);
         let moves = [
             (highest.clone(), low),
@@ -72,6 +86,7 @@ impl System {
         ranks: Range<usize>,
         slow: Option<&Value>,
     ) -> Option<Scenario> {
+        let slow = slow.filter(|_| self.setting.has_slow_processes());
         let mut runs: Vec<_> = vector.runs().iter().enumerate().collect();
         runs.retain(|(_, run)| run.slot.is_some());
         runs.sort_by_key(|(_, run)| &run.slot);

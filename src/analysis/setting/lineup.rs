@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::eval::Slots;
 use crate::ir::Spec;
-use crate::value::Configuration;
+use crate::value::{Committee, Configuration};
 
 /// More members than this share seats.
 const MOST_SEATS: usize = 2000;
@@ -52,6 +52,12 @@ impl Lineup {
                 lineup.seat(stake, members);
             }
         }
+        lineup
+    }
+
+    pub fn of_members(spec: &Spec, committee: &Committee) -> Self {
+        let mut lineup = Self { seats: Vec::new(), is_by_stake: spec.is_by_stake };
+        committee.units().for_each(|stake| lineup.seat(stake, 1));
         lineup
     }
 

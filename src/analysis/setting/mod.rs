@@ -14,7 +14,7 @@ pub use sizes::Sizes;
 pub use system::{Scenario, System};
 
 use super::logic::Term;
-use crate::ir::{Expr, Kind};
+use crate::ir::{Expr, Kind, Network};
 use crate::value::Size;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,11 +24,12 @@ pub struct Setting {
     pub has_pool: bool,
     /// Whether the decision before matters. A vector goes only with configurations that share it.
     pub has_previous: bool,
+    pub network: Network,
 }
 
 impl Setting {
-    pub fn of<'a>(roots: impl Iterator<Item = &'a Expr>) -> Self {
-        let mut setting = Self::default();
+    pub fn of<'a>(network: Network, roots: impl Iterator<Item = &'a Expr>) -> Self {
+        let mut setting = Self { network, ..Self::default() };
         for part in roots.flat_map(Expr::descendants) {
             setting.has_pool |= matches!(*part.kind, Kind::InPool(_));
             setting.has_previous |= *part.kind == Kind::Previous;
@@ -38,7 +39,12 @@ impl Setting {
 
     /// Whether processes can agree on a vector. Where not, only a trivial property is solvable.
     pub fn can_agree(self, sizes: Sizes) -> Term {
-        sizes.n.above(sizes.t * 3)
+        sizes.n.above(sizes.t * 3) | (self.network == Network::Synchronous).into()
+    }
+
+    /// Whether a vector may lack the proposal of a correct process.
+    pub fn has_slow_processes(self) -> bool {
+        self.network == Network::Partial
     }
 
     pub fn can_agree_at(self, size: Size) -> bool {
@@ -52,7 +58,7 @@ impl Setting {
     /// A similar configuration keeps any of the vector's entries. This says how many proposals it
     /// may add, where the vector has `vacant` empty slots.
     pub fn may_add(self, added: Term, vacant: Term) -> Term {
-        added.at_most(vacant)
+        added.at_most(if self.has_slow_processes() { vacant } else { 0.into() })
     }
 
     /// Whether the faulty processes can know this many inputs.

@@ -72,7 +72,7 @@ impl System {
         let fits = |process: usize| match (vector.get(process), proposals.get(process)) {
             (Some(entry), Some(proposal)) => entry == proposal,
             (Some(entry), None) => !self.setting.has_pool || pool.contains(entry),
-            (None, _) => true,
+            (None, proposal) => proposal.is_none() || self.setting.has_slow_processes(),
         };
         let shares_one_fate = |run: &Run| {
             let mut part = Slots::default();

@@ -219,7 +219,7 @@ pub static INVALID_QUORUM: Code = Code {
     name: "invalid-quorum",
     severity: Severity::Error,
     explanation: "\
-The quorum is below 1 or above n at this size.
+The quorum is below 1 or above n at this size, or the model is synchronous.
 
 `quorum` gives the fewest entries that a vector has. The same spec may be right at another size. Where
 n <= 3t no vector is agreed on, and the quorum is ignored.",

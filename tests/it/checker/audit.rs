@@ -8,7 +8,7 @@ use valc::eval::{Slots, Stuck, domain, values_of};
 use valc::ir::Spec;
 use valc::value::{Committee, Size, Value};
 
-use super::enumerate::{Members, similar};
+use super::enumerate::{Members, can_agree};
 use super::{PATIENCE, load, name_of};
 
 /// The spec with `lambda` pasted after `decide`.
@@ -41,7 +41,7 @@ fn as_shown(spec: &Spec, size: Size, vector: &Slots, scenarios: &[Scenario]) -> 
     let vector = lineup.row(vector);
     assert!(members.committee.size() == size && members.is_vector(&vector));
     for row in scenarios.iter().map(|scenario| lineup.row(&scenario.proposals)) {
-        assert!(members.is_configuration(&row) && similar(&vector, &row));
+        assert!(members.is_configuration(&row) && members.is_similar(&vector, &row));
     }
     members.slots(&vector)
 }
@@ -77,7 +77,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
             );
         }
         Verdict::Unsolvable(Conflict { vector, similar: rows, partial }) => {
-            assert_eq!(vector.is_some(), size.is_resilient());
+            assert_eq!(vector.is_some(), can_agree(spec, size));
             vector.iter().for_each(|it| drop(as_shown(&spec.without_decide(), size, it, rows)));
             assert!(rows.iter().all(|it| it.proposals.previous() == rows[0].proposals.previous()));
             let objectors = |decision: &Value| -> Vec<_> {

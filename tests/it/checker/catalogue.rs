@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use valc::analysis::{CompareError, Coverage, check, check_all, compare};
+use valc::analysis::{AllSizes, CompareError, Coverage, check, check_all, compare};
 use valc::ir::Spec;
 
 use super::{PATIENCE, load, name_of, project_file};
@@ -29,27 +29,37 @@ fn examples(folder: &str) -> Vec<Example> {
     paths.into_iter().map(|path| Example { spec: load(&project_file(&path)), path }).collect()
 }
 
-fn section(page: &mut String, title: &str, examples: &[Example]) {
-    writeln!(
-        page,
-        "\n## {title}\n\n| Property | What it asks | Works when | Λ |\n|---|---|---|---|"
-    )
-    .unwrap();
+fn condition(spec: &Spec, found: &AllSizes) -> String {
+    let condition = match valc::print::expression(spec, found.condition()) {
+        _ if found.smallest.is_none() => "never".into(),
+        text if text == "true" => "always".into(),
+        text => format!("`{text}`"),
+    };
+    match found.proof {
+        Coverage::Bounded { up_to } => format!("{condition} (checked up to n = {up_to})"),
+        Coverage::AllSizes => condition,
+    }
+}
+
+fn in_synchrony(spec: &Spec) -> String {
+    let spec = load(&format!("{}\nmodel synchronous", spec.text));
+    format!(" {} |", condition(&spec, &check_all(&spec, PATIENCE, false).unwrap().sizes))
+}
+
+fn section(page: &mut String, title: &str, examples: &[Example], shows_synchrony: bool) {
+    let [heading, line] = if shows_synchrony { [" In synchrony |", "---|"] } else { [""; 2] };
+    writeln!(page, "\n## {title}\n\n| Property | What it asks | Works when |{heading} Λ |")
+        .unwrap();
+    writeln!(page, "|---|---|---|---|{line}").unwrap();
     for Example { path, spec } in examples {
         assert!(!spec.doc.is_empty(), "{path} does not say what it is");
         let found = check_all(spec, PATIENCE, false).unwrap().sizes;
-        let code = |expr| format!("`{}`", valc::print::expression(spec, expr));
-        let mut condition =
-            if found.smallest.is_some() { code(found.condition()) } else { "never".into() };
-        if let Coverage::Bounded { up_to } = found.proof {
-            condition += &format!(" (checked up to n = {up_to})");
-        }
-        let (doc, lambda) = (
-            spec.doc.replace('\n', " "),
-            found.lambda.as_ref().map(|lambda| format!("`{}`", lambda.text())).unwrap_or_default(),
-        );
-        let lambda = lambda.split_whitespace().collect::<Vec<_>>().join(" ");
-        writeln!(page, "| [{}](../{path}) | {} | {condition} | {lambda} |", spec.name, doc.trim())
+        let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let lambda = found.lambda.as_ref().map(|lambda| format!("`{}`", one_line(&lambda.text())));
+        let (name, doc, lambda) = (&spec.name, one_line(&spec.doc), lambda.unwrap_or_default());
+        let condition = condition(spec, &found);
+        let synchrony = if shows_synchrony { in_synchrony(spec) } else { String::new() };
+        writeln!(page, "| [{name}](../{path}) | {doc} | {condition} |{synchrony} {lambda} |")
             .unwrap();
     }
 }
@@ -82,10 +92,10 @@ fn the_page_is_true() {
     let mut page = written.split(MARKER).next().unwrap().to_owned() + MARKER;
     let [literature, practice, aggregators] =
         ["literature", "practice", "aggregators"].map(examples);
-    section(&mut page, "From the literature", &literature);
-    section(&mut page, "From practice", &practice);
-    section(&mut page, "Faulty aggregators and their repairs", &aggregators);
-    section(&mut page, "Models of production aggregators", &examples("production"));
+    section(&mut page, "From the literature", &literature, true);
+    section(&mut page, "From practice", &practice, false);
+    section(&mut page, "Faulty aggregators and their repairs", &aggregators, false);
+    section(&mut page, "Models of production aggregators", &examples("production"), false);
     diagram(&mut page, &literature.iter().chain(&practice).collect::<Vec<_>>());
     if std::env::var_os("VALC_BLESS").is_some() {
         std::fs::write(root().join(PAGE), &page).unwrap();

@@ -119,3 +119,24 @@ fn specs_are_compared_by_their_rules_at_any_stake() {
     assert_eq!(found["relation"], "stronger");
     assert!(found["only_second"]["stakes"].as_array().unwrap().len() <= 4);
 }
+
+#[test]
+fn synchrony_is_a_flag_a_repair_and_no_job_for_the_runtime() {
+    let broadcast = corpus("broadcast.val");
+    let report = check(&broadcast, "-n 4 --json").exits(1).json();
+    assert!(repair(&report, "synchrony").unwrap().contains("slow processes"));
+    let report = check(&broadcast, "-n 4 -t 3 --model synchronous --json").exits(0).json();
+    assert!(report["assumptions"].as_str().unwrap().contains("signatures"));
+
+    let own = broadcast + "\nmodel synchronous";
+    check(&own, "-n 4 --model partial").exits(1);
+    check(&format!("{own} quorum n"), "-n 4").exits(2).says("does not go with");
+    let scratch = Scratch::new();
+    let (spec, out) = (scratch.file("spec.val", &own), scratch.path("out"));
+    for command in
+        [&["build", "-o", &out][..], &["sim"], &["run", "--propose", "true,true,true,true"]]
+    {
+        valc(&[command, &[&spec, "-n", "4"]].concat()).exits(2).says("for partial synchrony");
+    }
+    valc(&["build", &spec, "--emit", "lambda", "-o", &out]).exits(0);
+}

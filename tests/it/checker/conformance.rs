@@ -5,17 +5,24 @@ use valc::value::{Size, Value};
 
 use super::{PATIENCE, audit, corpus, load, name_of, size};
 
-fn rows(table: &str) -> Vec<Vec<String>> {
-    corpus(table).lines().skip(1).map(|line| line.split('\t').map(String::from).collect()).collect()
+/// Each with the text of its spec, in the model that the table is for.
+fn rows(table: &str) -> Vec<(Vec<String>, String)> {
+    let model =
+        if table.starts_with("synchronous") { "model synchronous\ninput " } else { "input " };
+    let row = |line: &str| {
+        let row: Vec<_> = line.split('\t').map(String::from).collect();
+        let text = corpus(&row[0]).replacen("\ninput ", &format!("\n{model}"), 1);
+        (row, text)
+    };
+    corpus(table).lines().skip(1).map(row).collect()
 }
 
-fn check_rows(wanted: impl Fn(usize) -> bool) {
-    for row in rows("expected.tsv") {
+fn check_rows(table: &str, wanted: impl Fn(usize) -> bool) {
+    for (row, text) in rows(table) {
         let size = Size::of_stake(row[1].parse().unwrap(), row[2].parse().unwrap()).unwrap();
         if !wanted(size.n()) {
             continue;
         }
-        let text = corpus(&row[0]);
         let spec = load(&text);
         let verdict = check(&spec, size, PATIENCE);
         assert_eq!(name_of(&verdict), row[3], "{row:?}: {verdict:?}");
@@ -29,19 +36,28 @@ fn check_rows(wanted: impl Fn(usize) -> bool) {
 
 #[test]
 fn verdicts_at_small_sizes() {
-    check_rows(|n| n <= 7);
+    check_rows("expected.tsv", |n| n <= 7);
 }
 
 #[test]
 fn verdicts_at_large_sizes() {
-    check_rows(|n| n > 7);
+    check_rows("expected.tsv", |n| n > 7);
+}
+
+#[test]
+fn verdicts_and_conditions_in_synchrony() {
+    check_rows("synchronous-expected.tsv", |_| true);
+    check_conditions("synchronous-conditions.tsv");
 }
 
 #[test]
 fn conditions_for_all_sizes() {
+    check_conditions("conditions.tsv");
+}
+
+fn check_conditions(table: &str) {
     let may_be_bounded = ["vector.val", "decide_mean.val", "decide_partial.val"];
-    for row in rows("conditions.tsv") {
-        let text = corpus(&row[0]);
+    for (row, text) in rows(table) {
         let spec = load(&text);
         let found = check_all(&spec, PATIENCE, false).unwrap().sizes;
         assert_eq!(valc::print::expression(&spec, found.condition()), row[1], "{}", row[0]);

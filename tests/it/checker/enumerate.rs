@@ -27,8 +27,8 @@ fn divisions(total: u64, most: u64) -> Vec<Vec<u64>> {
     }
 }
 
-pub fn similar(first: &Configuration, second: &Configuration) -> bool {
-    first.iter().zip(second).all(|(a, b)| a.is_none() || b.is_none() || a == b)
+pub fn can_agree(spec: &Spec, size: Size) -> bool {
+    spec.is_synchronous() || size.n() > 3 * size.t()
 }
 
 impl<'a> Members<'a> {
@@ -61,6 +61,11 @@ impl<'a> Members<'a> {
         self.committee.units().zip(row).filter(|(_, slot)| slot.is_some()).map(|it| it.0).sum()
     }
 
+    pub fn is_similar(&self, vector: &Configuration, row: &Configuration) -> bool {
+        let may_lack = |entry: &Option<_>| entry.is_none() && !self.spec.is_synchronous();
+        vector.iter().zip(row).all(|(entry, own)| own.is_none() || entry == own || may_lack(entry))
+    }
+
     pub fn is_configuration(&self, row: &Configuration) -> bool {
         self.stake(row) >= self.committee.size().quorum()
     }
@@ -71,7 +76,7 @@ impl<'a> Members<'a> {
             Some(quorum) => {
                 interpreter(self.spec, size).constant(quorum).unwrap() <= Value::int(stake)
             }
-            None if self.spec.is_by_stake => stake >= size.quorum(),
+            None if self.spec.is_by_stake || self.spec.is_synchronous() => stake >= size.quorum(),
             None => stake == size.quorum(),
         }
     }
@@ -95,7 +100,9 @@ impl Sheet<'_> {
     }
 
     fn is_safe(&self, vector: &Configuration, output: usize) -> bool {
-        self.rows.iter().all(|(row, admits)| admits[output] || !similar(vector, row))
+        self.rows
+            .iter()
+            .all(|(row, admits)| admits[output] || !self.members.is_similar(vector, row))
     }
 }
 
@@ -125,7 +132,7 @@ impl<'a> Table<'a> {
         };
         let sheet = |members: Members<'a>| {
             let all = members.rows(&inputs);
-            let is_vector = |row: &&Configuration| size.is_resilient() && members.is_vector(row);
+            let is_vector = |row: &&Configuration| can_agree(spec, size) && members.is_vector(row);
             let vectors = all.iter().filter(is_vector).cloned().collect();
             let rows = all.into_iter().filter(|row| members.is_configuration(row));
             let rows = rows.map(|row| admitted(&members.slots(&row)).map(|admits| (row, admits)));
@@ -168,7 +175,7 @@ impl<'a> Table<'a> {
         if sheets.iter().flat_map(|sheet| &sheet.rows).any(|(_, admits)| !admits.contains(&true)) {
             return "ill-formed";
         }
-        let (resilient, outputs) = (self.size.is_resilient(), || 0..self.outputs.len());
+        let (resilient, outputs) = (can_agree(self.spec, self.size), || 0..self.outputs.len());
         let has_decisions = |sheet: &Sheet| {
             sheet.vectors.iter().all(|it| outputs().any(|output| sheet.is_safe(it, output)))
         };

@@ -81,8 +81,8 @@ struct Setting {
     reads_previous: bool,
 }
 
-pub const KINDS: [fn(&mut ChaCha8Rng, Types) -> String; 3] =
-    [spec, spec_with_setting, spec_of_a_feed];
+pub const KINDS: [fn(&mut ChaCha8Rng, Types) -> String; 4] =
+    [spec, spec_with_setting, spec_of_a_feed, synchronous_spec];
 
 pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
     spec_in(rng, types, Setting::default())
@@ -107,6 +107,13 @@ pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, types: Types) -> String {
         reads_previous: !has_decimals || rng.r#gen(),
     };
     spec_in(rng, types, setting)
+}
+
+pub fn synchronous_spec(rng: &mut ChaCha8Rng, types: Types) -> String {
+    let [is_by_stake, reads_previous] = [0.2, 0.1].map(|chance| rng.gen_bool(chance));
+    let setting =
+        Setting { is_by_stake, reads_previous, has_more_bags: true, ..Setting::default() };
+    spec_in(rng, types, setting).replacen("\ninput ", "\nmodel synchronous\ninput ", 1)
 }
 
 fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {

@@ -16,7 +16,7 @@ use valc::eval::{Situation, domain};
 use valc::ir::{Expr, Spec, Type};
 use valc::value::{Size, Value};
 
-use super::enumerate::{Members, Table, similar};
+use super::enumerate::{Members, Table};
 use super::generate::{self, Types};
 use super::{PATIENCE, audit, load, name_of, size};
 
@@ -54,6 +54,11 @@ fn quorums_and_stakes_agree_with_an_enumeration_of_members() {
 #[test]
 fn decimals_and_previous_decisions_agree_with_enumeration() {
     agree_with_enumeration(generate::spec_of_a_feed);
+}
+
+#[test]
+fn the_synchronous_model_agrees_with_enumeration() {
+    agree_with_enumeration(generate::synchronous_spec);
 }
 
 fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
@@ -102,8 +107,9 @@ fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
                 interpreter.rejecting_rule(&Situation::new(&members.slots(row)), &decision)
                     == Ok(None)
             };
-            let mut rows =
-                all.iter().filter(|row| members.is_configuration(row) && similar(vector, row));
+            let mut rows = all
+                .iter()
+                .filter(|row| members.is_configuration(row) && members.is_similar(vector, row));
             output.contains(&decision) && rows.all(admits)
         })
     })
@@ -112,9 +118,9 @@ fn holds_on(spec: &Spec, size: Size, lambda: &Expr, values: &[Value]) -> bool {
 #[test]
 fn large_types_agree_between_counting_and_the_direct_encoding() {
     let (mut compared, mut unknown) = (0, Vec::new());
-    for seed in seeds(0..100) {
+    for seed in seeds(0..120) {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let generate = generate::KINDS[[0, 0, 0, 1, 2][seed as usize / 20 % 5]];
+        let generate = generate::KINDS[[0, 0, 0, 1, 2, 3][seed as usize / 20 % 6]];
         let text = generate(&mut rng, Types::Large);
         let (spec, size) = (load(&text), size_for(seed));
         let verdicts =
@@ -190,9 +196,9 @@ fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
 #[test]
 fn conditions_agree_with_single_sizes() {
     let (mut proved, mut tried) = (0, 0);
-    for seed in seeds(0..48) {
+    for seed in seeds(0..60) {
         let types = if seed % 3 == 0 { Types::Large } else { Types::Small };
-        let generate = generate::KINDS[[0, 0, 1, 2][seed as usize / 12 % 4]];
+        let generate = generate::KINDS[[0, 0, 1, 2, 3][seed as usize / 12 % 5]];
         let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), types);
         let spec = load(&text);
         tried += 1;

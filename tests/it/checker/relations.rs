@@ -46,6 +46,7 @@ fn repairs_of(text: &str, size: Size) -> Vec<String> {
     let describe = |repair: Repair| match repair.change {
         Change::Quorum { written, .. } => format!("quorum {written}"),
         Change::MoreProcesses => format!("n = {}", repair.size.n()),
+        Change::Synchrony => "synchrony".into(),
         Change::FewerFaults => format!("t = {}", repair.size.t()),
         Change::Loosen { at, replacement, .. } => {
             format!("{} becomes {replacement}", &text[at.start..at.end])
@@ -62,7 +63,12 @@ fn repairs_of(text: &str, size: Size) -> Vec<String> {
 fn repairs_name_the_nearest_sizes() {
     assert_eq!(
         repairs_of(&corpus("correct_proposal.val"), size(1000, 333)),
-        ["n = 1333", "t = 249", "None when exists a in proposals: exists b in proposals: a != b"]
+        [
+            "n = 1333",
+            "t = 249",
+            "synchrony",
+            "None when exists a in proposals: exists b in proposals: a != b"
+        ]
     );
     assert_eq!(repairs_of(&corpus("honest_range.val"), size(6, 2)), ["n = 7", "t = 1"]);
 }

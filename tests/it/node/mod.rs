@@ -13,5 +13,5 @@ mod losses;
 mod median;
 mod namespaces;
 mod operation;
-mod processes;
+pub mod processes;
 mod setup;

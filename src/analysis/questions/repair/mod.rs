@@ -13,7 +13,7 @@ use crate::analysis::judge::{Judge, Options, Proved, Solvability, Verdict};
 use crate::analysis::logic::{Budget, GaveUp, Watch};
 use crate::analysis::search::{Edit, budgets, solve};
 use crate::format::edit;
-use crate::ir::{Span, Spec};
+use crate::ir::{Network, Span, Spec};
 use crate::value::Size;
 
 #[derive(Clone, Debug)]
@@ -24,6 +24,8 @@ pub enum Change {
     FewerFaults,
     /// The least quorum that works, as it is written, and its value at this size.
     Quorum { written: String, entries: usize },
+    /// `model synchronous`, and no quorum.
+    Synchrony,
     /// The number at `at` becomes `replacement`, which only weakens the rule.
     Loosen { rule: usize, at: Span, replacement: String },
     /// An `Option` output: the rules judge `Some`, and `None` needs `none_when`.
@@ -103,6 +105,12 @@ pub fn repairs(spec: &Spec, size: Size, verdict: &Verdict, limit: Duration) -> R
 fn other_settings(patient: &Patient<'_>) {
     quorum::least_quorum(patient);
     size::other_sizes(patient);
+    if !patient.keeps_decide() && !patient.spec.is_synchronous() {
+        let text = &patient.spec.text;
+        let mut edit = edit::choosing(text, Network::Synchronous);
+        edit.extend(edit::removal(text, "quorum"));
+        patient.offer(Change::Synchrony, edit, patient.size);
+    }
 }
 
 impl Patient<'_> {
@@ -131,7 +139,7 @@ impl Patient<'_> {
     }
 
     fn without_decide(&self, mut edit: Edit) -> Edit {
-        edit.extend(edit::decide_removal(&self.spec.text));
+        edit.extend(edit::removal(&self.spec.text, "decide"));
         edit
     }
 
@@ -153,7 +161,7 @@ impl Patient<'_> {
         let was_trivial = matches!(self.verdict, Verdict::Refuted(_, Solvability::Trivial));
         match verdict {
             Verdict::Solvable { .. } => true,
-            Verdict::Trivial { .. } => was_trivial && size.is_resilient(),
+            Verdict::Trivial { .. } => was_trivial && self.spec.can_agree_at(size),
             _ => false,
         }
     }

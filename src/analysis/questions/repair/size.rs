@@ -14,8 +14,9 @@ const SIZES_TRIED: usize = 12;
 pub fn other_sizes(patient: &Patient<'_>) {
     let [more, fewer] = by_proof(patient).unwrap_or_else(|_| {
         let (n, t) = (patient.size.n(), patient.size.t());
-        let more = (n.max(t.saturating_mul(3))..usize::MAX).map(|n| (n + 1, t));
-        let fewer = (1..t.min(n.div_ceil(3))).rev().map(|t| (n, t));
+        let ratio = if patient.spec.is_synchronous() { 1 } else { 3 };
+        let more = (n.max(t.saturating_mul(ratio))..usize::MAX).map(|n| (n + 1, t));
+        let fewer = (1..t.min(n.div_ceil(ratio))).rev().map(|t| (n, t));
         [first_working(patient, more), first_working(patient, fewer)]
     });
     for (change, size) in [(Change::MoreProcesses, more), (Change::FewerFaults, fewer)] {

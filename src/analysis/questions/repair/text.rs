@@ -24,7 +24,7 @@ pub fn right_lambda(patient: &Patient<'_>) {
 }
 
 pub fn weaker_rules(patient: &Patient<'_>) {
-    if !patient.size.is_resilient() {
+    if !patient.spec.can_agree_at(patient.size) {
         return;
     }
     if let Ok(Some(rules)) = conflicting_rules(patient, patient.budget()) {
