@@ -70,7 +70,10 @@ fn repairs_name_the_nearest_sizes() {
             "None when exists a in proposals: exists b in proposals: a != b"
         ]
     );
-    assert_eq!(repairs_of(&corpus("honest_range.val"), size(6, 2)), ["n = 7", "t = 1"]);
+    assert_eq!(
+        repairs_of(&corpus("honest_range.val"), size(6, 2)),
+        ["n = 7", "t = 1", "synchrony"]
+    );
 }
 
 #[test]
