@@ -15,7 +15,6 @@
 //! The crate then takes it in with `include!(concat!(env!("OUT_DIR"), "/lambda.rs"))`.
 
 mod compiler;
-mod json;
 mod lsp;
 mod trial;
 
@@ -40,6 +39,8 @@ pub mod eval;
 pub mod format;
 #[doc(hidden)]
 pub mod ir;
+#[doc(hidden)]
+pub mod json;
 #[doc(hidden)]
 pub mod print;
 #[doc(hidden)]

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::runtime::Protocol;
 use valc::runtime::protocol::{
@@ -74,7 +74,7 @@ pub fn run(protocol: Protocol, n: usize, is_random: bool) -> Result<(f64, f64)> 
             network.absorb(id, n, node.handle(Event::Propose(proposal)));
         }
         while network.decided < n {
-            let pick = if is_random { rng.gen_range(0..network.queue.len().max(1)) } else { 0 };
+            let pick = if is_random { rng.random_range(0..network.queue.len().max(1)) } else { 0 };
             let events = match network.queue.swap_remove_front(pick) {
                 Some((from, to, bytes)) => {
                     vec![(to, Event::Message(from, Message::decode(&bytes)?))]

@@ -19,7 +19,7 @@ fn transfer(
 }
 
 fn main() {
-    let [alice, bob, mallory] = [(); 3].map(|()| SigningKey::new(rand::rngs::OsRng));
+    let [alice, bob, mallory] = [(); 3].map(|()| SigningKey::new(rand::rng()));
     let rent = transfer(&alice, &alice, &bob, 900, 1);
     let change = transfer(&bob, &bob, &alice, 25, 1);
     // It spends from one account, with the signature of another.

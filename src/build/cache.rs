@@ -3,19 +3,22 @@
 //! | Path | Holds |
 //! |---|---|
 //! | `lock` | Locked by whoever is building. The lock ends with its process. |
-//! | `projects/VERSION` | One project for each version of the runtime; only its spec changes. |
-//! | `target` | Cargo's output, shared by all projects. |
-//! | `binaries/HASH` | Finished binaries, by the hash of their sources. Each appears in one step. |
+//! | `projects/ID` | One project for each runtime; only its spec changes. |
+//! | `target` | Cargo's output, shared by all projects. What a project adds has its ID in its name. |
+//! | `toolchain` | The version of the Rust that filled `target`. |
+//! | `binaries/HASH` | Finished binaries, by their sources and settings. Each appears in one step. |
 
+use std::cmp::Reverse;
 use std::env;
-use std::fs::{self, File};
+use std::fs::{self, DirEntry, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::{BuildError, Progress, Project, cargo, replace_file};
+use super::{BuildError, Progress, Project, Target, cargo, replace_file, settings};
 
-/// How long a binary that nobody asks for is kept.
+/// How long a binary or a runtime that nobody asks for is kept.
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 60 * 60);
+const KEPT_RUNTIMES: usize = 3;
 
 #[derive(Debug)]
 pub struct Cache {
@@ -37,14 +40,17 @@ impl Cache {
     pub fn binary(
         &self,
         project: &Project,
+        target: &Target,
         report: &mut dyn FnMut(Progress),
     ) -> Result<PathBuf, BuildError> {
-        let binaries = self.root.join("binaries");
-        let home = binaries.join(project.hash());
+        fs::create_dir_all(&self.root).map_err(BuildError::writing(&self.root))?;
+        // A machine without Rust can still use what was built before.
+        let toolchain = settings::toolchain(&self.root).unwrap_or_else(|| self.last_toolchain());
+        let hash = project.hash(&[&toolchain, &settings::configuration(&self.root, target)]);
+        let home = self.root.join("binaries").join(hash);
         let binary = home.join(&project.name);
         let is_ready = || {
-            // Marking its use is only for the sake of `remove_stale`.
-            File::open(&home).and_then(|home| home.set_modified(SystemTime::now())).ok();
+            mark_use(&home);
             binary.is_file() && !project.floats
         };
         if is_ready() {
@@ -54,21 +60,41 @@ impl Cache {
         if is_ready() {
             return Ok(binary);
         }
-        let folder = self.root.join("projects").join(&project.runtime_version);
-        if !folder.exists() {
+        let (folder, output) =
+            (self.root.join("projects").join(&project.runtime_id), self.root.join("target"));
+        if toolchain != self.last_toolchain() {
+            fs::remove_dir_all(&output).ok();
+            replace_file(&self.root.join("toolchain"), toolchain.as_bytes(), false)?;
+        }
+        if !folder.exists() || !output.exists() {
             report(Progress::FirstBuild);
         }
         project.write(&folder)?;
-        let built = cargo::build(&folder, &self.root.join("target"), report)?;
+        mark_use(&folder);
+        let built = cargo::build(&folder, &output, target, report)?;
         replace_file(&binary, &fs::read(&built).map_err(BuildError::writing(&binary))?, true)?;
-        remove_stale(&binaries);
+        self.clear_out();
         Ok(binary)
+    }
+
+    fn last_toolchain(&self) -> String {
+        fs::read_to_string(self.root.join("toolchain")).unwrap_or_default()
+    }
+
+    /// A failure here costs only disk space.
+    fn clear_out(&self) {
+        for binary in unwanted(&self.root.join("binaries"), usize::MAX) {
+            fs::remove_dir_all(binary.path()).ok();
+        }
+        for project in unwanted(&self.root.join("projects"), KEPT_RUNTIMES) {
+            remove_named(&self.root.join("target"), &project.file_name().to_string_lossy());
+            fs::remove_dir_all(project.path()).ok();
+        }
     }
 
     fn lock(&self, report: &mut dyn FnMut(Progress)) -> Result<File, BuildError> {
         let path = self.root.join("lock");
-        let lock = fs::create_dir_all(&self.root).and_then(|()| File::create(&path));
-        let lock = lock.map_err(BuildError::writing(&path))?;
+        let lock = File::create(&path).map_err(BuildError::writing(&path))?;
         if lock.try_lock().is_err() {
             report(Progress::Waiting);
             lock.lock().map_err(BuildError::writing(&path))?;
@@ -77,12 +103,33 @@ impl Cache {
     }
 }
 
-/// A failure here costs only disk space.
-fn remove_stale(binaries: &Path) {
-    for entry in fs::read_dir(binaries).into_iter().flatten().flatten() {
-        let age = entry.metadata().and_then(|about| about.modified()).map(|time| time.elapsed());
-        if matches!(age, Ok(Ok(age)) if age > KEPT_FOR) {
-            fs::remove_dir_all(entry.path()).ok();
+fn mark_use(folder: &Path) {
+    File::open(folder).and_then(|folder| folder.set_modified(SystemTime::now())).ok();
+}
+
+fn entries(folder: &Path) -> impl Iterator<Item = DirEntry> + use<> {
+    fs::read_dir(folder).into_iter().flatten().flatten()
+}
+
+/// The entries that were last used long ago, or before `most` others.
+fn unwanted(folder: &Path, most: usize) -> Vec<DirEntry> {
+    let with_last_use = |entry: DirEntry| Some((entry.metadata().ok()?.modified().ok()?, entry));
+    let mut by_use: Vec<_> = entries(folder).filter_map(with_last_use).collect();
+    by_use.sort_by_key(|(used, _)| Reverse(*used));
+    let is_fresh = |used: &SystemTime| !used.elapsed().is_ok_and(|age| age > KEPT_FOR);
+    let kept = by_use.iter().take(most).take_while(|(used, _)| is_fresh(used)).count();
+    by_use.into_iter().skip(kept).map(|(_, entry)| entry).collect()
+}
+
+/// Removes everything below the folder that has `id` in its name.
+fn remove_named(folder: &Path, id: &str) {
+    for entry in entries(folder) {
+        let is_folder = entry.file_type().is_ok_and(|kind| kind.is_dir());
+        match (entry.file_name().to_string_lossy().contains(id), is_folder) {
+            (true, true) => drop(fs::remove_dir_all(entry.path())),
+            (true, false) => drop(fs::remove_file(entry.path())),
+            (false, true) => remove_named(&entry.path(), id),
+            (false, false) => {}
         }
     }
 }

@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use super::BuildError;
+use super::settings::TARGET_VARIABLE;
+use super::{BuildError, Target};
 
 /// What a build is doing.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,14 +28,17 @@ fn cargo(project: &Path) -> Command {
 /// Builds a project with optimizations, and returns the path of its binary.
 pub fn build(
     project: &Path,
-    target: &Path,
+    output_folder: &Path,
+    target: &Target,
     report: &mut dyn FnMut(Progress),
 ) -> Result<PathBuf, BuildError> {
     let (output, writer) = io::pipe().map_err(BuildError::NoCargo)?;
     let mut child = cargo(project)
+        .env_remove(TARGET_VARIABLE)
+        .envs(target.name().map(|name| (TARGET_VARIABLE, name)))
         .args(["build", "--release", "--quiet", "--color=never"])
         .args(["--message-format=json-render-diagnostics", "--target-dir"])
-        .arg(target)
+        .arg(output_folder)
         .stdout(writer.try_clone().map_err(BuildError::NoCargo)?)
         .stderr(writer)
         .spawn()

@@ -5,6 +5,7 @@ mod cargo;
 mod files;
 mod manifest;
 mod project;
+mod settings;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ pub use cargo::Progress;
 pub use files::replace_file;
 pub use manifest::Dependency;
 pub use project::{Options, Project};
+pub use settings::Target;
 
 use crate::codegen::CodegenError;
 use crate::runtime::protocol::SetupError;

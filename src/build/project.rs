@@ -29,7 +29,7 @@ pub struct Options {
     pub dependencies: Vec<Dependency>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct File {
     path: String,
     text: String,
@@ -41,35 +41,61 @@ impl File {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Project {
     /// What the binary is called.
     pub(super) name: String,
     files: Vec<File>,
     /// Equal for two projects that share their runtime.
-    pub(super) runtime_version: String,
+    pub(super) runtime_id: String,
     /// Whether it depends on crates whose versions the lock file does not pin.
     pub(super) floats: bool,
 }
 
 impl Project {
-    /// The project as Cargo builds it in the cache. Every spec uses one package name there, so
-    /// that each build replaces the last one's leftovers.
+    /// The project as Cargo builds it in the cache. All specs of a runtime use one package name
+    /// there, so that each build replaces the last one's leftovers.
     pub fn for_binary(program: &Program, options: &Options) -> Result<Self, BuildError> {
-        Self::new(program, options, "consensus", str::to_owned)
+        let package = format!("consensus-{}", runtime_id());
+        let mut project = Self::new(program, options, &package, str::to_owned)?;
+        project.edit("Cargo.toml", |text| text.push_str(manifest::OWN_WORKSPACE));
+        Ok(project)
     }
 
     /// Writes the project for people to read, build and depend on.
     pub fn export(program: &Program, options: &Options, folder: &Path) -> Result<(), BuildError> {
-        let is_ours = fs::read_to_string(folder.join("Cargo.toml"))
-            .is_ok_and(|manifest| manifest.starts_with(manifest::MARK));
+        let present = fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
+        let is_ours = present.starts_with(manifest::MARK);
         if !is_ours && fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
             return Err(BuildError::Occupied(folder.to_owned()));
         }
         let package = format!("{}-consensus", binary_name(program));
-        Self::new(program, options, &package, codegen::formatted)?.write(folder)?;
-        cargo::trim_lock_file(folder);
-        Ok(())
+        let mut project = Self::new(program, options, &package, codegen::formatted)?;
+        if let Some(trimmed) = project.trimmed_lock_file() {
+            project.edit("Cargo.lock", |text| *text = trimmed);
+        }
+        if manifest::has_own_workspace(&present) {
+            project.edit("Cargo.toml", |text| text.push_str(manifest::OWN_WORKSPACE));
+        }
+        project.write(folder)
+    }
+
+    /// Made in a folder apart, since inside a workspace Cargo would rewrite the user's lock file.
+    fn trimmed_lock_file(&self) -> Option<String> {
+        let (apart, mut alone) = (tempfile::tempdir().ok()?, self.clone());
+        alone.edit("Cargo.toml", |text| text.push_str(manifest::OWN_WORKSPACE));
+        alone.files.retain(|file| {
+            !file.path.starts_with("runtime/src/") || file.path.ends_with("/lib.rs")
+        });
+        alone.write(apart.path()).ok()?;
+        cargo::trim_lock_file(apart.path());
+        fs::read_to_string(apart.path().join("Cargo.lock")).ok()
+    }
+
+    fn edit(&mut self, path: &str, change: impl FnOnce(&mut String)) {
+        if let Some(file) = self.files.iter_mut().find(|file| file.path == path) {
+            change(&mut file.text);
+        }
     }
 
     fn new(
@@ -91,9 +117,11 @@ impl Project {
         };
         let lambda = lay_out(&codegen::lambda_file(program)?);
         let example = fill(include_str!("template/propose.rs.in"));
-        let mut dependencies = manifest::used_by(&[&lambda, membership.unwrap_or_default()]);
+        let mut dependencies = manifest::used_by(&[&lambda]);
+        dependencies.extend(membership.into_iter().flat_map(manifest::used_by_membership));
         dependencies.extend(options.dependencies.iter().cloned());
-        let (runtime_version, mut files) = runtime_files();
+        let runtime_id = runtime_id();
+        let mut files = runtime_files(package, &runtime_id);
         files.extend([
             File::new(
                 "Cargo.toml",
@@ -108,7 +136,7 @@ impl Project {
         ]);
         files.extend(membership.map(|source| File::new("src/membership.rs", source)));
         let floats = !options.dependencies.is_empty();
-        Ok(Self { name: binary_name(program), files, runtime_version, floats })
+        Ok(Self { name: binary_name(program), files, runtime_id, floats })
     }
 
     pub(super) fn write(&self, folder: &Path) -> Result<(), BuildError> {
@@ -117,9 +145,10 @@ impl Project {
         self.files.iter().try_for_each(write)
     }
 
-    /// Equal for two projects that build the same binary.
-    pub(super) fn hash(&self) -> String {
-        hash(self.files.iter())
+    /// Equal for two projects that build the same binary, with these settings.
+    pub(super) fn hash(&self, settings: &[&str]) -> String {
+        let files = self.files.iter().flat_map(|file| [&*file.path, &*file.text]);
+        hash(files.chain(settings.iter().copied()))
     }
 }
 
@@ -145,29 +174,32 @@ fn checked_membership<'a>(
     }
 }
 
-/// The runtime's files, and a version that differs whenever they do. Without that, Cargo would
-/// take the runtimes of two projects that share a target folder for one, and might link either.
-fn runtime_files() -> (String, Vec<File>) {
-    let compiled = RUNTIME_SOURCES.iter().filter(|(path, _)| !path.contains("tests"));
-    let dependencies = manifest::used_by(&compiled.map(|(_, text)| *text).collect::<Vec<_>>());
-    let sources =
-        RUNTIME_SOURCES.iter().map(|(path, text)| File::new(format!("runtime/{path}"), *text));
-    let mut files: Vec<_> =
-        sources.chain([File::new("runtime/src/lib.rs", RUNTIME_ROOT)]).collect();
-    let version = format!("{}+{}", manifest::VERSION, hash(files.iter()));
-    files.extend([
-        File::new("Cargo.lock", manifest::lock(&version)),
-        File::new("runtime/Cargo.toml", manifest::runtime(&version, &dependencies)),
-        File::new("runtime/.rustfmt.toml", include_str!("../../.rustfmt.toml")),
-    ]);
-    (version, files)
+/// Differs whenever the runtime does. Without that, Cargo would take the runtimes of two projects
+/// that share a target folder for one, and might link either.
+fn runtime_id() -> String {
+    hash(RUNTIME_SOURCES.iter().flat_map(|(path, text)| [*path, *text]))
 }
 
-fn hash<'a>(files: impl Iterator<Item = &'a File>) -> String {
+fn runtime_files(project: &str, id: &str) -> Vec<File> {
+    let compiled = RUNTIME_SOURCES.iter().filter(|(path, _)| !path.contains("tests"));
+    let dependencies = manifest::used_by(&compiled.map(|(_, text)| *text).collect::<Vec<_>>());
+    let version = format!("{}+{id}", manifest::VERSION);
+    let sources =
+        RUNTIME_SOURCES.iter().map(|(path, text)| File::new(format!("runtime/{path}"), *text));
+    let others = [
+        File::new("runtime/src/lib.rs", RUNTIME_ROOT),
+        File::new("Cargo.lock", manifest::lock(project, &version)),
+        File::new("runtime/Cargo.toml", manifest::runtime(project, &version, &dependencies)),
+        File::new("runtime/.rustfmt.toml", include_str!("../../.rustfmt.toml")),
+    ];
+    sources.chain(others).collect()
+}
+
+fn hash<'a>(parts: impl Iterator<Item = &'a str>) -> String {
     let mut hash = Sha256::new();
-    for File { path, text } in files {
-        hash.update(format!("{path} {}\n", text.len()));
-        hash.update(text);
+    for part in parts {
+        hash.update(format!("{}\n", part.len()));
+        hash.update(part);
     }
     hex::encode(&hash.finalize()[..16])
 }

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::spec::refuse_to_overwrite;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
-use crate::build::{BuildError, Cache, Dependency, Options, Progress, Project, replace_file};
+use crate::build::{
+    BuildError, Cache, Dependency, Options, Progress, Project, Target, replace_file,
+};
 use crate::codegen::{self, Program};
 use crate::runtime::Protocol;
 
@@ -24,6 +26,10 @@ pub struct Args {
     /// What to write
     #[arg(long, value_enum, default_value_t = Emit::Bin)]
     emit: Emit,
+
+    /// The machine that the binary is for, such as aarch64-unknown-linux-gnu
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<String>,
 
     #[command(flatten)]
     runtime: RuntimeArgs,
@@ -62,7 +68,11 @@ impl From<BuildError> for Failure {
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
-    let Args { spec: SpecArgs { spec, size: flags }, model, output, emit, runtime } = args;
+    let Args { spec: SpecArgs { spec, size: flags }, model, output, emit, target, runtime } = args;
+    if target.is_some() && emit != Emit::Bin {
+        let help = "source code fits every target: pass `--target` to Cargo when you build it";
+        return Err(Failure::with_help("`--target` goes only with `--emit bin`", help));
+    }
     for input in [Some(&spec), runtime.membership.as_ref()].into_iter().flatten() {
         refuse_to_overwrite(input, &output)?;
     }
@@ -76,8 +86,9 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     let program = loaded.program_for(flags.resolve(&loaded.spec, None)?, flags.timeout, console)?;
     match emit {
         Emit::Bin => {
-            let binary = fs::read(runtime.binary(&program, console)?).map_err(Failure::new)?;
-            replace_file(&output, &binary, true)?;
+            let target = target.map_or(Target::Configured, Target::Named);
+            let binary = runtime.binary(&program, &target, console)?;
+            replace_file(&output, &fs::read(binary).map_err(Failure::new)?, true)?;
         }
         Emit::Crate => Project::export(&program, &runtime.options(console)?, &output)?,
         Emit::Lambda => {
@@ -114,7 +125,12 @@ impl RuntimeArgs {
     }
 
     /// The path of the program's consensus binary, in the cache.
-    pub fn binary(&self, program: &Program, console: &Console) -> Result<PathBuf, Failure> {
+    pub fn binary(
+        &self,
+        program: &Program,
+        target: &Target,
+        console: &Console,
+    ) -> Result<PathBuf, Failure> {
         let project = Project::for_binary(program, &self.options(console)?)?;
         let building = format!("building {}", program.spec.name);
         let spinner = console.progress(&building);
@@ -126,6 +142,6 @@ impl RuntimeArgs {
             }
             Progress::Compiled(name) => spinner.set_message(format!("{building}: compiled {name}")),
         };
-        Ok(Cache::from_environment()?.binary(&project, &mut report)?)
+        Ok(Cache::from_environment()?.binary(&project, target, &mut report)?)
     }
 }

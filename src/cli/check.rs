@@ -3,13 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use serde_json::{Value as Json, json};
-
 use super::spec::refuse_to_overwrite;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::analysis::{self, Obligation, Verdict};
 use crate::build::replace_file;
 use crate::diagnostic::Diagnostic;
+use crate::json::{Json, object};
 use crate::report::html::{Page, VerdictMap};
 use crate::report::{self, AllSizesReport, Report};
 use crate::source::Source;
@@ -63,7 +62,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     match answer {
         Ok((mut answer, source)) if args.json => {
             let diagnostics = answer.diagnostics.iter().map(|one| one.to_json(&source));
-            answer.json["diagnostics"] = diagnostics.collect();
+            answer.json.set("diagnostics", diagnostics.collect::<Json>());
             console.print_json(&answer.json).map(|()| answer.exit)
         }
         Ok((answer, source)) => {
@@ -73,10 +72,11 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         Err(Failure::Invalid { message, help }) if args.json => {
             let code = if source.is_ok() { "usage" } else { "unreadable" };
             let mut json = bare_json(source.as_ref().ok(), None, "error");
-            json["diagnostics"] = json!([{
+            let fault = object! {
                 "severity": "error", "code": code, "message": message,
-                "line": null, "column": null, "help": help,
-            }]);
+                "line": (), "column": (), "help": help,
+            };
+            json.set("diagnostics", [fault]);
             console.print_json(&json).map(|()| Exit::Invalid)
         }
         Err(failure) => Err(failure),
@@ -85,14 +85,14 @@ pub fn run(args: Args, console: &Console) -> Outcome {
 
 /// The JSON of an answer that has neither Λ nor a counterexample.
 fn bare_json(source: Option<&Source>, size: Option<Size>, verdict: &str) -> Json {
-    json!({
+    object! {
         "property": source.and_then(types::property_name),
         "n": size.map(Size::n),
         "t": size.map(Size::t),
         "verdict": verdict,
-        "lambda": null,
-        "counterexample": null,
-    })
+        "lambda": (),
+        "counterexample": (),
+    }
 }
 
 fn answer(args: &Args, source: &Source, console: &Console) -> Result<Answer, Failure> {

@@ -10,9 +10,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::{Exit, Failure};
 use crate::diagnostic::{Diagnostic, Style, printable};
-use crate::json::{quote_numbers, quote_values};
+use crate::json::Json;
 use crate::source::Source;
-use crate::value::{json_line, stray_quotes};
+use crate::value::stray_quotes;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum MessageFormat {
@@ -55,19 +55,19 @@ impl Console {
     }
 
     /// Prints a report.
-    pub fn print_json(&self, json: &serde_json::Value) -> Result<(), Failure> {
+    pub fn print_json(&self, json: &Json) -> Result<(), Failure> {
         let mut json = Cow::Borrowed(json);
         if self.quotes_numbers {
-            quote_values(json.to_mut());
+            json.to_mut().quote_values();
         }
-        self.print(&(json_line(&json) + "\n"))
+        self.print(&format!("{json}\n"))
     }
 
-    pub fn print_value(&self, mut json: serde_json::Value) -> Result<(), Failure> {
+    pub fn print_value(&self, mut json: Json) -> Result<(), Failure> {
         if self.quotes_numbers {
-            quote_numbers(&mut json);
+            json.quote_numbers();
         }
-        self.print(&(json_line(&json) + "\n"))
+        self.print(&format!("{json}\n"))
     }
 
     /// Warns if typed-in text stands between single quotes. Returns whether it does.

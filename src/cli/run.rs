@@ -5,6 +5,7 @@ use std::process::Command;
 
 use super::build::RuntimeArgs;
 use super::{Console, Failure, Loaded, Outcome, SpecArgs};
+use crate::build::Target;
 use crate::eval;
 use crate::value::split_proposals;
 
@@ -46,7 +47,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
         console
             .note(&format!("{name}, n = {n}, t = {t}: proved `decide {}`", program.lambda_text()));
     }
-    let binary = args.runtime.binary(&program, console)?;
+    let binary = args.runtime.binary(&program, &Target::Host, console)?;
     let stakes: Vec<_> = args.stakes.iter().map(u64::to_string).collect();
     // The cluster takes this process over, so that signals and the exit code are its own.
     let error = Command::new(&binary)

@@ -1,12 +1,11 @@
 //! `valc sim`: attacks a spec's protocol in virtual time.
 
-use serde_json::json;
-
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
 use crate::analysis::{self, Lineup, Refutation, Verdict};
 use crate::build::BuildError;
 use crate::codegen::{CodegenError, Program};
 use crate::ir::Spec;
+use crate::json::{Json, object};
 use crate::runtime::Protocol;
 use crate::sim::{
     Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, Stakes,
@@ -230,29 +229,32 @@ fn staging(
     Ok((staging, Stakes::Given(lineup.stakes().into_iter().map(|stake| stake as u64).collect())))
 }
 
-fn to_json(args: &Args, program: &Program, summary: &Summary) -> serde_json::Value {
+fn to_json(args: &Args, program: &Program, summary: &Summary) -> Json {
     let decision = summary.outcome.as_ref().map(|last| program.output.to_json(&last.value));
-    let mut json = json!({
+    let mut json = object! {
         "runs": summary.runs,
         "violations": summary.violations,
         "decision": decision,
         "messages": summary.worst.messages,
         "bytes": summary.worst.bytes,
         "latency_deltas": summary.worst.latency,
-    });
+    };
     if args.instances.is_some() {
-        json["decisions"] = summary.decisions.into();
-        json["deltas_per_decision"] = summary.worst.per_decision.into();
+        json.set("decisions", summary.decisions);
+        json.set("deltas_per_decision", summary.worst.per_decision);
     }
     if let Some(run) = &summary.first_violation
         && let Some(violation) = &run.violation
     {
-        json["first_violation"] = json!({
-            "seed": run.seed,
-            "invariant": violation.invariant(),
-            "message": violation.to_string(),
-            "trace": run.trace,
-        });
+        json.set(
+            "first_violation",
+            object! {
+                "seed": run.seed,
+                "invariant": violation.invariant(),
+                "message": violation.to_string(),
+                "trace": run.trace,
+            },
+        );
     }
     json
 }

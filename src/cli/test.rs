@@ -8,6 +8,7 @@ use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::analysis::{self, Verdict};
 use crate::codegen::Program;
 use crate::ir::Spec;
+use crate::json::Json;
 use crate::report::{Report, TrialReport};
 use crate::trial::{self, Plan};
 use crate::types;
@@ -75,7 +76,10 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     let diagnostics = Vec::from_iter(report.diagnostic().map_err(Failure::new)?);
     if args.json {
         let mut json = report.json().map_err(Failure::new)?;
-        json["diagnostics"] = diagnostics.iter().map(|it| it.to_json(&loaded.source)).collect();
+        json.set(
+            "diagnostics",
+            diagnostics.iter().map(|it| it.to_json(&loaded.source)).collect::<Json>(),
+        );
         console.print_json(&json)?;
     } else {
         console.diagnostics(&loaded.source, &diagnostics);

@@ -4,6 +4,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme};
 
 use super::excerpt::{Excerpt, printable};
 use super::{Diagnostic, Label};
+use crate::json::{Json, object};
 use crate::source::Source;
 
 /// How a diagnostic is laid out.
@@ -25,20 +26,20 @@ impl Diagnostic {
     }
 
     /// An entry of `diagnostics` in the output of `check --json`.
-    pub fn to_json(&self, source: &Source) -> serde_json::Value {
+    pub fn to_json(&self, source: &Source) -> Json {
         let (position, end) =
             (source.position(self.span().start), source.position(self.span().end));
-        serde_json::json!({
+        object! {
             "severity": self.code.severity.to_string(),
             "code": self.code.name,
             "message": printable(&self.message),
             "line": position.line,
             "column": position.column,
             "end_line": end.line,
-        "end_column": end.column,
-        "notes": self.notes.iter().map(|note| printable(note)).collect::<Vec<_>>(),
-        "help": printable(&self.help.join("\n")),
-        })
+            "end_column": end.column,
+            "notes": self.notes.iter().map(|note| printable(note)).collect::<Vec<_>>(),
+            "help": printable(&self.help.join("\n")),
+        }
     }
 
     fn one_line(&self, source: &Source) -> String {

@@ -57,7 +57,7 @@ fn offer(label: &str, kind: Kind, detail: &str) -> CompletionItem {
 }
 
 fn keywords(words: &[&str]) -> impl Iterator<Item = CompletionItem> {
-    words.iter().map(|word| offer(word, Kind::KEYWORD, ""))
+    words.iter().map(|word| offer(word, Kind::Keyword, ""))
 }
 
 fn builtins(table: &[Builtin], kind: Kind) -> impl Iterator<Item = CompletionItem> {
@@ -68,25 +68,25 @@ fn fields(item: &Item) -> Vec<CompletionItem> {
     let ItemKind::Type { name, body: TypeBody::Record(fields) } = &item.kind else {
         return Vec::new();
     };
-    fields.iter().map(|(field, _)| offer(&field.text, Kind::FIELD, &name.text)).collect()
+    fields.iter().map(|(field, _)| offer(&field.text, Kind::Field, &name.text)).collect()
 }
 
 fn variants(item: &Item) -> Vec<CompletionItem> {
     let ItemKind::Type { name, body: TypeBody::Enum(variants) } = &item.kind else {
         return Vec::new();
     };
-    variants.iter().map(|variant| offer(&variant.text, Kind::ENUM_MEMBER, &name.text)).collect()
+    variants.iter().map(|variant| offer(&variant.text, Kind::EnumMember, &name.text)).collect()
 }
 
 fn types(items: &[Item]) -> Vec<CompletionItem> {
     let declared = items.iter().filter_map(|item| match &item.kind {
-        ItemKind::Type { name, .. } => Some(offer(&name.text, Kind::STRUCT, &item.doc)),
+        ItemKind::Type { name, .. } => Some(offer(&name.text, Kind::Struct, &item.doc)),
         _ => None,
     });
-    let integers = builtin::INTEGER_TYPES.iter().map(|name| offer(name, Kind::STRUCT, ""));
+    let integers = builtin::INTEGER_TYPES.iter().map(|name| offer(name, Kind::Struct, ""));
     declared
-        .chain(builtins(&builtin::TYPES, Kind::STRUCT))
-        .chain(builtins(&[builtin::DECIMAL], Kind::STRUCT))
+        .chain(builtins(&builtin::TYPES, Kind::Struct))
+        .chain(builtins(&[builtin::DECIMAL], Kind::Struct))
         .chain(integers)
         .collect()
 }
@@ -106,7 +106,7 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
     let definitions = items.iter().filter_map(|item| match &item.kind {
         ItemKind::Definition(definition) => {
             let kind =
-                if definition.parameters.is_some() { Kind::FUNCTION } else { Kind::CONSTANT };
+                if definition.parameters.is_some() { Kind::Function } else { Kind::Constant };
             Some(offer(&definition.name.text, kind, &item.doc))
         }
         _ => None,
@@ -117,13 +117,13 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         name if RULES_ONLY.contains(&name) => matches!(keyword, "rule" | "def"),
         _ => true,
     };
-    let builtin = builtins(&builtin::VALUES, Kind::CONSTANT)
-        .chain(builtins(&builtin::FUNCTIONS, Kind::FUNCTION))
-        .chain(builtins(&builtin::UNRESERVED_FUNCTIONS, Kind::FUNCTION))
-        .chain(builtins(&[builtin::PREVIOUS], Kind::CONSTANT))
+    let builtin = builtins(&builtin::VALUES, Kind::Constant)
+        .chain(builtins(&builtin::FUNCTIONS, Kind::Function))
+        .chain(builtins(&builtin::UNRESERVED_FUNCTIONS, Kind::Function))
+        .chain(builtins(&[builtin::PREVIOUS], Kind::Constant))
         .filter(is_visible);
     variables
-        .map(|name| offer(name, Kind::VARIABLE, ""))
+        .map(|name| offer(name, Kind::Variable, ""))
         .chain(definitions)
         .chain(items.iter().flat_map(variants))
         .chain(builtin)

@@ -1,9 +1,8 @@
 //! An open spec, and positions in it as the protocol counts them.
 
 use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, DiagnosticRelatedInformation,
-    DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Position, Range, TextEdit, Uri,
-    WorkspaceEdit,
+    Code, CodeAction, CodeActionKind, CodeActionResponse, DiagnosticRelatedInformation,
+    DiagnosticSeverity, DiagnosticTag, Location, Position, Range, TextEdit, Uri, WorkspaceEdit,
 };
 
 use crate::diagnostic::{Diagnostic, Fix, codes};
@@ -22,7 +21,7 @@ pub struct Document {
 
 impl Document {
     pub fn new(uri: Uri, version: i32, text: &str) -> Self {
-        let source = Source::new(uri.as_str(), text);
+        let source = Source::new(&uri.0, text);
         let marks = text.chars().take_while(|&it| it == '\u{feff}').count() as u32;
         Self { uri, version, analysis: types::analyze(&source), source, marks }
     }
@@ -61,20 +60,21 @@ impl Document {
     }
 
     /// The exact fixes of the faults that touch the range.
-    pub fn quick_fixes(&self, range: Range) -> Vec<CodeActionOrCommand> {
+    pub fn quick_fixes(&self, range: Range) -> Vec<CodeActionResponse> {
         let (start, end) = (self.offset(range.start), self.offset(range.end));
         let touches = |it: &&Diagnostic| it.span().start <= end && start <= it.span().end;
         let action = |diagnostic: &Diagnostic| {
             let Fix { span, replacement } = diagnostic.fix.as_deref()?;
             let edit = TextEdit::new(self.range(*span), replacement.clone());
-            Some(CodeActionOrCommand::CodeAction(CodeAction {
+            let changes = Some([(self.uri.clone(), vec![edit])].into());
+            Some(CodeActionResponse::CodeAction(CodeAction {
                 title: match replacement.is_empty() {
                     true => "Remove it".into(),
                     false => format!("Write `{replacement}`"),
                 },
-                kind: Some(CodeActionKind::QUICKFIX),
+                kind: Some(CodeActionKind::QuickFix),
                 diagnostics: Some(vec![self.convert(diagnostic)]),
-                edit: Some(WorkspaceEdit::new([(self.uri.clone(), vec![edit])].into())),
+                edit: Some(WorkspaceEdit { changes, ..WorkspaceEdit::default() }),
                 ..CodeAction::default()
             }))
         };
@@ -101,7 +101,7 @@ impl Document {
             explained(&diagnostic.message, &diagnostic.notes, &diagnostic.help.join("\n"));
         lsp_types::Diagnostic {
             related_information: Some(related.collect()),
-            tags: (diagnostic.code == &codes::UNUSED).then(|| vec![DiagnosticTag::UNNECESSARY]),
+            tags: (diagnostic.code == &codes::UNUSED).then(|| vec![DiagnosticTag::Unnecessary]),
             ..self.diagnostic(diagnostic.span(), severity, diagnostic.code.name, message)
         }
     }
@@ -113,17 +113,14 @@ impl Document {
         code: &str,
         message: String,
     ) -> lsp_types::Diagnostic {
-        let code = Some(NumberOrString::String(code.to_owned()));
-        let source = Some("valc".to_owned());
-        lsp_types::Diagnostic::new(
-            self.range(span),
-            Some(severity),
-            code,
-            source,
-            message,
-            None,
-            None,
-        )
+        lsp_types::Diagnostic {
+            range: self.range(span),
+            severity: Some(severity),
+            code: Some(Code::String(code.to_owned())),
+            source: Some("valc".to_owned()),
+            message: message.into(),
+            ..Default::default()
+        }
     }
 
     /// `None` if the text does not parse.
@@ -136,7 +133,7 @@ impl Document {
 }
 
 pub fn severity(is_error: bool) -> DiagnosticSeverity {
-    if is_error { DiagnosticSeverity::ERROR } else { DiagnosticSeverity::WARNING }
+    if is_error { DiagnosticSeverity::Error } else { DiagnosticSeverity::Warning }
 }
 
 /// A diagnostic has one text in the protocol, so its notes and help go there too.

@@ -1,6 +1,6 @@
 //! What the name under the cursor is, and where it is declared.
 
-use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
+use lsp_types::{Contents, Hover, MarkupContent, MarkupKind};
 
 use super::document::Document;
 use crate::format::WIDTH;
@@ -39,7 +39,7 @@ pub fn hover(document: &Document, offset: usize) -> Option<Hover> {
     };
     let value = format!("```val\n{code}\n```\n{prose}").trim_end().to_owned();
     Some(Hover {
-        contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }),
+        contents: Contents::MarkupContent(MarkupContent { kind: MarkupKind::Markdown, value }),
         range: Some(document.range(word.span)),
     })
 }

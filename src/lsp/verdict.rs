@@ -98,7 +98,7 @@ pub fn diagnostics(document: &Document, report: io::Result<Report>) -> Vec<lsp_t
         let message = explained(&entry.message, &entry.notes, &entry.help);
         document.diagnostic(span, severity(entry.severity == "error"), &entry.code, message)
     });
-    let summary = report.summary().map(|text| at_name(DiagnosticSeverity::INFORMATION, text));
+    let summary = report.summary().map(|text| at_name(DiagnosticSeverity::Information, text));
     entries.chain(summary).collect()
 }
 

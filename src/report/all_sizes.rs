@@ -1,12 +1,11 @@
 //! The sizes at which a property is solvable.
 
-use serde_json::{Value as Json, json};
-
 use super::{Assumptions, Report, codes, name, words};
 use crate::analysis::{Coverage, DecideUse, Proved, SizesAnswer, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
 use crate::ir::{Expr, Spec};
+use crate::json::{Json, object};
 use crate::print;
 use crate::value::Size;
 
@@ -94,18 +93,18 @@ impl AllSizesReport<'_> {
     /// The result of `check --all --json`, but for its diagnostics.
     pub fn json(&self) -> Result<Json, Stuck> {
         let SizesAnswer { sizes, wrong_decide, exception, .. } = self.found;
-        let mut json = json!({
+        let mut json = object! {
             "property": self.spec.name,
-            "n": null,
-            "t": null,
+            "n": (),
+            "t": (),
             "verdict": if sizes.smallest.is_some() { "solvable" } else { "unsolvable" },
             "lambda": sizes.lambda.as_ref().map(Proved::text),
-            "counterexample": null,
-        });
+            "counterexample": (),
+        };
         self.add_condition(&mut json);
         for (field, found) in [("wrong_decide", wrong_decide), ("exception", exception)] {
             if let Some((size, verdict)) = found {
-                json[field] = Report::new(self.spec, *size, verdict.clone())?.json();
+                json.set(field, Report::new(self.spec, *size, verdict.clone())?.json());
             }
         }
         self.assumptions().add_to(&mut json);
@@ -114,16 +113,16 @@ impl AllSizesReport<'_> {
 
     pub fn add_condition(&self, json: &mut Json) {
         let sizes = &self.found.sizes;
-        json["condition"] = json!(self.print(sizes.condition()));
+        json.set("condition", self.print(sizes.condition()));
         if let Some(DecideUse { used, ignored }) = sizes.decide_use() {
-            json["decide_used"] = json!(self.print(used));
-            json["decide_ignored"] = json!(self.print(ignored));
+            json.set("decide_used", self.print(used));
+            json.set("decide_ignored", self.print(ignored));
         }
         match sizes.proof {
-            Coverage::AllSizes => json["proof"] = json!("all-sizes"),
+            Coverage::AllSizes => json.set("proof", "all-sizes"),
             Coverage::Bounded { up_to } => {
-                json["proof"] = json!("bounded");
-                json["up_to"] = json!(up_to);
+                json.set("proof", "bounded");
+                json.set("up_to", up_to);
             }
         }
     }

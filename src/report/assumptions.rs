@@ -1,8 +1,7 @@
 //! What a verdict takes for granted beyond the paper's model.
 
-use serde_json::Value as Json;
-
 use crate::ir::Spec;
+use crate::json::Json;
 
 const EXTERN_TYPES: &str = "With extern types, this rests on Assumptions 1 and 2 of \"On the \
                             Validity of Consensus\", appendix C.";
@@ -32,7 +31,7 @@ impl Assumptions {
 
     pub fn add_to(&self, json: &mut Json) {
         if !self.0.is_empty() {
-            json["assumptions"] = self.0.join(" ").into();
+            json.set("assumptions", self.0.join(" "));
         }
     }
 }

@@ -1,7 +1,5 @@
 //! Whether one property is stronger than another.
 
-use serde_json::{Value as Json, json};
-
 use super::case::Case;
 use super::json::pool;
 use super::table::table;
@@ -9,6 +7,7 @@ use super::{Subject, words};
 use crate::analysis::{Comparison, Difference, Lineup, Scenario};
 use crate::eval::Stuck;
 use crate::ir::Spec;
+use crate::json::{Json, object};
 use crate::print;
 use crate::value::Size;
 
@@ -72,21 +71,21 @@ impl ComparisonReport<'_> {
     pub fn json(&self) -> Result<Json, Stuck> {
         let [only_first, only_second] = self.directions().map(|(difference, _, rejects)| {
             let Some(Difference { size, scenario, decision, rule }) = difference else {
-                return Ok(Json::Null);
+                return Ok(Json::null());
             };
             let subject = subject(rejects, *size, scenario)?;
-            let mut json = json!({
+            let mut json = object! {
                 "n": size.n(),
                 "t": size.t(),
                 "configuration": subject.row_to_json(&scenario.proposals),
                 "pool": pool(&subject, scenario),
                 "decision": subject.output.to_json(decision),
                 "rule": rejects.rules[*rule].name,
-            });
+            };
             subject.add_setting(&mut json);
             Ok(json)
         });
-        Ok(json!({
+        Ok(object! {
             "first": self.first.name,
             "second": self.second.name,
             "n": self.size.map(Size::n),
@@ -94,7 +93,7 @@ impl ComparisonReport<'_> {
             "relation": self.relation().0,
             "only_first": only_first?,
             "only_second": only_second?,
-        }))
+        })
     }
 }
 

@@ -1,10 +1,9 @@
 //! Verdicts as JSON.
 
-use serde_json::{Value as Json, json};
-
 use super::Subject;
 use crate::analysis::{Failure, Flaw, Refutation, Scenario, Verdict};
 use crate::eval::Slots;
+use crate::json::{Json, object};
 use crate::value::Value;
 
 pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
@@ -12,7 +11,7 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
         Verdict::Unsolvable(conflict) => {
             let mut json = entry(subject, conflict.vector.as_ref(), &conflict.similar, None);
             if conflict.partial {
-                json["partial"] = json!(true);
+                json.set("partial", true);
             }
             json
         }
@@ -25,7 +24,7 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
         Verdict::IllFormed(Flaw::NoDecision { scenario }) => {
             entry(subject, None, std::slice::from_ref(scenario), None)
         }
-        Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => Json::Null,
+        Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => Json::null(),
     }
 }
 
@@ -38,7 +37,7 @@ pub fn refutation(subject: &Subject, refutation: &Refutation) -> Json {
         }
         Failure::Rejected { decision, scenario, rule } => {
             let mut json = entry(subject, vector, std::slice::from_ref(scenario), Some(decision));
-            json["rule"] = json!(subject.spec.rules[*rule].name);
+            json.set("rule", &subject.spec.rules[*rule].name);
             json
         }
     }
@@ -51,16 +50,16 @@ fn entry(
     decision: Option<&Value>,
 ) -> Json {
     let slots = |slots| subject.row_to_json(slots);
-    let mut json = json!({
+    let mut json = object! {
         "vector": vector.map(slots),
         "similar": similar.iter().map(|scenario| slots(&scenario.proposals)).collect::<Json>(),
-    });
+    };
     subject.add_setting(&mut json);
     if similar.iter().any(|scenario| !scenario.pool.is_empty()) {
-        json["pools"] = similar.iter().map(|scenario| pool(subject, scenario)).collect();
+        json.set("pools", similar.iter().map(|scenario| pool(subject, scenario)).collect::<Json>());
     }
     if let Some(decision) = decision {
-        json["decision"] = subject.output.to_json(decision);
+        json.set("decision", subject.output.to_json(decision));
     }
     json
 }

@@ -1,10 +1,9 @@
 //! Which rules the `decide` of an unsolvable spec keeps.
 
-use serde_json::{Value as Json, json};
-
 use super::words;
 use crate::analysis::Keeping;
 use crate::ir::Spec;
+use crate::json::Json;
 
 const NAMED_RULES: usize = 6;
 
@@ -35,5 +34,6 @@ pub fn json(spec: &Spec, kept: &[Keeping]) -> Json {
         Keeping::NoDecision => "no-decision",
         Keeping::Unknown => "unknown",
     };
-    spec.rules.iter().zip(kept).map(|(rule, it)| (rule.name.clone(), json!(name(it)))).collect()
+    let rules = spec.rules.iter().zip(kept);
+    Json::object(rules.map(|(rule, it)| (rule.name.clone(), Json::of(&name(it)))))
 }

@@ -20,8 +20,6 @@ mod words;
 
 use std::time::{Duration, Instant};
 
-use serde_json::{Value as Json, json};
-
 pub use all_sizes::AllSizesReport;
 use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
@@ -32,6 +30,7 @@ use crate::analysis::{self, Constant, GaveUp, Proved, Solvability, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
 use crate::ir::Spec;
+use crate::json::{Json, object};
 use crate::source::Source;
 use crate::value::{Size, Value};
 
@@ -45,7 +44,7 @@ pub struct Report<'a> {
     counterexample: Json,
     assumptions: Assumptions,
     /// The fields of the JSON that only some reports have.
-    advice: serde_json::Map<String, Json>,
+    advice: Vec<(&'static str, Json)>,
     /// What ended the search for warnings early.
     cut_short: Option<GaveUp>,
 }
@@ -93,7 +92,7 @@ impl<'a> Report<'a> {
             match analysis::rules_kept(spec, size, time_until(deadline)) {
                 Ok(kept) => {
                     error.notes.push(kept_rules::note(spec, &kept));
-                    self.advice.insert("decide_rules".into(), kept_rules::json(spec, &kept));
+                    self.advice.push(("decide_rules", kept_rules::json(spec, &kept)));
                 }
                 Err(reason) => cut_short = Some(reason),
             }
@@ -103,10 +102,10 @@ impl<'a> Report<'a> {
         if !help.is_empty() {
             error.help = help;
         }
-        self.advice.insert("repairs".into(), repairs::json(source, spec, &found));
+        self.advice.push(("repairs", repairs::json(source, spec, &found)));
         if let Some(reason) = cut_short.or(found.cut_short) {
             error.help.push(format!("more repairs may exist: {reason} while looking for them"));
-            self.advice.insert("cut_short".into(), json!(true));
+            self.advice.push(("cut_short", Json::of(&true)));
         }
     }
 
@@ -119,7 +118,7 @@ impl<'a> Report<'a> {
                 self.diagnostics.extend(idle.into_iter().map(|rule| idle_rule(spec, size, rule)));
             }
             Some(Err(reason)) => {
-                self.advice.insert("cut_short".into(), json!(true));
+                self.advice.push(("cut_short", Json::of(&true)));
                 self.cut_short = Some(reason);
             }
             None => {}
@@ -152,28 +151,31 @@ impl<'a> Report<'a> {
 
     /// The result of `check --json`, but for its diagnostics.
     pub fn json(&self) -> Json {
-        let mut json = json!({
+        let mut json = object! {
             "property": self.spec.name,
             "n": self.size.n(),
             "t": self.size.t(),
             "verdict": name(&self.verdict),
             "lambda": self.verdict.lambda().map(Proved::text),
             "counterexample": self.counterexample,
-        });
+        };
         match &self.verdict {
             Verdict::Trivial { .. } | Verdict::Solvable { .. } => {
-                json["uses_decide"] = json!(self.uses_decide());
+                json.set("uses_decide", self.uses_decide());
             }
             Verdict::Refuted(_, solvability) => {
-                json["solvability"] = json!(match solvability {
-                    Solvability::Trivial => "trivial",
-                    Solvability::Solvable(_) => "solvable",
-                    Solvability::Open => "open",
-                });
+                json.set(
+                    "solvability",
+                    match solvability {
+                        Solvability::Trivial => "trivial",
+                        Solvability::Solvable(_) => "solvable",
+                        Solvability::Open => "open",
+                    },
+                );
             }
             _ => {}
         }
-        self.advice.iter().for_each(|(field, value)| json[field] = value.clone());
+        self.advice.iter().for_each(|(field, value)| json.set(field, value));
         self.assumptions.add_to(&mut json);
         json
     }

@@ -1,10 +1,9 @@
 //! Proved repairs, as lines of help and as JSON.
 
-use serde_json::{Value as Json, json};
-
 use super::words;
 use crate::analysis::{Change, Repair, Repairs};
 use crate::ir::Spec;
+use crate::json::{Json, object};
 use crate::print;
 use crate::source::Source;
 
@@ -37,13 +36,13 @@ pub fn json(source: &Source, spec: &Spec, repairs: &Repairs) -> Json {
             Change::OptionalOutput { .. } => "optional-output",
             Change::Decide(_) => "decide",
         };
-        json!({
+        object! {
             "kind": kind,
             "help": advice(source, spec, repair),
             "n": repair.size.n(),
             "t": repair.size.t(),
             "spec": repair.text,
-        })
+        }
     };
     repairs.found.iter().map(entry).collect()
 }

@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use serde_json::Value as Json;
-
 use super::case::Case;
 use super::words;
 use crate::analysis::{self, Failure, Flaw, Lineup, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::eval::{self, Interpreter, Slots, Stuck};
 use crate::ir::{Expr, Kind, Span, Spec};
+use crate::json::Json;
 use crate::value::{Domain, Lengths, Size, Value};
 
 /// How long a report may spend working out details. Past it, they are told more vaguely.
@@ -95,14 +94,14 @@ impl<'a> Subject<'a> {
     /// has several.
     pub fn add_setting(&self, json: &mut Json) {
         if let Some(previous) = &self.previous {
-            json["previous"] = self.previous_type().to_json(previous);
+            json.set("previous", self.previous_type().to_json(previous));
         }
         if self.lineup.is_by_stake {
-            json["stakes"] = self.lineup.stakes().into();
+            json.set("stakes", self.lineup.stakes());
         }
         let members = self.lineup.seats.iter().map(|seat| seat.members.len());
         if members.clone().any(|members| members > 1) {
-            json["members"] = members.collect();
+            json.set("members", members.collect::<Vec<_>>());
         }
     }
 

@@ -1,12 +1,11 @@
 //! What `valc test` has found.
 
-use serde_json::{Value as Json, json};
-
 use super::{Subject, codes, refuted, words};
 use crate::analysis::{Failure, Lineup, Refutation};
 use crate::diagnostic::Diagnostic;
 use crate::eval::{self, Stuck};
 use crate::ir::Spec;
+use crate::json::{Json, object};
 use crate::trial::{Fault, Finding, Outcome, Plan, Silence};
 use crate::value::{Size, Value};
 
@@ -50,8 +49,8 @@ impl TrialReport<'_> {
     pub fn json(&self) -> Result<Json, Stuck> {
         let (Plan { spec, sizes, seed, .. }, Outcome { asked, unjudged, finding }) =
             (self.plan, self.outcome);
-        let size = |size: &Size| json!({ "n": size.n(), "t": size.t() });
-        Ok(json!({
+        let size = |size: &Size| object! { "n": size.n(), "t": size.t() };
+        Ok(object! {
             "property": spec.name,
             "verdict": self.verdict(),
             "seed": seed,
@@ -59,7 +58,7 @@ impl TrialReport<'_> {
             "vectors": asked,
             "unjudged": unjudged,
             "failure": finding.as_ref().map(|finding| failure_json(spec, finding)).transpose()?,
-        }))
+        })
     }
 
     pub fn diagnostic(&self) -> Result<Option<Diagnostic>, Stuck> {
@@ -140,12 +139,14 @@ fn failure_json(spec: &Spec, finding: &Finding) -> Result<Json, Stuck> {
         Fault::Silent(Silence::Hang | Silence::Unflushed) => "hang",
     };
     let size = finding.case.committee.size();
-    let mut failure = json!({ "kind": kind, "n": size.n(), "t": size.t(), "line": finding.line });
+    let mut failure = object! { "kind": kind, "n": size.n(), "t": size.t(), "line": finding.line };
     if let Fault::Rejected(key, refutation) = &finding.fault {
-        failure["counterexample"] =
-            super::json::refutation(&subject(spec, finding, refutation)?, refutation);
+        failure.set(
+            "counterexample",
+            super::json::refutation(&subject(spec, finding, refutation)?, refutation),
+        );
         if let Some((ty, key)) = spec.key.as_ref().zip(key.as_ref()) {
-            failure["key"] = eval::domain(spec, ty, size)?.to_json(key);
+            failure.set("key", eval::domain(spec, ty, size)?.to_json(key));
         }
     }
     Ok(failure)

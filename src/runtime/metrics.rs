@@ -1,9 +1,14 @@
 //! Counters and gauges, and the endpoint that Prometheus reads them from.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 use std::time::Duration;
 
+use prometheus_client::encoding::prometheus_text;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge;
+use prometheus_client::registry::{Metric, Registry};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::JoinSet;
@@ -13,87 +18,96 @@ const MAX_REQUEST_BYTES: u64 = 16 << 10;
 const MAX_REQUESTS: usize = 16;
 const REQUEST_LIMIT: Duration = Duration::from_secs(5);
 
-#[derive(Default)]
-pub struct Figure(AtomicU64);
+type Gauge = gauge::Gauge<u64, AtomicU64>;
+type ByPeer<M> = Family<[(&'static str, String); 1], M>;
 
-impl Figure {
-    pub fn add(&self, amount: u64) {
-        self.0.fetch_add(amount, Ordering::Relaxed);
+pub struct Metrics {
+    pub decided: Gauge,
+    pub proposed: Gauge,
+    pub oldest: Gauge,
+    pub peers: Gauge,
+    pub stake: Gauge,
+    pub abstentions: Counter,
+    pub timeouts: Counter,
+    pub refusals: Counter,
+    pub bytes_sent: Counter,
+    pub bytes_received: Counter,
+    pub commits: Counter,
+    pub commit_time: Counter,
+    pub signed: Counter,
+    pub verified: Counter,
+    pub by_peer: Vec<PeerMetrics>,
+    registry: Registry,
+}
+
+pub struct PeerMetrics {
+    pub offences: Counter,
+    pub muted: Gauge,
+    pub paused: Gauge,
+}
+
+impl Metrics {
+    pub fn new(members: usize) -> Self {
+        let mut registry = Registry::with_prefix("valc");
+        let all = &mut registry;
+        Self {
+            decided: add(all, "decided_instance", "Every instance up to this one is decided"),
+            proposed: add(
+                all,
+                "proposed_instance",
+                "The last instance that the node had input for",
+            ),
+            oldest: add(all, "oldest_instance", "The oldest decision that is retained"),
+            peers: add(all, "connected_peers", "Peers with a working link"),
+            stake: add(all, "connected_stake", "The stake of those peers and this node"),
+            abstentions: add(all, "abstentions", "Instances without a proposal of this node"),
+            timeouts: add(all, "view_timeouts", "Leaders that took too long, or in dbft ties"),
+            refusals: add(all, "refused_links", "Links refused, or closed for a bad frame"),
+            bytes_sent: add(all, "sent_bytes", "Bytes of frames sent, before encryption"),
+            bytes_received: add(all, "received_bytes", "Bytes of frames received"),
+            commits: add(all, "commits", "Synced writes to the journal"),
+            commit_time: add(all, "commit_microseconds", "Time spent in those writes"),
+            signed: add(all, "signatures_made", "Protocol signatures made"),
+            verified: add(all, "signatures_checked", "Protocol signatures checked"),
+            by_peer: by_peer(all, members),
+            registry,
+        }
     }
 
-    pub fn set(&self, value: u64) {
-        self.0.store(value, Ordering::Relaxed);
+    fn page(&self) -> std::io::Result<String> {
+        let mut page = String::new();
+        prometheus_text::encode(&mut page, &self.registry).map_err(std::io::Error::other)?;
+        Ok(page)
     }
 }
 
-/// A metric, with a sample for each set of labels.
-fn family<'a>(
-    [name, help, kind]: [&str; 3],
-    samples: impl IntoIterator<Item = (String, &'a Figure)>,
-) -> String {
-    let line = |(labels, figure): (String, &Figure)| {
-        format!("{name}{labels} {}\n", figure.0.load(Ordering::Relaxed))
-    };
-    let samples: String = samples.into_iter().map(line).collect();
-    format!("# HELP {name} {help}\n# TYPE {name} {kind}\n{samples}")
-}
-
-macro_rules! metrics {
-    (
-        $($field:ident: $kind:ident $name:literal $help:literal,)*
-        [by peer]
-        $($peer_field:ident: $peer_kind:ident $peer_name:literal $peer_help:literal,)*
-    ) => {
-        #[derive(Default)]
-        pub struct Metrics {
-            $(#[doc = $help] pub $field: Figure,)*
-            pub by_peer: Vec<PeerMetrics>,
-        }
-
-        #[derive(Default)]
-        pub struct PeerMetrics {
-            $(#[doc = $peer_help] pub $peer_field: Figure,)*
-        }
-
-        impl Metrics {
-            pub fn new(n: usize) -> Self {
-                Self { by_peer: (0..n).map(|_| PeerMetrics::default()).collect(), ..Self::default() }
-            }
-
-            fn render(&self) -> String {
-                let peers = || (1..).map(|number| format!("{{peer=\"P{number}\"}}")).zip(&self.by_peer);
-                [
-                    $(family([$name, $help, stringify!($kind)], [(String::new(), &self.$field)]),)*
-                    $(family(
-                        [$peer_name, $peer_help, stringify!($peer_kind)],
-                        peers().map(|(labels, peer)| (labels, &peer.$peer_field)),
-                    ),)*
-                ]
-                .concat()
-            }
+fn by_peer(all: &mut Registry, members: usize) -> Vec<PeerMetrics> {
+    let offences: ByPeer<Counter> =
+        add(all, "peer_offences", "Times that the peer was proved faulty, and muted");
+    let muted: ByPeer<Gauge> = add(all, "peer_muted", "Whether the peer is muted");
+    let paused: ByPeer<Gauge> =
+        add(all, "peer_paused", "Whether the peer is muted or over its budget of work");
+    let of_peer = |number| {
+        let label = [("peer", format!("P{number}"))];
+        PeerMetrics {
+            offences: offences.get_or_create_owned(&label),
+            muted: muted.get_or_create_owned(&label),
+            paused: paused.get_or_create_owned(&label),
         }
     };
+    (1..=members).map(of_peer).collect()
 }
 
-metrics! {
-    decided: gauge "valc_decided_instance" "Every instance up to this one is decided.",
-    proposed: gauge "valc_proposed_instance" "The last instance that the node has had input for.",
-    oldest: gauge "valc_oldest_instance" "The oldest decision that is retained.",
-    peers: gauge "valc_connected_peers" "Peers with a working link.",
-    stake: gauge "valc_connected_stake" "The stake of those peers and this node.",
-    abstentions: counter "valc_abstentions_total" "Instances without a proposal of this node.",
-    timeouts: counter "valc_view_timeouts_total" "Leaders that took too long, or in dbft ties.",
-    refusals: counter "valc_refused_links_total" "Links refused, or closed for a bad frame.",
-    bytes_sent: counter "valc_sent_bytes_total" "Bytes of frames sent, before encryption.",
-    bytes_received: counter "valc_received_bytes_total" "Bytes of frames received.",
-    commits: counter "valc_commits_total" "Synced writes to the journal.",
-    commit_time: counter "valc_commit_microseconds_total" "Time spent in those writes.",
-    signed: counter "valc_signatures_made_total" "Protocol signatures made.",
-    verified: counter "valc_signatures_checked_total" "Protocol signatures checked.",
-    [by peer]
-    offences: counter "valc_peer_offences_total" "Times that the peer was proved faulty, and muted.",
-    muted: gauge "valc_peer_muted" "Whether the peer is muted.",
-    paused: gauge "valc_peer_paused" "Whether the peer is muted or over its budget of work.",
+/// The library ends a counter's name with `_total`.
+fn add<M: Metric + Clone + Default>(registry: &mut Registry, name: &str, help: &str) -> M {
+    let metric = M::default();
+    registry.register(name, help, metric.clone());
+    metric
+}
+
+/// Makes a counter follow a total that is kept elsewhere.
+pub fn raise(counter: &Counter, total: u64) {
+    counter.inc_by(total.saturating_sub(counter.get()));
 }
 
 pub async fn serve(listener: TcpListener, metrics: Arc<Metrics>) {
@@ -115,14 +129,18 @@ async fn respond(mut socket: TcpStream, metrics: Arc<Metrics>) -> std::io::Resul
     let mut lines = BufReader::new((&mut socket).take(MAX_REQUEST_BYTES)).lines();
     let request = lines.next_line().await?.unwrap_or_default();
     while lines.next_line().await?.is_some_and(|header| !header.is_empty()) {}
-    let (status, body) = match request.split([' ', '?']).take(2).collect::<Vec<_>>()[..] {
-        ["GET", "/metrics"] => ("200 OK", metrics.render()),
-        _ => ("404 Not Found", "only GET /metrics is served\n".to_owned()),
+    let mut words = request.split([' ', '?']);
+    let (method, path) = (words.next(), words.next());
+    let (status, body) = match (method, path) {
+        (Some("GET" | "HEAD"), Some("/metrics")) => ("200 OK", metrics.page()?),
+        (_, Some("/metrics")) => ("405 Method Not Allowed", "use GET or HEAD\n".to_owned()),
+        _ => ("404 Not Found", "only /metrics is served\n".to_owned()),
     };
     let response = format!(
-        "HTTP/1.1 {status}\r\nContent-Type: text/plain; version=0.0.4\r\n\
-         Content-Length: {}\r\nConnection: close\r\n\r\n{body}",
-        body.len()
+        "HTTP/1.1 {status}\r\nContent-Type: text/plain; version=0.0.4\r\nAllow: GET, HEAD\r\n\
+         Content-Length: {}\r\nConnection: close\r\n\r\n{}",
+        body.len(),
+        if method == Some("HEAD") { "" } else { &body }
     );
     socket.write_all(response.as_bytes()).await
 }

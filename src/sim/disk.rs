@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::Rng;
 use crate::runtime::store::{Disk, DiskFile};
@@ -56,11 +56,11 @@ impl Contents {
             return;
         }
         let (old, new) = (self.durable.len(), self.current.len());
-        let length = if rng.r#gen() { new } else { rng.gen_range(old.min(new)..=old.max(new)) };
+        let length = if rng.random() { new } else { rng.random_range(old.min(new)..=old.max(new)) };
         self.durable.resize(length, 0);
         let written = self.current.chunks(SECTOR_BYTES);
         for (sector, written) in self.durable.chunks_mut(SECTOR_BYTES).zip(written) {
-            if rng.gen_ratio(2, 3) {
+            if rng.random_ratio(2, 3) {
                 sector.iter_mut().zip(written).for_each(|(byte, written)| *byte = *written);
             }
         }
@@ -109,7 +109,7 @@ impl FallibleDisk {
 
     pub fn cut_power(&self, rng: &mut Rng) {
         let state = &mut *self.state();
-        for change in state.unsynced_names.drain(..).filter(|_| rng.r#gen()) {
+        for change in state.unsynced_names.drain(..).filter(|_| rng.random()) {
             change.apply(&mut state.durable_names);
         }
         state.names.clone_from(&state.durable_names);

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::Rng;
 use super::model::FORGED_PREFIX;
@@ -22,11 +22,11 @@ pub enum Style {
 /// One proposal a process. They come from a small palette, since ties and unanimity are what
 /// most rules are about.
 pub fn proposals(domain: &Domain, n: usize, rng: &mut Rng) -> Vec<Value> {
-    let near = Style::Near(rng.gen_range(0..1000));
-    let style = |rng: &mut Rng| if rng.gen_ratio(1, 16) { Style::Extreme } else { near };
-    let colours = [1, 2, 3, n, 4 * n][rng.gen_range(0..5)];
+    let near = Style::Near(rng.random_range(0..1000));
+    let style = |rng: &mut Rng| if rng.random_ratio(1, 16) { Style::Extreme } else { near };
+    let colours = [1, 2, 3, n, 4 * n][rng.random_range(0..5)];
     let palette: Vec<_> = (0..colours).map(|_| value(domain, style(rng), rng)).collect();
-    (0..n).map(|_| palette[rng.gen_range(0..colours)].clone()).collect()
+    (0..n).map(|_| palette[rng.random_range(0..colours)].clone()).collect()
 }
 
 /// Encodes a value without asking whether the cluster would accept it.
@@ -47,10 +47,10 @@ pub fn invalid(domain: &Domain, is_accepted: impl Fn(&Value) -> bool, rng: &mut 
 pub fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
     let position = |count: usize, rng: &mut Rng| match style {
         Style::Invalid => count,
-        _ => rng.gen_range(0..count.max(1)),
+        _ => rng.random_range(0..count.max(1)),
     };
     match domain {
-        Domain::Bool => Value::Bool(rng.r#gen()),
+        Domain::Bool => Value::Bool(rng.random()),
         Domain::Int(int) => Value::Int(integer(int, style, rng)),
         Domain::Text => Value::Text(word(style, rng)),
         Domain::Extern(_) if style == Style::Invalid => {
@@ -62,7 +62,7 @@ pub fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
         Domain::Record(declared) => {
             Value::Record(declared.fields.iter().map(|(_, of)| value(of, style, rng)).collect())
         }
-        Domain::Option(_) if rng.gen_ratio(1, 4) => Value::Option(None),
+        Domain::Option(_) if rng.random_ratio(1, 4) => Value::Option(None),
         Domain::Option(of) => Value::some(value(of, style, rng)),
         Domain::Map(keys, of) => {
             let entry = |_| (value(keys, Style::Near(0), rng), value(of, style, rng));
@@ -84,21 +84,21 @@ fn integer(int: &IntDomain, style: Style, rng: &mut Rng) -> BigInt {
     match style {
         Style::Near(centre) => {
             // Counted from zero if the type has it, and wrapped into a narrow type.
-            let wanted = BigInt::from(i32::from(centre) + rng.gen_range(-20..20));
+            let wanted = BigInt::from(i32::from(centre) + rng.random_range(-20..20));
             let width = (&high - &low + 1_u8).max(BigInt::from(1));
             (wanted - &low).mod_floor(&width) + low
         }
-        Style::Extreme if rng.r#gen() => low,
+        Style::Extreme if rng.random() => low,
         Style::Extreme => high,
-        Style::Invalid if rng.r#gen() => low - 1,
+        Style::Invalid if rng.random() => low - 1,
         Style::Invalid => high + 1,
     }
 }
 
 fn word(style: Style, rng: &mut Rng) -> String {
     let length = match style {
-        Style::Extreme => [0, 40][rng.gen_range(0..2)],
+        Style::Extreme => [0, 40][rng.random_range(0..2)],
         _ => 4,
     };
-    (0..length).map(|_| rng.gen_range('a'..='z')).collect()
+    (0..length).map(|_| rng.random_range('a'..='z')).collect()
 }

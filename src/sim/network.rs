@@ -3,7 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::discriminant;
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::{DELTA, NetworkKind, Options, Rng, Time};
 use crate::runtime::protocol::compact::CompactMessage;
@@ -92,7 +92,7 @@ impl TieSchedule {
 }
 
 pub fn random_half(n: usize, rng: &mut Rng) -> ProcessSet {
-    ProcessId::all(n).filter(|_| rng.r#gen()).collect()
+    ProcessId::all(n).filter(|_| rng.random()).collect()
 }
 
 /// How long Quad's first epoch lasts.
@@ -145,7 +145,7 @@ impl Network {
             // A stream goes on deciding before GST, so a very late one would only make it long.
             NetworkKind::Chaotic if options.stream.is_some() => {
                 let network = Self::chaotic(electorate, 4, sides, rng);
-                if rng.gen_ratio(1, 3) { Self { pace: Pace::Fast, ..network } } else { network }
+                if rng.random_ratio(1, 3) { Self { pace: Pace::Fast, ..network } } else { network }
             }
             NetworkKind::Chaotic => Self::chaotic(electorate, 16, sides, rng),
         }
@@ -160,28 +160,28 @@ impl Network {
         let n = electorate.members();
         let epoch = epoch_length(electorate);
         let latest =
-            [5 * DELTA, epoch, 4 * epoch, 4 * epoch, most_epochs * epoch][rng.gen_range(0..5)];
-        let gst = rng.gen_range(0..=latest);
+            [5 * DELTA, epoch, 4 * epoch, 4 * epoch, most_epochs * epoch][rng.random_range(0..5)];
+        let gst = rng.random_range(0..=latest);
         let mut network = Self {
             gst,
-            jitter: DELTA * [1, 1, 1, 2, 4, 8, 30][rng.gen_range(0..7)],
-            pace: [Pace::Uniform, Pace::Slowest, Pace::Erratic][rng.gen_range(0..3)],
-            held_eighths: [0, 0, 1, 2][rng.gen_range(0..4)],
-            holds_decisions: rng.r#gen(),
-            polarizes: rng.r#gen(),
-            salt: rng.r#gen(),
+            jitter: DELTA * [1, 1, 1, 2, 4, 8, 30][rng.random_range(0..7)],
+            pace: [Pace::Uniform, Pace::Slowest, Pace::Erratic][rng.random_range(0..3)],
+            held_eighths: [0, 0, 1, 2][rng.random_range(0..4)],
+            holds_decisions: rng.random(),
+            polarizes: rng.random(),
+            salt: rng.random(),
             ..Self::calm(n)
         };
-        if rng.gen_ratio(1, 4) {
-            network.starts.fill_with(|| if rng.r#gen() { 0 } else { rng.gen_range(0..=gst) });
+        if rng.random_ratio(1, 4) {
+            network.starts.fill_with(|| if rng.random() { 0 } else { rng.random_range(0..=gst) });
         }
-        if rng.gen_ratio(1, 3) {
-            network.speeds.fill_with(|| [10, 50, 90, 100, 110, 200, 500][rng.gen_range(0..7)]);
+        if rng.random_ratio(1, 3) {
+            network.speeds.fill_with(|| [10, 50, 90, 100, 110, 200, 500][rng.random_range(0..7)]);
         }
-        for _ in 0..[0, 0, 1, 3][rng.gen_range(0..4)] {
-            let from = if rng.r#gen() { 0 } else { rng.gen_range(0..=gst) };
-            let side = if rng.r#gen() { sides.clone() } else { random_half(n, rng) };
-            network.partitions.push(Partition { from, until: rng.gen_range(from..=gst), side });
+        for _ in 0..[0, 0, 1, 3][rng.random_range(0..4)] {
+            let from = if rng.random() { 0 } else { rng.random_range(0..=gst) };
+            let side = if rng.random() { sides.clone() } else { random_half(n, rng) };
+            network.partitions.push(Partition { from, until: rng.random_range(from..=gst), side });
         }
         network
     }
@@ -202,9 +202,9 @@ impl Network {
         let bounded = match self.pace {
             _ if is_report && self.unheard == Some(from) => DELTA,
             _ if is_report && self.unheard.is_some() => 1,
-            Pace::Fast => rng.gen_range(1..=FAST),
-            Pace::Uniform => rng.gen_range(1..=DELTA),
-            Pace::Erratic if rng.r#gen() => 1,
+            Pace::Fast => rng.random_range(1..=FAST),
+            Pace::Uniform => rng.random_range(1..=DELTA),
+            Pace::Erratic if rng.random() => 1,
             Pace::Erratic | Pace::Slowest => DELTA,
         };
         let deadline = now.max(self.gst).saturating_add(bounded);
@@ -218,7 +218,7 @@ impl Network {
         };
         let healed = self.partitions.iter().filter(cuts).map(|partition| partition.until).max();
         let leaves = healed.unwrap_or(now) + message.map_or(0, |it| self.polarizing_delay(to, it));
-        deadline.min(leaves + rng.gen_range(1..=self.jitter))
+        deadline.min(leaves + rng.random_range(1..=self.jitter))
     }
 
     /// Has half of the nodes deliver a few proposals too late, so that inputs differ, and then in
@@ -254,8 +254,8 @@ impl Network {
         let sent = if self.slow.contains(from) { now.max(self.gst) } else { now };
         sent.saturating_add(match self.pace {
             _ if self.late.contains(from) => DELTA * 9 / 10,
-            Pace::Fast => rng.gen_range(1..=FAST),
-            _ => rng.gen_range(1..=DELTA / 2),
+            Pace::Fast => rng.random_range(1..=FAST),
+            _ => rng.random_range(1..=DELTA / 2),
         })
     }
 

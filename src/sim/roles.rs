@@ -1,6 +1,6 @@
 //! Who is faulty in a run, and how.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 use rand::seq::SliceRandom;
 
 use super::scenario::{Role, most_faulty_in_front, seats};
@@ -16,14 +16,14 @@ pub fn draw(Cast { model, options, electorate, .. }: &Cast, rng: &mut Rng) -> Ve
         }
     }
     let room = options.most_faulty(electorate.size()) - options.absent();
-    let has_fewer = mixes && options.faulty.is_none() && rng.gen_ratio(1, 4);
-    let faulty = if has_fewer { rng.gen_range(0..=room) } else { room };
+    let has_fewer = mixes && options.faulty.is_none() && rng.random_ratio(1, 4);
+    let faulty = if has_fewer { rng.random_range(0..=room) } else { room };
 
     let mut order: Vec<_> = (0..roles.len()).filter(|&at| roles[at] == Role::Correct).collect();
-    if options.adversary != Adversary::Silent && rng.gen_ratio(2, 3) {
+    if options.adversary != Adversary::Silent && rng.random_ratio(2, 3) {
         order.shuffle(rng);
         // As many faulty members as the stake allows.
-        if model.is_by_stake() && rng.gen_ratio(1, 3) {
+        if model.is_by_stake() && rng.random_ratio(1, 3) {
             order.sort_by_key(|&index| stakes[index]);
         }
     }
@@ -32,13 +32,13 @@ pub fn draw(Cast { model, options, electorate, .. }: &Cast, rng: &mut Rng) -> Ve
         keep_within_clock(&mut order, count, limit);
     }
 
-    let shared = rng.r#gen::<bool>().then(|| behaviour(options, rng));
+    let shared = rng.random::<bool>().then(|| behaviour(options, rng));
     let mut left = faulty;
     for index in take_within(&mut left, &mut order, stakes) {
         roles[index] = Role::Faulty(shared.unwrap_or_else(|| behaviour(options, rng)));
     }
     // Abstainers count against `t`, or there might never be a quorum of proposals.
-    if options.proposals.is_none() && rng.r#gen() {
+    if options.proposals.is_none() && rng.random() {
         left += room - faulty;
         for index in take_within(&mut left, &mut order, stakes) {
             roles[index] = Role::Abstaining;
@@ -86,13 +86,13 @@ fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
     ];
     const IN_STREAMS: [Adversary; 6] = [Late, Window, Window, CatchUp, CatchUp, Time];
     match options.adversary {
-        All if options.stream.is_some() && rng.gen_ratio(1, 3) => {
-            IN_STREAMS[rng.gen_range(0..IN_STREAMS.len())]
+        All if options.stream.is_some() && rng.random_ratio(1, 3) => {
+            IN_STREAMS[rng.random_range(0..IN_STREAMS.len())]
         }
-        All if options.protocol == Protocol::Compact && rng.gen_ratio(1, 8) => WrongSymbols,
-        All if options.protocol == Protocol::Dbft && rng.gen_ratio(1, 16) => Tie,
-        All if options.protocol == Protocol::Quad && rng.gen_ratio(1, 10) => HiddenLock,
-        All => MIX[rng.gen_range(0..MIX.len())],
+        All if options.protocol == Protocol::Compact && rng.random_ratio(1, 8) => WrongSymbols,
+        All if options.protocol == Protocol::Dbft && rng.random_ratio(1, 16) => Tie,
+        All if options.protocol == Protocol::Quad && rng.random_ratio(1, 10) => HiddenLock,
+        All => MIX[rng.random_range(0..MIX.len())],
         None | Restart => Silent,
         chosen => chosen,
     }

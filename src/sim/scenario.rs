@@ -1,7 +1,7 @@
 //! All that a seed settles before a run begins.
 
-use rand::Rng as _;
-use rand::seq::SliceRandom;
+use rand::RngExt as _;
+use rand::seq::IndexedRandom;
 
 use super::inputs::{self, Style};
 use super::network::{Network, TieSchedule, random_half};
@@ -126,8 +126,8 @@ impl Scenario {
             .collect();
         let (outages, suspicions, last_proposer, workload) = Default::default();
         let has_previous = model.layout().has_previous && options.stream.is_none();
-        let previous = (has_previous && rng.gen_ratio(3, 4))
-            .then(|| inputs::value(model.output(), Style::Near(rng.gen_range(0..1000)), rng));
+        let previous = (has_previous && rng.random_ratio(3, 4))
+            .then(|| inputs::value(model.output(), Style::Near(rng.random_range(0..1000)), rng));
         let mut scenario = Self {
             roles,
             proposals,
@@ -151,12 +151,12 @@ impl Scenario {
             scenario.network.unheard = scenario.correct().last();
         }
         let mixes = options.adversary == Adversary::All;
-        if options.adversary == Adversary::Restart || (mixes && rng.gen_ratio(1, 3)) {
+        if options.adversary == Adversary::Restart || (mixes && rng.random_ratio(1, 3)) {
             scenario.add_outages(rng);
         }
         if let Some(stream) = options.stream {
             scenario.workload = Some(Workload::draw(model, options, stream, &scenario, rng));
-        } else if mixes && rng.gen_ratio(1, 4) {
+        } else if mixes && rng.random_ratio(1, 4) {
             // A stream has suspicions of its own.
             scenario.add_suspicions(rng);
         }
@@ -223,12 +223,12 @@ impl Scenario {
     fn add_outages(&mut self, rng: &mut Rng) {
         let correct: Vec<_> = self.correct().collect();
         let gst = self.network.gst;
-        for _ in 0..rng.gen_range(1..=2 * correct.len()) {
+        for _ in 0..rng.random_range(1..=2 * correct.len()) {
             let Some(&process) = correct.choose(rng) else { return };
             let start = self.network.starts[process.index()];
             let mut soon_after = |time: Time| {
-                let span = [2 * DELTA, 12 * DELTA, gst][rng.gen_range(0..3)];
-                rng.gen_range(time..=gst.min(time + span))
+                let span = [2 * DELTA, 12 * DELTA, gst][rng.random_range(0..3)];
+                rng.random_range(time..=gst.min(time + span))
             };
             let from = soon_after(start);
             self.outages.push(Outage { process, from, until: soon_after(from) });
@@ -240,8 +240,8 @@ impl Scenario {
         for by in self.correct().collect::<Vec<_>>() {
             for of in ProcessId::all(n) {
                 let eighths = if self.roles[of.index()].is_faulty() { 6 } else { 1 };
-                if rng.gen_ratio(eighths, 8) {
-                    let after = if rng.r#gen() { 0 } else { rng.gen_range(0..20 * DELTA) };
+                if rng.random_ratio(eighths, 8) {
+                    let after = if rng.random() { 0 } else { rng.random_range(0..20 * DELTA) };
                     let at = self.network.starts[by.index()] + after;
                     self.suspicions.push(Suspicion { at, by, of });
                 }

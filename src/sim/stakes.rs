@@ -1,6 +1,6 @@
 //! Ways to divide the stake, drawn from the seed.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 use rand::seq::SliceRandom;
 
 use super::Rng;
@@ -12,11 +12,11 @@ const MEMBERS: [usize; 12] = [2, 3, 4, 4, 4, 5, 5, 6, 6, 7, 9, 12];
 /// Stakes of at least 1 that add up to `n`.
 pub fn draw(size: Size, rng: &mut Rng) -> Vec<u64> {
     let (n, t) = (size.n() as u64, size.t() as u64);
-    let members = MEMBERS[rng.gen_range(0..MEMBERS.len())].min(size.n());
+    let members = MEMBERS[rng.random_range(0..MEMBERS.len())].min(size.n());
     let mut shares = |share: fn(&mut Rng) -> u64| (0..members).map(|_| share(rng)).collect();
     let (uniform, lopsided): (Vec<_>, Vec<_>) =
-        (shares(|rng| rng.gen_range(1..=100)), shares(|rng| 1 << rng.gen_range(0..12)));
-    let mut stakes = match rng.gen_range(0..8) {
+        (shares(|rng| rng.random_range(1..=100)), shares(|rng| 1 << rng.random_range(0..12)));
+    let mut stakes = match rng.random_range(0..8) {
         0 => divide(n, &vec![1; members]),
         1 | 2 => divide(n, &uniform),
         3 => divide(n, &lopsided),
@@ -24,15 +24,15 @@ pub fn draw(size: Size, rng: &mut Rng) -> Vec<u64> {
         4 | 5 => {
             let twice = t.saturating_mul(2);
             let edges = [t, t + 1, twice, twice.saturating_add(1), n - t - 1, n - t];
-            split(n, edges[rng.gen_range(0..edges.len())], &[1], &vec![1; members - 1])
+            split(n, edges[rng.random_range(0..edges.len())], &[1], &vec![1; members - 1])
         }
         // Small members that can all be faulty at once, beside a few large ones.
         _ => {
-            let (large, small) = uniform.split_at(rng.gen_range(1..members.min(4)));
+            let (large, small) = uniform.split_at(rng.random_range(1..members.min(4)));
             split(n, n - t, large, small)
         }
     };
-    if rng.gen_ratio(3, 4) {
+    if rng.random_ratio(3, 4) {
         stakes.shuffle(rng);
     }
     stakes

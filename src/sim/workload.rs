@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::scenario::{Role, Scenario};
 use super::{Adversary, DELTA, Model, Options, Rng, STREAM_UNIT, StreamOptions, Time, inputs};
@@ -58,10 +58,10 @@ pub struct Reset {
 
 impl Feeder {
     fn draw(gst: Time, rng: &mut Rng) -> Self {
-        let from = rng.gen_range(0..=gst);
-        let until = if rng.gen_ratio(1, 3) { rng.gen_range(from..=gst) } else { from };
-        let every = [1, 17, 23, 70][rng.gen_range(0..4)] * DELTA / 10;
-        Self { every, stall: from..until, unix_ms: 1_800_000_000_000 + rng.gen_range(0..60_000) }
+        let from = rng.random_range(0..=gst);
+        let until = if rng.random_ratio(1, 3) { rng.random_range(from..=gst) } else { from };
+        let every = [1, 17, 23, 70][rng.random_range(0..4)] * DELTA / 10;
+        Self { every, stall: from..until, unix_ms: 1_800_000_000_000 + rng.random_range(0..60_000) }
     }
 
     /// The number and the time of its last value `during` a node's life.
@@ -83,9 +83,9 @@ impl Workload {
         rng: &mut Rng,
     ) -> Self {
         let (n, gst) = (scenario.roles.len(), scenario.network.gst);
-        let window = stream.window.unwrap_or_else(|| [1, 2, 4, 8][rng.gen_range(0..4)]);
+        let window = stream.window.unwrap_or_else(|| [1, 2, 4, 8][rng.random_range(0..4)]);
         // The least that a node may retain, or more than the run decides.
-        let retain = if rng.r#gen() { 4 * window } else { u64::MAX };
+        let retain = if rng.random() { 4 * window } else { u64::MAX };
         let mut rows: Vec<_> =
             (0..ROWS).map(|_| inputs::proposals(model.input(), n, rng)).collect();
         for (index, role) in scenario.roles.iter().enumerate() {
@@ -94,21 +94,21 @@ impl Workload {
             }
         }
         let reset = |rng: &mut Rng| Reset {
-            at: rng.gen_range(0..=gst),
-            ends: [(); 2].map(|()| ProcessId::new(rng.gen_range(0..n))),
+            at: rng.random_range(0..=gst),
+            ends: [(); 2].map(|()| ProcessId::new(rng.random_range(0..n))),
         };
         let resets = scenario.outages.iter().map(|_| reset(rng)).collect();
         let deaths = ProcessId::all(n)
             .filter(|process| scenario.roles[process.index()] == Role::Faulty(Adversary::Crash))
             .map(|process| (scenario.network.starts[process.index()], process))
-            .map(|(start, process)| (rng.gen_range(start..=gst + 20 * DELTA), process))
+            .map(|(start, process)| (rng.random_range(start..=gst + 20 * DELTA), process))
             .collect();
         Self {
             instances: stream.instances,
             is_live: stream.is_live,
             limits: Limits { window, retain },
             is_attended: !stream.is_live,
-            checkpoint_bytes: 256 << rng.gen_range(0..7),
+            checkpoint_bytes: 256 << rng.random_range(0..7),
             rows,
             feeders: (0..n).map(|_| Feeder::draw(gst, rng)).collect(),
             resets,

@@ -1,10 +1,9 @@
 //! One question to the program under test.
 
-use serde_json::json;
-
 use crate::analysis::Reply;
 use crate::eval::{self, Slots, Stuck, at_key, keys_of};
 use crate::ir::Spec;
+use crate::json::object;
 use crate::value::{Committee, Configuration, Domain, Lengths, Size, Value, json_line};
 
 /// A spec's types at one size. In a keyed spec, `input` and `output` are maps.
@@ -51,12 +50,12 @@ impl Case {
         if !spec.is_by_stake && !spec.reads_previous() {
             return json_line(&vector);
         }
-        let mut line = json!({ "vector": vector });
+        let mut line = object! { "vector": vector };
         if spec.is_by_stake {
-            line["stakes"] = json!(self.committee.stakes());
+            line.set("stakes", self.committee.stakes());
         }
         if spec.reads_previous() {
-            line["previous"] = json!(self.previous.as_ref().map(|it| types.output.to_json(it)));
+            line.set("previous", self.previous.as_ref().map(|it| types.output.to_json(it)));
         }
         json_line(&line)
     }

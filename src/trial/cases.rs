@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use num_traits::ToPrimitive;
-use rand::Rng as _;
+use rand::RngExt as _;
 use rand::seq::SliceRandom;
 
 use super::Rng;
@@ -76,7 +76,7 @@ impl<'a> Cases<'a> {
         members.shuffle(rng);
         let (stakes, shares): (Vec<_>, Vec<_>) = members.into_iter().unzip();
         let committee = Committee::by_stake(&stakes, self.size.t()).ok()?;
-        let keys = if self.spec.key.is_some() { rng.gen_range(1..=MOST_KEYS) } else { 1 };
+        let keys = if self.spec.key.is_some() { rng.random_range(1..=MOST_KEYS) } else { 1 };
         let columns = (0..keys).map(|_| self.column(&committee, &shares, rng)).collect();
         Some(self.whole(columns, rng))
     }
@@ -86,7 +86,7 @@ impl<'a> Cases<'a> {
         match (self.spec.is_by_stake, number % 4) {
             (_, 0) => least,
             (_, 1) => most,
-            (true, 2) => rng.gen_range(least..=most),
+            (true, 2) => rng.random_range(least..=most),
             (true, _) => least.saturating_add(number / 4 % 3).min(most),
             (false, _) => least + (number / 4 * 2 + number % 2) % (most - least + 1),
         }
@@ -94,15 +94,15 @@ impl<'a> Cases<'a> {
 
     /// How many entries, or how much stake, each value gets.
     fn shares(&self, length: usize, rng: &mut Rng) -> Vec<usize> {
-        if !self.spec.is_by_stake && rng.gen_ratio(1, 3) {
+        if !self.spec.is_by_stake && rng.random_ratio(1, 3) {
             return vec![1; length];
         }
         let (mut shares, mut left) = (Vec::new(), length);
-        for _ in 0..rng.gen_range(0..4) {
-            let halves = [length / 2, rng.gen_range(0..length)];
+        for _ in 0..rng.random_range(0..4) {
+            let halves = [length / 2, rng.random_range(0..length)];
             let thresholds: Vec<_> = self.thresholds.iter().chain(&halves).collect();
-            let near = thresholds[rng.gen_range(0..thresholds.len())];
-            let share = near.saturating_add_signed([-1, 0, 0, 1][rng.gen_range(0..4)]);
+            let near = thresholds[rng.random_range(0..thresholds.len())];
+            let share = near.saturating_add_signed([-1, 0, 0, 1][rng.random_range(0..4)]);
             if (1..left).contains(&share) {
                 shares.push(share);
                 left -= share;
@@ -118,8 +118,8 @@ impl<'a> Cases<'a> {
             return vec![1; share];
         }
         let members =
-            if rng.r#gen() { 1 } else { rng.gen_range(1..=MOST_MEMBERS_A_SHARE.min(share)) };
-        let each = if rng.gen_ratio(1, 3) { 1 } else { share / members };
+            if rng.random() { 1 } else { rng.random_range(1..=MOST_MEMBERS_A_SHARE.min(share)) };
+        let each = if rng.random_ratio(1, 3) { 1 } else { share / members };
         let mut stakes = vec![each as u64; members - 1];
         stakes.push((share - each * (members - 1)) as u64);
         stakes
@@ -129,7 +129,7 @@ impl<'a> Cases<'a> {
     fn column(&self, committee: &Committee, shares: &[Option<usize>], rng: &mut Rng) -> Case {
         let usual = Mood::draw(rng);
         let draw = |domain, rng: &mut Rng| {
-            let mood = if rng.gen_ratio(1, 4) { Mood::draw(rng) } else { usual };
+            let mood = if rng.random_ratio(1, 4) { Mood::draw(rng) } else { usual };
             self.values.draw(domain, mood, rng)
         };
         let mut values = BTreeMap::new();
@@ -137,7 +137,7 @@ impl<'a> Cases<'a> {
             Some(values.entry((*share)?).or_insert_with(|| draw(&self.entry, rng)).clone())
         };
         let vector = shares.iter().map(slot).collect();
-        let has_previous = self.spec.reads_previous() && rng.gen_ratio(3, 4);
+        let has_previous = self.spec.reads_previous() && rng.random_ratio(3, 4);
         let previous = has_previous.then(|| draw(&self.result, rng));
         Case { committee: committee.clone(), vector, previous }
     }

@@ -1,8 +1,8 @@
 //! Values on which implementations go wrong.
 
 use num_bigint::BigInt;
-use rand::Rng as _;
-use rand::seq::SliceRandom;
+use rand::RngExt as _;
+use rand::seq::IndexedRandom;
 
 use super::Rng;
 use crate::value::{Domain, IntDomain, Value, power_of_ten};
@@ -25,12 +25,12 @@ pub enum Mood {
 
 impl Mood {
     pub fn draw(rng: &mut Rng) -> Self {
-        match rng.gen_range(0..10) {
+        match rng.random_range(0..10) {
             0..=2 => Self::Small,
             3 => Self::Literal,
             4 => Self::Edge(53),
             5 => Self::Edge(63),
-            6 => Self::Edge(EDGES[rng.gen_range(0..EDGES.len())]),
+            6 => Self::Edge(EDGES[rng.random_range(0..EDGES.len())]),
             7 => Self::Lowest,
             _ => Self::Highest,
         }
@@ -47,24 +47,24 @@ impl Values {
     pub fn draw(&self, domain: &Domain, mood: Mood, rng: &mut Rng) -> Value {
         let fitting: Vec<_> = self.literals.iter().filter(|it| domain.contains(it)).collect();
         let literal = fitting.choose(rng).filter(|_| matches!(mood, Mood::Literal));
-        let word = WORDS[rng.gen_range(0..WORDS.len())];
+        let word = WORDS[rng.random_range(0..WORDS.len())];
         match (domain, literal) {
             (Domain::Int(int), Some(Value::Int(number))) => {
-                within(int, number + rng.gen_range(-1..=1))
+                within(int, number + rng.random_range(-1..=1))
             }
             (Domain::Int(int), _) => within(int, number(int, mood, rng)),
-            (Domain::Text | Domain::Bytes, Some(literal)) if rng.r#gen() => (*literal).clone(),
+            (Domain::Text | Domain::Bytes, Some(literal)) if rng.random() => (*literal).clone(),
             (Domain::Text, _) => Value::Text(word.into()),
             (Domain::Bytes | Domain::Extern(_), _) => Value::Bytes(word.into()),
-            (Domain::Bool, _) => Value::Bool(rng.r#gen()),
+            (Domain::Bool, _) => Value::Bool(rng.random()),
             (Domain::Enum(declared), _) => {
-                Value::Variant(rng.gen_range(0..declared.variants.len()))
+                Value::Variant(rng.random_range(0..declared.variants.len()))
             }
-            (Domain::Process(size), _) => Value::Process(rng.gen_range(0..size.n())),
+            (Domain::Process(size), _) => Value::Process(rng.random_range(0..size.n())),
             (Domain::Record(declared), _) => Value::Record(
                 declared.fields.iter().map(|(_, of)| self.draw(of, mood, rng)).collect(),
             ),
-            (Domain::Option(inner), _) if rng.gen_ratio(3, 4) => {
+            (Domain::Option(inner), _) if rng.random_ratio(3, 4) => {
                 Value::some(self.draw(inner, mood, rng))
             }
             (Domain::Option(_) | Domain::Map(..) | Domain::Vector(..), _) => Value::Option(None),
@@ -75,9 +75,9 @@ impl Values {
 fn number(int: &IntDomain, mood: Mood, rng: &mut Rng) -> BigInt {
     let far = || BigInt::from(1) << 70_u32;
     let (low, high) = int.bounds.clone().unwrap_or_else(|| (-far(), far()));
-    let step = rng.gen_range(0..12);
+    let step = rng.random_range(0..12);
     match mood {
-        Mood::Small | Mood::Literal if rng.r#gen() => (step - 3) * power_of_ten(int.digits),
+        Mood::Small | Mood::Literal if rng.random() => (step - 3) * power_of_ten(int.digits),
         Mood::Small | Mood::Literal => power_of_ten(int.digits) * 100 + step,
         Mood::Edge(bits) => (BigInt::from(1) << bits) + step - 4,
         Mood::Lowest => low + step,

@@ -91,7 +91,7 @@ fn the_generated_crate_is_a_library_whose_example_decides() {
     let target = cache().join("target");
     let mut cargo = Command::new(env!("CARGO"));
     // The dependencies are in the cache already. Optimizing the runtime again would take minutes.
-    cargo.args(["--config", "profile.release.package.valc-runtime.opt-level=0"]);
+    cargo.args(["--config", "profile.release.package.box-consensus-runtime.opt-level=0"]);
     cargo.args(["build", "--release", "--locked", "--bins", "--examples", "--target-dir"]);
     let built = finish(cargo.arg(&target).current_dir(&project), "").exits(0);
     assert!(!built.stderr.contains("warning"), "{}", built.stderr);

@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use rand::Rng;
+use rand::RngExt;
 use sha2::{Digest, Sha256};
 
 /// What a finished program left behind.
@@ -76,7 +76,7 @@ pub fn binary(spec: &str, flags: &[&str]) -> PathBuf {
 /// The first of four free ports in a row, below those that the system hands out itself.
 pub fn base_port() -> String {
     let is_free = |port| TcpListener::bind(("127.0.0.1", port)).is_ok();
-    let candidates = std::iter::repeat_with(|| rand::thread_rng().gen_range(10_000..30_000_u16));
+    let candidates = std::iter::repeat_with(|| rand::rng().random_range(10_000..30_000_u16));
     candidates.take(1000).find(|&base| (base..base + 5).all(is_free)).unwrap().to_string()
 }
 

@@ -1,6 +1,6 @@
 //! Reading, writing and encoding values.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value, json_line};
 
@@ -183,10 +183,10 @@ fn damaged_input_gives_an_error_or_a_value_of_the_type() {
             let value = random::value(&domain, &mut rng);
             let mut forms = [domain.encode(&value), domain.spell(&value).into_bytes()];
             for form in &mut forms {
-                let at = rng.gen_range(0..form.len());
+                let at = rng.random_range(0..form.len());
                 form.splice(
-                    at..at + rng.gen_range(0..2),
-                    (0..rng.gen_range(0..3)).map(|_| rng.r#gen()),
+                    at..at + rng.random_range(0..2),
+                    (0..rng.random_range(0..3)).map(|_| rng.random()),
                 );
             }
             let read =

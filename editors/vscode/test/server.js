@@ -47,6 +47,7 @@ function session(name, text, body, env = process.env) {
     const editor = {
       capabilities,
       connection,
+      input: server.stdin,
       next: async () => (await published.next()).value[0],
       notify: (method, params) => connection.sendNotification(`textDocument/${method}`, params),
       save: () => editor.notify("didSave", { textDocument }),
@@ -65,6 +66,7 @@ function session(name, text, body, env = process.env) {
     await editor.notify("didOpen", { textDocument: { uri, languageId: "val", version, text } });
     await body(editor, (await editor.next()).diagnostics);
     await connection.sendRequest(lsp.ShutdownRequest.type);
+    await assert.rejects(editor.ask("hover", ""), { code: lsp.ErrorCodes.InvalidRequest });
     await connection.sendNotification(lsp.ExitNotification.type);
     assert.deepEqual(await exit, [0, null]);
     connection.dispose();
@@ -220,4 +222,25 @@ session("bad requests get errors, and the server goes on", SPEC, async ({ connec
   await connection.sendNotification("textDocument/didChange", { nonsense: true });
   assert.equal(await hover({ textDocument, position: far }), null);
   assert.equal(await hover({ textDocument: { uri: "file:///other.val" }, position: far }), null);
+});
+
+session("a URI comes back as the editor spelt it", SPEC, async (editor) => {
+  for (const uri of ["file:///a[1]/é b.val", "file:///c%3A/%5b.val", "untitled:Untitled-1"]) {
+    await editor.notify("didOpen", { textDocument: { uri, languageId: "val", version: 1, text: "validity" } });
+    const published = await editor.next();
+    assert.deepEqual([published.uri, published.diagnostics.length], [uri, 1]);
+  }
+});
+
+session("half of a surrogate pair keeps the columns after it", SPEC, async (editor) => {
+  for (const odd of ["\ud83d", "\ude00\ud83d", "\ud83d\ud83d\ude00", "\\\\ud83d"]) {
+    const text = SPEC.replace("😀", odd).replace("min(prices)", "min(prises)");
+    const { diagnostics } = await editor.type(text);
+    assert.deepEqual(diagnostics.at(-1).range, range(text, "min(", "prises"));
+  }
+});
+
+session("a message that is no JSON is skipped", SPEC, async (editor) => {
+  editor.input.write(Buffer.from('Content-Length: 3\r\n\r\n{"\xff', "latin1"));
+  assert.deepEqual((await editor.type(RANGE)).diagnostics, []);
 });

@@ -3,8 +3,6 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
-use rand::rngs::OsRng;
-
 use super::{Binary, CommandError, committee, handover, note, state};
 use crate::runtime::Protocol;
 use crate::runtime::config::{Address, Amount, ClusterFile, NodeEntry, NodeFile, Tuning};
@@ -142,12 +140,16 @@ pub fn make_keys(
         binary.protocol.supports_committee(committee)?;
     }
     let quorum = Electorate::new(committee.clone()).quorum_seats();
-    let deal = || crypto::deal(committee.members(), quorum, &mut OsRng);
+    let deal = || crypto::deal(committee.members(), quorum, &mut rand::rng());
     let (group_keys, shares) = needs_dealer(binary, is_trivial).then(deal).unzip();
     let mut shares = shares.into_iter().flatten();
     let file = |index| {
-        NodeFile::new(Path::new(&file_name(index)), SecretKey::generate(&mut OsRng), shares.next())
-            .suited_to(binary.identity())
+        NodeFile::new(
+            Path::new(&file_name(index)),
+            SecretKey::generate(&mut rand::rng()),
+            shares.next(),
+        )
+        .suited_to(binary.identity())
     };
     Ok(((0..committee.members()).map(file).collect(), group_keys))
 }

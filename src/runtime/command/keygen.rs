@@ -2,8 +2,6 @@
 
 use std::path::PathBuf;
 
-use rand::rngs::OsRng;
-
 use super::{Binary, CommandError, init, note, print, state};
 use crate::runtime::config::NodeFile;
 use crate::runtime::crypto::SecretKey;
@@ -17,8 +15,8 @@ pub struct Arguments {
 pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), CommandError> {
     let is_trivial = binary.is_always_trivial();
     init::refuse_own_keys_with_a_dealer(binary, is_trivial)?;
-    let node =
-        NodeFile::new(file, SecretKey::generate(&mut OsRng), None).suited_to(binary.identity());
+    let node = NodeFile::new(file, SecretKey::generate(&mut rand::rng()), None)
+        .suited_to(binary.identity());
     state::require_room(&node, file)?;
     state::create_node(&node, file, is_trivial)?;
     note(format_args!(

@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use rand::Rng;
-use rand::rngs::OsRng;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
@@ -92,7 +90,7 @@ impl ClusterFile {
     ) -> Self {
         Self {
             version: VERSION,
-            id: Digest(OsRng.r#gen()),
+            id: Digest(rand::random()),
             group_keys,
             build,
             predecessor: None,

@@ -8,7 +8,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use ed25519_zebra::{SigningKey, VerificationKey, VerificationKeyBytes, batch};
-use rand::{CryptoRng, RngCore};
+use rand::CryptoRng;
 
 use super::bytes::{Fixed, array_from_hex, serde_as_hex};
 use super::{Claim, KeyError};
@@ -22,7 +22,7 @@ pub struct SecretKey(SigningKey);
 pub struct PublicKey(VerificationKey);
 
 impl SecretKey {
-    pub fn generate(rng: &mut (impl RngCore + CryptoRng)) -> Self {
+    pub fn generate(rng: &mut impl CryptoRng) -> Self {
         Self(SigningKey::new(rng))
     }
 
@@ -75,7 +75,7 @@ pub(super) fn verify_all(members: &[PublicKey], claims: &[Claim<'_>]) -> bool {
                 let Some(key) = members.get(claim.signer) else { return false };
                 batch.queue((VerificationKeyBytes::from(key.0), signature(claim), claim.message));
             }
-            batch.verify(rand::thread_rng()).is_ok()
+            batch.verify(rand::rng()).is_ok()
         }
     }
 }

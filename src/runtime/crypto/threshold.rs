@@ -2,8 +2,10 @@
 
 use std::str::FromStr;
 
+use blsttc::rand::SeedableRng;
+use blsttc::rand::rngs::StdRng;
 use blsttc::{PK_SIZE, PublicKeySet, SIG_SIZE, SecretKeySet, SecretKeyShare, SignatureShare};
-use rand::{CryptoRng, RngCore};
+use rand::{CryptoRng, RngExt};
 
 use super::KeyError;
 use super::bytes::{Fixed, array_from_hex, from_hex, serde_as_hex};
@@ -23,9 +25,10 @@ pub struct SecretShare(SecretKeyShare);
 pub fn deal(
     members: usize,
     quorum: usize,
-    rng: &mut (impl RngCore + CryptoRng),
+    rng: &mut impl CryptoRng,
 ) -> (GroupKeys, Vec<SecretShare>) {
-    let secret = SecretKeySet::random(quorum - 1, rng);
+    // blsttc takes a generator of its own, older `rand`.
+    let secret = SecretKeySet::random(quorum - 1, &mut StdRng::from_seed(rng.random()));
     let shares = (0..members).map(|index| SecretShare(secret.secret_key_share(index))).collect();
     (GroupKeys(secret.public_keys()), shares)
 }

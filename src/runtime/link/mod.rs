@@ -163,7 +163,7 @@ async fn serve(connection: Connection, peer: ProcessId, inbox: &Arc<Semaphore>, 
     }
     (shared.context.report)(peer, LinkEvent::Down, None);
     if error.is_refusal() {
-        shared.context.metrics.refusals.add(1);
+        shared.context.metrics.refusals.inc();
         tracing::warn!(%peer, "disconnected: {error}");
     } else {
         tracing::info!(%peer, "disconnected: {error}");
@@ -235,7 +235,7 @@ struct Complaints {
 
 impl Complaints {
     fn log(&mut self, peer: Option<ProcessId>, address: &str, error: &LinkError, shared: &Shared) {
-        shared.context.metrics.refusals.add(error.is_refusal().into());
+        shared.context.metrics.refusals.inc_by(error.is_refusal().into());
         let kind = std::mem::discriminant(error);
         self.recent.retain(|(_, _, when)| when.elapsed() < QUIET_PERIOD);
         if self.recent.iter().any(|(who, what, _)| (*who, *what) == (peer, kind)) {

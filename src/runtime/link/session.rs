@@ -80,7 +80,7 @@ pub async fn run(
     let receive = async {
         loop {
             let body = read_frame(&mut reader, context.frame_limit).await?;
-            context.metrics.bytes_received.add(4 + body.len() as u64);
+            context.metrics.bytes_received.inc_by(4 + body.len() as u64);
             if !body.is_empty() {
                 let packet = Packet::decode(&body).ok_or(LinkError::Malformed)?;
                 report(LinkEvent::Packet(packet), body.len()).await;
@@ -93,7 +93,7 @@ pub async fn run(
             if write(&mut writer, &batch).await.is_err() {
                 break;
             }
-            context.metrics.bytes_sent.add(batch.len() as u64);
+            context.metrics.bytes_sent.inc_by(batch.len() as u64);
         }
         // Only the reader ends a session: what the peer sent last may still be unread, and closing
         // over unread data would make the kernel discard what we sent last.

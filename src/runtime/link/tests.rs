@@ -1,6 +1,6 @@
 use std::net::Ipv4Addr;
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 use super::*;
@@ -40,7 +40,7 @@ impl Host {
         let context = Context {
             greeting: greeting(),
             frame_limit: FRAME_LIMIT,
-            metrics: Arc::default(),
+            metrics: Arc::new(Metrics::new(0)),
             report,
         };
         let links = Links::start(listener, &nodes, ProcessId::new(0), &key(0), context).unwrap();
@@ -135,7 +135,7 @@ async fn idle_sockets_do_not_lock_a_peer_out() {
 async fn a_frame_is_whole_cut_short_or_over_the_limit() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     for _ in 0..2_000 {
-        let length = rng.r#gen::<u32>() >> rng.gen_range(0..32);
+        let length = rng.random::<u32>() >> rng.random_range(0..32);
         let bytes = [&length.to_be_bytes()[..], &[7; 100]].concat();
         match session::read_frame(&mut &bytes[..], 1 << 20).await {
             Ok(body) => assert_eq!(body, vec![7; length as usize]),

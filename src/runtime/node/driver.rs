@@ -11,7 +11,7 @@ use super::ports::{Input, Latest, Ports};
 use super::watchdog::Watchdog;
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
-use crate::runtime::metrics::Metrics;
+use crate::runtime::metrics::{Metrics, raise};
 use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId};
 use crate::runtime::store::Store;
 use crate::runtime::stream::{Muting, Offer, Stream};
@@ -138,7 +138,9 @@ impl Driver {
                 match proposal {
                     Some(_) if instance < next => self.watchdog.late_proposal(instance, next),
                     Some(proposal) => self.stream.propose(instance, proposal),
-                    None => self.metrics.abstentions.add(1),
+                    None => {
+                        self.metrics.abstentions.inc();
+                    }
                 }
             }
             Input::Link { peer, event, permit } => {
@@ -177,8 +179,8 @@ impl Driver {
         if !entries.is_empty() {
             let began = Instant::now();
             self.store.commit(entries)?;
-            self.metrics.commits.add(1);
-            self.metrics.commit_time.add(began.elapsed().as_micros() as u64);
+            self.metrics.commits.inc();
+            self.metrics.commit_time.inc_by(began.elapsed().as_micros() as u64);
         }
         Ok(())
     }
@@ -193,7 +195,7 @@ impl Driver {
                 permits.clear();
             }
             let figures = &self.metrics.by_peer[index];
-            figures.offences.set(conduct.offences.into());
+            raise(&figures.offences, conduct.offences.into());
             figures.muted.set(conduct.is_muted.into());
             figures.paused.set(conduct.is_paused.into());
         }
@@ -255,9 +257,9 @@ impl Driver {
         let present = stream.present();
         metrics.peers.set(present.members as u64 - 1);
         metrics.stake.set(present.stake as u64);
-        metrics.timeouts.set(stream.timeouts());
-        metrics.signed.set(signatures.signed);
-        metrics.verified.set(signatures.verified);
+        raise(&metrics.timeouts, stream.timeouts());
+        raise(&metrics.signed, signatures.signed);
+        raise(&metrics.verified, signatures.verified);
         ports.publish(status.next, stream.next_of_slowest(), stream.proposal_limit());
         if self.undelivered >= Some(stream.end()) {
             ports.progress.send_if_modified(|it| !std::mem::replace(&mut it.is_handed_over, true));

@@ -1,7 +1,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
@@ -208,10 +208,10 @@ fn no_input_makes_the_decoder_panic_or_hold_more_than_it_read() {
     };
     let mut accepted = 0;
     for _ in 0..5_000 {
-        let mut bytes = sound[..rng.gen_range(1..=sound.len())].to_vec();
-        for _ in 0..rng.gen_range(0..4) {
-            let at = rng.gen_range(0..bytes.len());
-            bytes[at] = [0, 1, 2, 3, 0xff, rng.r#gen()][rng.gen_range(0..6)];
+        let mut bytes = sound[..rng.random_range(1..=sound.len())].to_vec();
+        for _ in 0..rng.random_range(0..4) {
+            let at = rng.random_range(0..bytes.len());
+            bytes[at] = [0, 1, 2, 3, 0xff, rng.random()][rng.random_range(0..6)];
         }
         if let Ok(contents) = format::parse(&bytes, &journal, OWNER) {
             accepted += 1;

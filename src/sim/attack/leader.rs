@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use rand::Rng as _;
-use rand::seq::SliceRandom;
+use rand::RngExt as _;
+use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::{InstanceAttack, Lie, Means};
 use crate::runtime::crypto::{Digest, Signature, Vote};
@@ -100,7 +100,7 @@ impl RogueLeader {
 
     /// A vector with new entries for the faulty processes. A forger also spoils it.
     fn vector(&self, means: &mut Means<'_>) -> Option<SignedVector> {
-        let is_invalid = self.lie == Lie::Forge && means.rng.r#gen();
+        let is_invalid = self.lie == Lie::Forge && means.rng.random();
         let own = if is_invalid { means.invalid_proposal() } else { means.valid_proposal() };
         let mut slots = vec![None; means.members()];
         let signed = means.coalition_signs(&own);
@@ -124,7 +124,7 @@ impl RogueLeader {
     fn candidate(&self, means: &mut Means<'_>) -> Option<Candidate> {
         let known = self.known.choose(means.rng).cloned();
         match means.protocol() {
-            Protocol::Quad if known.is_none() || means.rng.gen_ratio(3, 4) => {
+            Protocol::Quad if known.is_none() || means.rng.random_ratio(3, 4) => {
                 self.vector(means).map(Candidate::Signed)
             }
             _ => known,
@@ -167,7 +167,7 @@ impl RogueLeader {
         let Some((view, false)) = self.turn else { return };
         let Some(candidates) = self.candidate(means).zip(self.candidate(means)) else { return };
         self.turn = Some((view, true));
-        let is_split = means.rng.r#gen::<bool>();
+        let is_split = means.rng.random::<bool>();
         let audiences: (Vec<_>, Vec<_>) =
             means.correct().into_iter().partition(|&to| is_split && means.side_of(to));
         for (candidate, audience) in [(candidates.0, audiences.0), (candidates.1, audiences.1)] {
@@ -204,9 +204,9 @@ impl RogueLeader {
             }
         };
         // Leaving some out leaves the correct nodes with different locks.
-        let tells_all = means.rng.gen_ratio(2, 3);
+        let tells_all = means.rng.random_ratio(2, 3);
         for &to in &branch.audience {
-            if tells_all || means.rng.r#gen() {
+            if tells_all || means.rng.random() {
                 means.send(to, message.clone());
             }
         }

@@ -1,6 +1,6 @@
 //! A node that tries to split `dbft`'s broadcasts and binary votes.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::{InstanceAttack, Lie, Means};
 use crate::runtime::protocol::dbft::{BinaryMessage, Bits, BroadcastStep, DbftMessage, Round};
@@ -16,7 +16,7 @@ pub struct Liar {
 
 impl Liar {
     pub fn new(lie: Lie, means: &mut Means<'_>) -> Self {
-        let is_invalid = lie == Lie::Forge && means.rng.r#gen();
+        let is_invalid = lie == Lie::Forge && means.rng.random();
         let substitute = if is_invalid { means.invalid_proposal() } else { means.valid_proposal() };
         Self { lie, substitute, stirred: vec![0; means.members()] }
     }
@@ -33,7 +33,7 @@ impl Liar {
 
     /// Backs a different bit before each side, in every way that a round allows.
     fn stir(&self, means: &mut Means<'_>, subject: ProcessId, round: Round) {
-        let flip = means.rng.r#gen::<bool>();
+        let flip = means.rng.random::<bool>();
         for to in means.correct() {
             let bit = means.side_of(to) != flip;
             let mut messages = vec![
@@ -42,7 +42,7 @@ impl Liar {
                 BinaryMessage::Aux(round, Bits::Only(bit)),
             ];
             messages
-                .extend(means.rng.r#gen::<bool>().then_some(BinaryMessage::Estimate(round, !bit)));
+                .extend(means.rng.random::<bool>().then_some(BinaryMessage::Estimate(round, !bit)));
             messages.extend((round == 1).then_some(BinaryMessage::Done(bit)));
             for message in messages {
                 self.send(means, to, DbftMessage::Binary(subject, message));
@@ -69,7 +69,7 @@ impl InstanceAttack for Liar {
         let proposal = if substitutes { self.substitute.clone() } else { proposal };
         if step != BroadcastStep::Send {
             // Who delivers when decides the inputs of the binary consensus, so it helps only some.
-            if origin != means.me && means.rng.r#gen() {
+            if origin != means.me && means.rng.random() {
                 self.send(means, to, DbftMessage::Broadcast(origin, step, proposal));
             }
             return;
@@ -83,7 +83,7 @@ impl InstanceAttack for Liar {
         let made_up = Decision { vector: Vector(slots.collect()), commit: None };
         self.send(means, to, Message::Decided(made_up));
         if self.lie == Lie::Forge {
-            let victim = ProcessId::new(means.rng.gen_range(0..n));
+            let victim = ProcessId::new(means.rng.random_range(0..n));
             means.send(to, DbftMessage::Broadcast(victim, BroadcastStep::Send, proposal));
         }
     }

@@ -1,6 +1,6 @@
 //! All that an attack has to work with. The correct processes' keys are not among it.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use crate::runtime::Property;
 use crate::runtime::crypto::{Signature, Vote};
@@ -111,7 +111,7 @@ impl<'a> Means<'a> {
     /// A value of the input type that the correct processes are unlikely to have proposed.
     pub fn valid_proposal(&mut self) -> Proposal {
         let input = self.cast.model.input();
-        let style = if self.rng.r#gen() { Style::Extreme } else { Style::Near(5000) };
+        let style = if self.rng.random() { Style::Extreme } else { Style::Near(5000) };
         let proposal = inputs::encoded(input, &inputs::value(input, style, self.rng));
         self.cast.model.stamp(proposal, self.absurd_time())
     }

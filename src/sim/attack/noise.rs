@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use rand::Rng as _;
+use rand::RngExt as _;
 use rand::SeedableRng;
-use rand::seq::SliceRandom;
+use rand::seq::IndexedRandom;
 
 use super::{InstanceAttack, Means};
 use crate::runtime::crypto::{Blob, Digest};
@@ -26,7 +26,7 @@ impl Crash {
     pub fn new(means: &mut Means<'_>) -> Self {
         let n = means.members();
         let typical = if means.protocol() == Protocol::Dbft { 5 * n * n } else { 6 * n };
-        Self(means.rng.gen_range(1..typical))
+        Self(means.rng.random_range(1..typical))
     }
 }
 
@@ -47,7 +47,7 @@ pub struct Selective {
 
 impl Selective {
     pub fn new(means: &mut Means<'_>) -> Self {
-        let open = if means.rng.r#gen() { Crash(0) } else { Crash::new(means) };
+        let open = if means.rng.random() { Crash(0) } else { Crash::new(means) };
         Self { open, favourites: random_half(means.members(), means.rng) }
     }
 }
@@ -128,11 +128,11 @@ impl InstanceAttack for Malformed {
         for _ in 0..2 {
             let mut bytes = message.encode();
             // Kinds, counts and views are near the front.
-            let reach = if means.rng.r#gen() { bytes.len().min(12) } else { bytes.len() };
-            let at = means.rng.gen_range(0..reach);
-            match means.rng.gen_range(0..4) {
-                0 => bytes[at] ^= 1 << means.rng.gen_range(0..8),
-                1 => bytes[at] = means.rng.gen_range(0..4),
+            let reach = if means.rng.random() { bytes.len().min(12) } else { bytes.len() };
+            let at = means.rng.random_range(0..reach);
+            match means.rng.random_range(0..4) {
+                0 => bytes[at] ^= 1 << means.rng.random_range(0..8),
+                1 => bytes[at] = means.rng.random_range(0..4),
                 2 => drop(bytes.splice(at..=at, [0xff, 0xff, 0xff, 0xff, 0x0f])),
                 _ => drop(bytes.splice(at..=at, [0xff; 9].into_iter().chain([1]))),
             }
@@ -140,7 +140,7 @@ impl InstanceAttack for Malformed {
                 means.send(to, damaged);
             }
         }
-        if means.rng.r#gen() {
+        if means.rng.random() {
             means.send(to, message);
         }
     }
@@ -187,7 +187,7 @@ impl InstanceAttack for Flood {
             return true;
         }
         self.bursts += 1;
-        let far = u64::MAX >> means.rng.gen_range(0..40);
+        let far = u64::MAX >> means.rng.random_range(0..40);
         for future in [self.bursts, 1000 + self.bursts, far] {
             if means.protocol() == Protocol::Dbft {
                 let (subject, round) = (ProcessId::in_turn(self.bursts, n), future as u32);

@@ -1,7 +1,7 @@
 //! Attacks on what lies around the instances: the window, catching up and a live cluster's time.
 
-use rand::Rng as _;
-use rand::seq::SliceRandom;
+use rand::RngExt as _;
+use rand::seq::IndexedRandom;
 
 use super::{Attack, Means};
 use crate::runtime::protocol::dbft::{BroadcastStep, DbftMessage};
@@ -11,7 +11,7 @@ use crate::runtime::stream::{Packet, Status};
 /// An instance at or around `next`, or one that is absurd.
 fn any_instance(next: u64, means: &mut Means<'_>) -> u64 {
     let choices = [0, 1, next.saturating_sub(1), next, next + 1, next + 7, next + 100, u64::MAX];
-    choices[means.rng.gen_range(0..choices.len())]
+    choices[means.rng.random_range(0..choices.len())]
 }
 
 /// Lies about where it stands, and moves other nodes' messages to other instances.
@@ -24,7 +24,7 @@ pub struct Window {
 
 impl Window {
     pub fn new(means: &mut Means<'_>) -> Self {
-        Self { votes: means.rng.r#gen(), moves_messages: means.rng.gen_ratio(1, 3) }
+        Self { votes: means.rng.random(), moves_messages: means.rng.random_ratio(1, 3) }
     }
 
     fn lie(means: &mut Means<'_>, to: ProcessId, truth: Status) {
@@ -36,7 +36,7 @@ impl Window {
 impl Attack for Window {
     fn hear(&mut self, means: &mut Means<'_>, from: ProcessId, packet: &Packet) -> bool {
         match packet {
-            Packet::Status(theirs) if means.rng.r#gen() => Self::lie(means, from, *theirs),
+            Packet::Status(theirs) if means.rng.random() => Self::lie(means, from, *theirs),
             // It passes for a node that keeps up.
             Packet::Status(_) => means.post(from, packet.clone()),
             Packet::Protocol { instance, message } if self.moves_messages => {
@@ -71,14 +71,14 @@ pub struct CatchUp {
 
 impl CatchUp {
     pub fn new(means: &mut Means<'_>) -> Self {
-        let [has_forgotten, answers, asks] = means.rng.r#gen();
+        let [has_forgotten, answers, asks] = means.rng.random();
         Self { has_forgotten, answers, asks, overheard: None }
     }
 
     /// A true decision, or a vector of its own making under a true certificate.
     fn wrong_decision(&self, means: &mut Means<'_>) -> Option<Decision> {
         let mut decision = self.overheard.clone()?;
-        if means.rng.r#gen() {
+        if means.rng.random() {
             let own = means.valid_proposal();
             let slots = decision.vector.0.iter().map(|slot| slot.as_ref().map(|_| own.clone()));
             decision.vector.0 = slots.collect();

@@ -1,6 +1,6 @@
 //! One instance, with no stream around it, so that its cost is the protocol's alone.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::Driver;
 use crate::runtime::protocol::{
@@ -149,7 +149,7 @@ impl SingleDriver {
         let crashes = host.health == Health::Failing && has_effect;
         let writes = step.records.len() + usize::from(step.decision.is_some());
         let written =
-            if crashes && world.rng.r#gen() { world.rng.gen_range(0..=writes) } else { writes };
+            if crashes && world.rng.random() { world.rng.random_range(0..=writes) } else { writes };
 
         for record in step.records.into_iter().take(written) {
             world.note_record(process, INSTANCE, &record);
@@ -230,7 +230,7 @@ fn recipients(
 fn send(world: &mut World<'_>, id: NodeId, to: Recipient, message: Message, is_crashing: bool) {
     let mut recipients: Vec<_> = recipients(world, id, to).collect();
     if is_crashing {
-        recipients.retain(|_| world.rng.r#gen());
+        recipients.retain(|_| world.rng.random());
     }
     world.send_as_correct(id, &recipients, packet(message));
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use crate::runtime::store::{Entry, Owner, Recent, Store, StoreError};
 use crate::sim::Rng;
@@ -38,7 +38,7 @@ impl Storage {
     }
 
     pub fn fail_soon(&self, rng: &mut Rng) {
-        self.disk.fail_after(rng.gen_range(0..MOST_OPERATIONS));
+        self.disk.fail_after(rng.random_range(0..MOST_OPERATIONS));
     }
 
     /// Returns whether the node has lived through the commit.
@@ -54,7 +54,7 @@ impl Storage {
 
     /// Mostly a power cut, or else the end of the process alone.
     pub fn crash(&self, rng: &mut Rng) {
-        if rng.gen_ratio(3, 4) {
+        if rng.random_ratio(3, 4) {
             self.disk.cut_power(rng);
         }
         self.disk.resume();
@@ -62,8 +62,8 @@ impl Storage {
 
     /// Opens the store, perhaps after one more crash while it repairs itself.
     pub fn recover(&mut self, rng: &mut Rng) -> Result<Store, Loss> {
-        if rng.gen_ratio(1, 4) {
-            self.disk.fail_after(rng.gen_range(0..MOST_OPERATIONS / 3));
+        if rng.random_ratio(1, 4) {
+            self.disk.fail_after(rng.random_range(0..MOST_OPERATIONS / 3));
             match self.open() {
                 Err(refusal) if !self.disk.has_failed() => return Err(Loss::Refused(refusal)),
                 _ => self.crash(rng),

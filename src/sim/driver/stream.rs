@@ -1,7 +1,7 @@
 //! The stream and the store of a real node, which take turns as they do there: take in, commit,
 //! send, deliver.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::Driver;
 use super::pace::Pace;
@@ -37,7 +37,7 @@ impl Driver for StreamDriver<'_> {
             (Happening::Start, _) if world.role(id) == Role::Faulty(Adversary::Silent) => {}
             (Happening::Start, _) => self.start(world, id, 1),
             (Happening::Restart, _) => {
-                let first = if world.rng.r#gen() { *next_delivery } else { 1 };
+                let first = if world.rng.random() { *next_delivery } else { 1 };
                 self.crash(world, id);
                 world.begin_new_life(id);
                 self.start(world, id, first);

@@ -1,7 +1,7 @@
 //! Random specs that type-check, over every construct of the language.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 const DECLARATIONS: &str = "validity Random
@@ -91,26 +91,26 @@ pub fn spec(rng: &mut ChaCha8Rng, types: Types) -> String {
 /// With a quorum, stakes or both.
 pub fn spec_with_setting(rng: &mut ChaCha8Rng, types: Types) -> String {
     let quorums = ["1", "t + 1", "2 * t + 1", "2 * t + 1", "n - t", "n - t", "n / 2 + 1", "n"];
-    let is_by_stake = rng.gen_bool(0.6);
-    let quorum = quorums.choose(rng).copied().filter(|_| !is_by_stake || rng.r#gen());
+    let is_by_stake = rng.random_bool(0.6);
+    let quorum = quorums.choose(rng).copied().filter(|_| !is_by_stake || rng.random());
     spec_in(rng, types, Setting { quorum, is_by_stake, has_more_bags: true, ..Setting::default() })
 }
 
 /// With decimals, `previous` or both.
 pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, types: Types) -> String {
-    let has_decimals = rng.r#gen();
+    let has_decimals = rng.random();
     let setting = Setting {
-        quorum: rng.gen_bool(0.15).then_some("2 * t + 1"),
-        is_by_stake: rng.gen_bool(0.15),
+        quorum: rng.random_bool(0.15).then_some("2 * t + 1"),
+        is_by_stake: rng.random_bool(0.15),
         has_more_bags: true,
         has_decimals,
-        reads_previous: !has_decimals || rng.r#gen(),
+        reads_previous: !has_decimals || rng.random(),
     };
     spec_in(rng, types, setting)
 }
 
 pub fn synchronous_spec(rng: &mut ChaCha8Rng, types: Types) -> String {
-    let [is_by_stake, reads_previous] = [0.2, 0.1].map(|chance| rng.gen_bool(chance));
+    let [is_by_stake, reads_previous] = [0.2, 0.1].map(|chance| rng.random_bool(chance));
     let setting =
         Setting { is_by_stake, reads_previous, has_more_bags: true, ..Setting::default() };
     spec_in(rng, types, setting).replacen("\ninput ", "\nmodel synchronous\ninput ", 1)
@@ -125,7 +125,7 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
         Types::Strings => &STRINGS,
     };
     let input = *choices.choose(rng).unwrap();
-    let output = match rng.gen_range(0..20) {
+    let output = match rng.random_range(0..20) {
         0..=12 => input,
         13 | 14 if setting.is_by_stake || setting.reads_previous => input,
         13 if input.1 == Sort::Bool => ("Vector", Sort::Vector),
@@ -133,7 +133,7 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
         15..=17 => *SMALL.choose(rng).unwrap(),
         _ => *choices.choose(rng).unwrap(),
     };
-    let names_processes = rng.gen_bool(0.2) && !setting.is_by_stake;
+    let names_processes = rng.random_bool(0.2) && !setting.is_by_stake;
     let mut generator = Generator {
         rng,
         input: input.1,
@@ -146,11 +146,11 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let mut text = format!("{DECLARATIONS}input {}\noutput {}\n", input.0, output.0);
     text.extend(setting.quorum.map(|quorum| format!("quorum {quorum}\n")));
     text.extend(setting.is_by_stake.then_some("faults by stake\n"));
-    for index in 0..generator.rng.gen_range(2..=4) / 2 {
+    for index in 0..generator.rng.random_range(2..=4) / 2 {
         let rule = if setting.reads_previous { Generator::rule_after } else { Generator::rule };
         text += &format!("rule r{index}: {}\n", rule(&mut generator));
     }
-    if generator.rng.gen_bool(if setting.is_by_stake { 0.5 } else { 0.25 }) {
+    if generator.rng.random_bool(if setting.is_by_stake { 0.5 } else { 0.25 }) {
         generator.in_rule = false;
         text += &match (generator.value(output.1, 2), output.1) {
             (decide, Sort::Decimal) => format!("decide floor({decide}, 1)\n"),
@@ -186,17 +186,17 @@ impl Generator<'_> {
                     self.one_of(&["decision[p] == None", "true in decision", "size(correct) < n"]);
                 return format!("forall p in correct: {escape} or decision[p] == {entry}");
             }
-            Sort::Pair if self.rng.gen_bool(0.35) => ("decision.flag", Sort::Bool),
-            Sort::Pair if self.rng.r#gen() => ("decision.level", Sort::Int),
-            Sort::Point if self.rng.gen_bool(0.45) => ("decision.x", Sort::Int),
-            Sort::Point if self.rng.r#gen() => ("decision.y", Sort::Int),
-            sort @ (Sort::Text | Sort::Bytes) if sort == self.input && self.rng.r#gen() => {
+            Sort::Pair if self.rng.random_bool(0.35) => ("decision.flag", Sort::Bool),
+            Sort::Pair if self.rng.random() => ("decision.level", Sort::Int),
+            Sort::Point if self.rng.random_bool(0.45) => ("decision.x", Sort::Int),
+            Sort::Point if self.rng.random() => ("decision.y", Sort::Int),
+            sort @ (Sort::Text | Sort::Bytes) if sort == self.input && self.rng.random() => {
                 return self.rule_with_literals(sort);
             }
             sort => ("decision", sort),
         };
-        let (bag, depth) = (self.bag(sort, 1), self.rng.gen_range(1..=2));
-        match self.rng.gen_range(0..10) {
+        let (bag, depth) = (self.bag(sort, 1), self.rng.random_range(1..=2));
+        match self.rng.random_range(0..10) {
             0 | 1 if self.is_ordered(sort) => {
                 let [low, high] =
                     [["1", "2", "t", "size(b) / 2 - t"], ["n", "size(b) - 1", "size(b)", "n - t"]]
@@ -240,7 +240,7 @@ impl Generator<'_> {
         let (first, sort) = (self.rule(), self.output);
         let later = self.binding(sort, |this, last| {
             let (rule, step) = (this.rule(), this.comparison("decision", sort, 1));
-            let then = match this.rng.gen_range(0..4) {
+            let then = match this.rng.random_range(0..4) {
                 0 => rule,
                 1 => step,
                 2 => format!("decision == {last} or ({rule})"),
@@ -255,7 +255,7 @@ impl Generator<'_> {
     fn rule_with_literals(&mut self, sort: Sort) -> String {
         let [a, b, c] = [(); 3].map(|()| self.leaf(sort));
         let unanimous = "(forall x in proposals: x == v)";
-        match self.rng.gen_range(0..5) {
+        match self.rng.random_range(0..5) {
             0 => format!("decision in proposals or {a} in proposals or decision == {b}"),
             1 => format!("forall v in proposals: v != {a} and {unanimous} implies decision == v"),
             2 => format!(
@@ -281,18 +281,18 @@ impl Generator<'_> {
     fn bag(&mut self, sort: Sort, depth: u32) -> String {
         let entries = match self.in_rule {
             true => "proposals",
-            false if self.setting.is_by_stake && self.rng.r#gen() => "unweighted(vector)",
+            false if self.setting.is_by_stake && self.rng.random() => "unweighted(vector)",
             false => "vector",
         };
         if self.setting.has_more_bags && sort != Sort::Process {
-            if depth > 0 && self.rng.gen_bool(0.15) {
+            if depth > 0 && self.rng.random_bool(0.15) {
                 return format!("union({}, {})", self.bag(sort, 0), self.bag(sort, depth - 1));
             }
-            if self.input == Sort::Maybe && sort == Sort::Int && self.rng.r#gen() {
+            if self.input == Sort::Maybe && sort == Sort::Int && self.rng.random() {
                 return format!("[held for Some(held) in {entries}]");
             }
         }
-        let plain = depth == 0 || self.rng.gen_bool(0.75);
+        let plain = depth == 0 || self.rng.random_bool(0.75);
         if sort == Sort::Process {
             return if self.in_rule {
                 self.one_of(&["correct", "correct", "processes"])
@@ -303,7 +303,7 @@ impl Generator<'_> {
         if plain && sort == self.input {
             return entries.into();
         }
-        if self.in_rule && sort == self.input && self.rng.r#gen() {
+        if self.in_rule && sort == self.input && self.rng.random() {
             return self.binding(Sort::Process, |this, p| {
                 format!("[proposal({p}) for {p} in correct{}]", this.filter(depth))
             });
@@ -321,7 +321,7 @@ impl Generator<'_> {
     }
 
     fn filter(&mut self, depth: u32) -> String {
-        if self.rng.gen_bool(0.2) {
+        if self.rng.random_bool(0.2) {
             format!(" if {}", self.value(Sort::Bool, depth))
         } else {
             String::new()
@@ -348,7 +348,7 @@ impl Generator<'_> {
                 _ => None,
             })
             .collect();
-        if options.is_empty() || self.rng.gen_bool(0.2) {
+        if options.is_empty() || self.rng.random_bool(0.2) {
             options = vec![self.one_of(match sort {
                 Sort::Bool => &["true", "false"],
                 Sort::Int => &["0", "1", "2", "t", "MARGIN", "-1"],
@@ -364,18 +364,18 @@ impl Generator<'_> {
             })];
         }
         let leaf = options.choose(self.rng).unwrap().clone();
-        match self.setting.reads_previous && sort == self.output && self.rng.gen_bool(0.3) {
+        match self.setting.reads_previous && sort == self.output && self.rng.random_bool(0.3) {
             true => format!("(match previous {{ Some(last) => last, None => {leaf} }})"),
             false => leaf,
         }
     }
 
     fn value(&mut self, sort: Sort, depth: u32) -> String {
-        if depth == 0 || sort == Sort::Vector || self.rng.gen_bool(0.12) {
+        if depth == 0 || sort == Sort::Vector || self.rng.random_bool(0.12) {
             return self.leaf(sort);
         }
         let below = depth - 1;
-        let text = match (self.rng.gen_range(0..12), sort) {
+        let text = match (self.rng.random_range(0..12), sort) {
             (0, _) => format!(
                 "if {} then {} else {}",
                 self.value(Sort::Bool, below),
@@ -427,7 +427,7 @@ impl Generator<'_> {
 
     fn truth(&mut self, depth: u32) -> String {
         let (quantifier, input) = (self.one_of(&["forall", "exists"]), self.input);
-        match self.rng.gen_range(0..13) {
+        match self.rng.random_range(0..13) {
             0 => format!("not {}", self.value(Sort::Bool, depth + 1)),
             1 | 2 => format!(
                 "{} {} {}",
@@ -486,7 +486,7 @@ impl Generator<'_> {
 
     fn decimal(&mut self, depth: u32) -> String {
         let operand = self.value(Sort::Decimal, depth);
-        match self.rng.gen_range(0..6) {
+        match self.rng.random_range(0..6) {
             0 => format!("{operand} + {}", self.value(Sort::Decimal, depth)),
             1 => format!("{} - {operand}", self.value(Sort::Int, depth)),
             2 | 3 => {
@@ -501,7 +501,7 @@ impl Generator<'_> {
     fn integer(&mut self, depth: u32) -> String {
         let (operand, input) = (self.value(Sort::Int, depth), self.input);
         let bag = self.bag(input, depth);
-        match self.rng.gen_range(0..14) {
+        match self.rng.random_range(0..14) {
             0 | 1 => {
                 format!("{operand} {} {}", self.one_of(&["+", "-"]), self.value(Sort::Int, depth))
             }

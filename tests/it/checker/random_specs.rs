@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use rand::SeedableRng;
-use rand::seq::SliceRandom;
+use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 use valc::analysis::{
     Coverage, Method, Solvability, Verdict, check, check_all, check_by, interpreter,

@@ -1,7 +1,7 @@
 //! Generated Λs that take stakes, a quorum, the size, the previous decision or maps.
 
-use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::codegen::{self, AnySize, Program};
 use valc::eval::{self, Interpreter, Slots};
@@ -66,15 +66,15 @@ pub fn unproved(text: &str) -> Program {
 fn committee(program: &Program, rng: &mut ChaCha8Rng) -> Committee {
     let Program { spec, size, any_size, .. } = program;
     let most = if spec.is_by_stake { *[9, 1000, usize::MAX].choose(rng).unwrap() } else { 12 };
-    let n = if any_size.is_some() { most - rng.gen_range(0..6) } else { size.n() };
+    let n = if any_size.is_some() { most - rng.random_range(0..6) } else { size.n() };
     let t = if any_size.is_some() {
-        (Size::most_faults(n) >> rng.gen_range(0..2)).max(1)
+        (Size::most_faults(n) >> rng.random_range(0..2)).max(1)
     } else {
         size.t()
     };
     let mut cuts: Vec<_> = match spec.is_by_stake {
-        true => (0..rng.gen_range(0..8))
-            .map(|_| rng.gen_range(0..n) >> (rng.gen_range(0..4) * 20))
+        true => (0..rng.random_range(0..8))
+            .map(|_| rng.random_range(0..n) >> (rng.random_range(0..4) * 20))
             .collect(),
         false => (0..n).collect(),
     };
@@ -124,7 +124,7 @@ fn agree_with_the_interpreter(
             let (size, slots) = (committee.size(), committee.members());
             let vector =
                 random::vector(input, Lengths { slots, least: slots / 2, most: slots }, rng);
-            let previous = rng.gen_bool(0.8).then(|| random::value(output, rng));
+            let previous = rng.random_bool(0.8).then(|| random::value(output, rng));
             let previous = previous.filter(|_| spec.reads_previous());
             let units = Slots::of_members(&committee, &vector).after(previous.clone());
             expected.push(match eval::lengths(spec, size).unwrap().allow(units.filled()) {

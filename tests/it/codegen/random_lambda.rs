@@ -1,7 +1,7 @@
 //! Seeded random specs whose `decide` mixes every construct, as source text.
 
-use rand::Rng;
-use rand::seq::{IteratorRandom, SliceRandom};
+use rand::RngExt;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,26 +131,28 @@ impl Writer<'_> {
     }
 
     fn leaf(&mut self, ty: Ty) -> String {
-        if self.previous == Some(ty) && self.rng.gen_bool(0.2) {
+        if self.previous == Some(ty) && self.rng.random_bool(0.2) {
             return format!("(match previous {{ Some(last) => last, None => {} }})", self.leaf(ty));
         }
-        if self.previous.is_some() && ty == Ty::Int && self.rng.gen_bool(0.15) {
+        if self.previous.is_some() && ty == Ty::Int && self.rng.random_bool(0.15) {
             return self.pick(&["0.5", "-0.001", "1_000.50", "0.000000000000000000001"]).into();
         }
         let same: Vec<_> = (0..self.scope.len()).filter(|&at| self.scope[at] == ty).collect();
-        if !same.is_empty() && self.rng.gen_bool(0.7) {
+        if !same.is_empty() && self.rng.random_bool(0.7) {
             return format!("v{}", self.pick(&same));
         }
-        let from_row = self.rng.gen_bool(0.65);
+        let from_row = self.rng.random_bool(0.65);
         match ty {
             Ty::Row => self.pick(&["median(vector)", "mode(vector)", "max(vector)"]).into(),
             Ty::Int if from_row => {
                 format!("{}.{}", self.leaf(Ty::Row), self.pick(&["a", "b", "point.x", "point.y"]))
             }
-            Ty::Int => {
-                if self.rng.gen_bool(0.2) { self.pick(&["n", "t"]) } else { self.pick(&LITERALS) }
-                    .into()
+            Ty::Int => if self.rng.random_bool(0.2) {
+                self.pick(&["n", "t"])
+            } else {
+                self.pick(&LITERALS)
             }
+            .into(),
             Ty::Colour if from_row => format!("{}.colour", self.leaf(Ty::Row)),
             Ty::Colour => self.pick(&["Red", "Green", "Colour::Blue"]).into(),
             Ty::Point if from_row => format!("{}.point", self.leaf(Ty::Row)),
@@ -164,7 +166,7 @@ impl Writer<'_> {
     }
 
     fn bag(&mut self, ty: Ty, depth: u32) -> String {
-        match (ty, self.rng.gen_range(0..8)) {
+        match (ty, self.rng.random_range(0..8)) {
             (Ty::Row, 0) => "unweighted(vector)".into(),
             (Ty::Row, 0..=4) => "vector".into(),
             (Ty::Int, 5) if depth > 0 => {
@@ -188,7 +190,7 @@ impl Writer<'_> {
         let from = if depth > 0 { self.ty(&[Ty::Row, Ty::Row, Ty::Process, ty]) } else { Ty::Row };
         let bag = if depth > 0 { self.bag(from, depth) } else { "vector".into() };
         let (name, element) = self.binding(from, ty, depth);
-        match self.rng.gen_bool(0.3) {
+        match self.rng.random_bool(0.3) {
             true => format!(
                 "[{element} for {name} in {bag} if {}]",
                 self.binding(from, Ty::Bool, depth).1
@@ -203,7 +205,7 @@ impl Writer<'_> {
         let bag = self.bag(of, depth);
         let (name, test) = self.binding(of, Ty::Bool, depth);
         let (low, high, op) = (self.leaf(of), self.expression(of, depth / 2), self.comparison());
-        let test = match (self.rng.gen_range(0..7), of) {
+        let test = match (self.rng.random_range(0..7), of) {
             (0, _) => format!("{name} {op} {high}"),
             (1, _) => format!("not ({low} {op} {name} {} {high})", self.comparison()),
             (2, Ty::Row) => format!("{name}.colour != Red and {low}.a {op} {name}.b"),
@@ -218,7 +220,7 @@ impl Writer<'_> {
     }
 
     fn factor(&mut self, depth: u32) -> String {
-        match self.rng.gen_range(0..6) {
+        match self.rng.random_range(0..6) {
             0 => format!("count({})", self.binder(depth)),
             1 => format!("size({})", self.bag(Ty::Int, depth)),
             2 | 3 if self.previous.is_some() => self.pick(&["0.5", "1.005", "0.000000001"]).into(),
@@ -230,7 +232,7 @@ impl Writer<'_> {
 
     fn expression(&mut self, ty: Ty, depth: u32) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
-        let [a, b, c] = match self.rng.gen_range(0..20) {
+        let [a, b, c] = match self.rng.random_range(0..20) {
             0 => return self.leaf(ty),
             1..=3 => {
                 let aggregate = self.pick(&["min", "max", "median", "mode"]);
@@ -248,7 +250,7 @@ impl Writer<'_> {
             6..=10 => [(); 3].map(|()| self.expression(ty, depth)),
             _ => return self.particular(ty, depth),
         };
-        match self.rng.gen_range(0..8) {
+        match self.rng.random_range(0..8) {
             0 => format!("{}({a}, {b})", self.pick(&["min", "max"])),
             1 => {
                 let colour = self.expression(Ty::Colour, depth);
@@ -279,7 +281,7 @@ impl Writer<'_> {
         match ty {
             Ty::Int => {
                 let a = self.expression(ty, depth);
-                match self.rng.gen_range(0..10) {
+                match self.rng.random_range(0..10) {
                     0..=2 => {
                         format!("({a} {} {})", self.pick(&["+", "-"]), self.expression(ty, depth))
                     }
@@ -295,7 +297,7 @@ impl Writer<'_> {
             Ty::Bool => {
                 let of = self.ty(&TYPES);
                 let [a, b] = [(); 2].map(|()| self.expression(of, depth));
-                match (self.rng.gen_range(0..8), of) {
+                match (self.rng.random_range(0..8), of) {
                     (_, Ty::Bool) => {
                         format!("({a} {} {b})", self.pick(&["and", "or", "implies", "iff", "<"]))
                     }

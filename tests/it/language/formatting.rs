@@ -1,4 +1,4 @@
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::format::format;
 use valc::syntax::tokens::{TokenKind, tokenize};
@@ -36,7 +36,7 @@ fn comments_and_line_breaks_anywhere_survive() {
         let mut scattered = String::new();
         for (index, token) in tokenize(&text).iter().enumerate() {
             scattered += token.text;
-            scattered += &match rng.gen_range(0..16) {
+            scattered += &match rng.random_range(0..16) {
                 0 => format!(" // after {index}\n"),
                 1 => format!("\n\n  // below {index}\n"),
                 2 => format!(" // one {index}\n// two\n\n"),

@@ -1,7 +1,7 @@
 //! Random well-typed rules, with every operand in parentheses.
 
-use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub const PRELUDE: &str = "validity Random
@@ -99,7 +99,7 @@ pub fn condition(seed: u64) -> String {
 }
 
 fn expand(kind: char, depth: usize, scope: &mut Vec<&str>, rng: &mut ChaCha8Rng) -> String {
-    if kind == 'I' && !scope.is_empty() && rng.gen_ratio(1, 4) {
+    if kind == 'I' && !scope.is_empty() && rng.random_ratio(1, 4) {
         return (*scope.choose(rng).unwrap()).to_owned();
     }
     let forms = FORMS.iter().find(|(name, _)| *name == kind).unwrap().1;

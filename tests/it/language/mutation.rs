@@ -1,7 +1,7 @@
 //! Damaged specs never panic or hang the front end.
 
-use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::diagnostic::{Style, codes};
 use valc::source::Source;
@@ -68,15 +68,15 @@ fn mutants_get_a_spec_or_located_errors() {
 fn mutate(text: &str, words: &[&str], rng: &mut ChaCha8Rng) -> Vec<u8> {
     let tokens = tokenize(text);
     let mut bytes = text.as_bytes().to_vec();
-    let count = rng.gen_range(1..=2);
-    let mut targets: Vec<_> = tokens.choose_multiple(rng, count).collect();
+    let count = rng.random_range(1..=2);
+    let mut targets: Vec<_> = tokens.sample(rng, count).collect();
     targets.sort_by_key(|token| std::cmp::Reverse(token.span.start));
     for token in targets {
-        let replacement = match rng.gen_range(0..8) {
+        let replacement = match rng.random_range(0..8) {
             0 => Vec::new(),
             1 => format!("{} {}", words.choose(rng).unwrap(), token.text).into(),
             2 => format!("{}{}", token.text, ODD.choose(rng).unwrap()).into(),
-            3 => vec![rng.r#gen()],
+            3 => vec![rng.random()],
             4 => {
                 bytes.truncate(token.span.end);
                 continue;

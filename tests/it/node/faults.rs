@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 use std::time::Duration;
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::runtime::Protocol;
 
@@ -23,7 +23,7 @@ fn survives_kills(protocol: Protocol, rounds: u64, burst: u64, seed: u64) {
             running.feed(proposals(node, fed + 1..=fed + burst, 0));
         }
         fed += burst;
-        std::thread::sleep(Duration::from_micros(rng.gen_range(0..60_000)));
+        std::thread::sleep(Duration::from_micros(rng.random_range(0..60_000)));
         let victims = rand::seq::index::sample(&mut rng, 4, [1, 1, 2, 4][life as usize % 4]);
         printed_before_kills.extend(victims.iter().map(|victim| nodes[victim].kill()));
         for victim in victims {

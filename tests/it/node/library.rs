@@ -14,7 +14,7 @@ fn write_cluster(tuning: Tuning) -> (tempfile::TempDir, Vec<NodeFile>) {
     let directory = tempfile::tempdir().unwrap();
     let host = private_host();
     let addresses: Vec<_> = (7001..=7004).map(|port| format!("{host}:{port}")).collect();
-    let (cluster, secrets) = files(Protocol::Quad, tuning, &addresses, &mut rand::thread_rng());
+    let (cluster, secrets) = files(Protocol::Quad, tuning, &addresses, &mut rand::rng());
     cluster.create(&directory.path().join("cluster.toml")).unwrap();
     (directory, secrets)
 }

@@ -122,6 +122,19 @@ fn a_node_serves_metrics_logs_json_and_stops_cleanly_on_sigterm() {
             && page.contains("\nvalc_connected_peers 2\n")
             && page.contains("\nvalc_peer_offences_total{peer=\"P2\"} 0\n")
     }));
+    let (page, manual) = (metrics(&address), include_str!("../../../docs/deployment.md"));
+    let named = manual.split(['`', '{']).filter(|word| word.starts_with("valc_"));
+    let mut documented: Vec<_> = named.filter(|word| !word.contains([' ', '('])).collect();
+    let mut served: Vec<_> =
+        page.lines().filter_map(|line| line.strip_prefix("# TYPE ")?.split(' ').next()).collect();
+    for names in [&mut documented, &mut served] {
+        names.sort_unstable();
+        names.dedup();
+    }
+    assert_eq!(served, documented);
+    let head = http(&address, "HEAD /metrics");
+    assert!(head.starts_with("HTTP/1.1 200") && head.ends_with("\r\n\r\n"), "{head}");
+    assert!(http(&address, "POST /metrics").starts_with("HTTP/1.1 405"));
 
     node.signal("TERM");
     node.await_exit(0);

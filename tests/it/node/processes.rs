@@ -229,8 +229,12 @@ impl Drop for Running {
 }
 
 pub fn metrics(address: &str) -> String {
+    http(address, "GET /metrics")
+}
+
+pub fn http(address: &str, request: &str) -> String {
     let mut socket = TcpStream::connect(address).unwrap();
-    socket.write_all(b"GET /metrics HTTP/1.1\r\nHost: node\r\n\r\n").unwrap();
+    socket.write_all(format!("{request} HTTP/1.1\r\nHost: node\r\n\r\n").as_bytes()).unwrap();
     let mut page = String::new();
     socket.read_to_string(&mut page).unwrap();
     page

@@ -11,7 +11,7 @@ pub fn files(
     protocol: Protocol,
     tuning: Tuning,
     addresses: &[String],
-    rng: &mut (impl rand::RngCore + rand::CryptoRng),
+    rng: &mut impl rand::CryptoRng,
 ) -> (ClusterFile, Vec<NodeFile>) {
     let property = median::property(addresses.len());
     let size = property.identity().sizes.smallest();

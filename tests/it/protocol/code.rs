@@ -1,4 +1,4 @@
-use rand::Rng;
+use rand::RngExt;
 use rand::seq::SliceRandom;
 use valc::runtime::protocol::compact::{CompactMessage, code};
 
@@ -12,20 +12,20 @@ fn decode(symbols: &[(usize, Vec<u8>)], t: usize) -> Option<Vec<u8>> {
 fn data_is_decoded_as_soon_as_2t_plus_1_symbols_are_right_and_never_wrongly() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     for _ in 0..300 {
-        let t = rng.gen_range(1..=5);
-        let n = 3 * t + rng.gen_range(1..=3);
-        let length = (t + 1) * rng.gen_range(1..6);
+        let t = rng.random_range(1..=5);
+        let n = 3 * t + rng.random_range(1..=3);
+        let length = (t + 1) * rng.random_range(1..6);
         let [data, decoy]: [Vec<u8>; 2] =
-            [(); 2].map(|()| (0..length).map(|_| rng.r#gen()).collect());
-        let wrong = rng.gen_range(0..=t);
+            [(); 2].map(|()| (0..length).map(|_| rng.random()).collect());
+        let wrong = rng.random_range(0..=t);
         let mut indices: Vec<_> = (0..n).collect();
         indices.shuffle(&mut rng);
         let mut symbols: Vec<_> =
             indices.iter().map(|&at| (at, code::symbol(&data, t, at))).collect();
         for (at, symbol) in &mut symbols[..wrong] {
-            let column = rng.gen_range(0..symbol.len());
-            match rng.gen_range(0..3) {
-                0 => symbol[column] ^= rng.gen_range(1..=255),
+            let column = rng.random_range(0..symbol.len());
+            match rng.random_range(0..3) {
+                0 => symbol[column] ^= rng.random_range(1..=255),
                 1 => symbol.truncate(column),
                 _ => *symbol = code::symbol(&decoy, t, *at),
             }

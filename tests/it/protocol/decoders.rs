@@ -1,23 +1,23 @@
 //! Seeded damage to real messages and records: no panic, and memory in proportion to the input.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use super::*;
 
 fn damaged(sample: &[u8], rng: &mut ChaCha8Rng) -> Vec<u8> {
     let mut bytes = sample.to_vec();
-    for _ in 0..rng.gen_range(1..=3) {
-        let reach = if rng.r#gen() { bytes.len().min(8) } else { bytes.len() };
-        let at = rng.gen_range(0..=reach);
+    for _ in 0..rng.random_range(1..=3) {
+        let reach = if rng.random() { bytes.len().min(8) } else { bytes.len() };
+        let at = rng.random_range(0..=reach);
         let end = (at + 1).min(bytes.len());
-        let replacement: Vec<u8> = match rng.gen_range(0..6) {
+        let replacement: Vec<u8> = match rng.random_range(0..6) {
             0 => Vec::new(),
-            1 => vec![rng.gen_range(0..8)],
-            2 => vec![rng.r#gen()],
-            3 => (0..rng.gen_range(1..40)).map(|_| rng.gen_range(0..2)).collect(),
+            1 => vec![rng.random_range(0..8)],
+            2 => vec![rng.random()],
+            3 => (0..rng.random_range(1..40)).map(|_| rng.random_range(0..2)).collect(),
             // A length or a number that is huge.
-            4 => vec![0xff; rng.gen_range(1..10)].into_iter().chain([1]).collect(),
+            4 => vec![0xff; rng.random_range(1..10)].into_iter().chain([1]).collect(),
             _ => {
                 bytes.truncate(at);
                 continue;
@@ -66,7 +66,7 @@ fn an_instance_resumes_from_any_records_without_a_panic() {
         for _ in 0..150 {
             let mut record = || {
                 let sample = samples.choose(&mut rng).unwrap();
-                let bytes = if rng.r#gen() { damaged(sample, &mut rng) } else { sample.clone() };
+                let bytes = if rng.random() { damaged(sample, &mut rng) } else { sample.clone() };
                 Record::decode(&bytes).ok()
             };
             let records = (0..8).filter_map(|_| record()).collect();

@@ -1,6 +1,6 @@
 //! One member that tries to use up the others' time.
 
-use rand::Rng as _;
+use rand::RngExt as _;
 
 use super::*;
 use crate::runtime::crypto::Fixed;
@@ -157,12 +157,12 @@ fn no_frame_makes_a_node_panic_or_ask_for_much_memory() {
         let frames: Vec<_> = script.world.cast.archive().iter().cloned().map(frame).collect();
         let (mut rng, mut decoded) = (Rng::seed_from_u64(0), 0);
         for _ in 0..5_000 {
-            let mut body = frames[rng.gen_range(0..frames.len())][4..].to_vec();
-            let at = rng.gen_range(0..body.len());
-            match rng.gen_range(0..4) {
+            let mut body = frames[rng.random_range(0..frames.len())][4..].to_vec();
+            let at = rng.random_range(0..body.len());
+            match rng.random_range(0..4) {
                 0 => body.truncate(at),
                 1 => drop(body.splice(at..at, [0xff, 0xff, 0xff, 0xff, 0x0f])),
-                _ => body[at] = rng.r#gen(),
+                _ => body[at] = rng.random(),
             }
             let mut packet = None;
             let peak = allocation_counter::measure(|| packet = Packet::decode(&body)).bytes_max;
