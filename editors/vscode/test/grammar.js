@@ -51,7 +51,10 @@ test("a keyword inside a name is left alone", async () => {
 test("every keyword of the parser's grammar is highlighted", async () => {
   const keywords = [...read("../../../grammar/val.pest").matchAll(/@\{ "(\w+)" ~ end/g)];
   assert.ok(keywords.length >= 28);
+  // The words of these are free to be names anywhere else.
+  const phrases = ["quorum n", "faults by stake", "keyed by Text", "model partial", "model synchronous"];
   for (const [, keyword] of keywords) {
-    assert.equal((await highlighted(keyword)).length, 1, keyword);
+    const line = phrases.find((phrase) => phrase.split(" ").includes(keyword)) ?? keyword;
+    assert.ok((await highlighted(line)).some((piece) => piece.split(" ").includes(keyword)), keyword);
   }
 });
