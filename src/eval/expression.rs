@@ -301,19 +301,9 @@ impl<'a> Frame<'a> {
             BinaryOp::Or => Value::Bool(self.truth(left)? || self.truth(right)?),
             BinaryOp::Implies => Value::Bool(!self.truth(left)? || self.truth(right)?),
             BinaryOp::Iff => Value::Bool(self.truth(left)? == self.truth(right)?),
-            BinaryOp::Add => Value::Int(self.int(left)? + self.int(right)?),
-            BinaryOp::Subtract => Value::Int(self.int(left)? - self.int(right)?),
-            BinaryOp::Multiply => Value::Int(self.int(left)? * self.int(right)?),
             BinaryOp::Min => self.value(left)?.min(self.value(right)?),
             BinaryOp::Max => self.value(left)?.max(self.value(right)?),
-            BinaryOp::Divide | BinaryOp::Remainder => {
-                let (dividend, divisor) = (self.int(left)?, self.int(right)?);
-                if !divisor.is_positive() {
-                    return Ok(None);
-                }
-                let (quotient, remainder) = dividend.div_mod_floor(&divisor);
-                Value::Int(if op == BinaryOp::Divide { quotient } else { remainder })
-            }
+            _ => return Ok(arithmetic(op, self.int(left)?, self.int(right)?).map(Value::Int)),
         }))
     }
 
@@ -423,5 +413,19 @@ fn summarize(aggregate: Aggregate, bag: &Bag) -> Option<Value> {
         Aggregate::Max => bag.groups().last().map(|(value, _)| value.clone()),
         Aggregate::Median => bag.kth(bag.size().div_ceil(2)).cloned(),
         Aggregate::Mode => bag.mode().cloned(),
+    }
+}
+
+/// `None` where it is undefined, or the operator is not for numbers.
+pub fn arithmetic(operator: BinaryOp, left: BigInt, right: BigInt) -> Option<BigInt> {
+    match operator {
+        BinaryOp::Add => Some(left + right),
+        BinaryOp::Subtract => Some(left - right),
+        BinaryOp::Multiply => Some(left * right),
+        BinaryOp::Divide => right.is_positive().then(|| left.div_floor(&right)),
+        BinaryOp::Remainder => right.is_positive().then(|| left.mod_floor(&right)),
+        BinaryOp::Min => Some(left.min(right)),
+        BinaryOp::Max => Some(left.max(right)),
+        BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Iff => None,
     }
 }

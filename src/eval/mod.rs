@@ -11,7 +11,7 @@ use std::time::Instant;
 
 pub use bag::{Bag, Copies};
 pub use domain::{domain, lengths, values_of, whole_domain};
-pub use expression::Datum;
+pub use expression::{Datum, arithmetic};
 pub use keys::{at_key, keys_of};
 pub use slots::{Run, Slots};
 

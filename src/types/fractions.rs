@@ -5,7 +5,8 @@ use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{BinaryOp, Expr, Kind, Span, UnaryOp};
+use crate::eval::arithmetic;
+use crate::ir::{Expr, Kind, Span, UnaryOp};
 use crate::value::Value;
 
 /// Larger constants are not worked out, so that no spec can make this slow.
@@ -35,21 +36,10 @@ pub fn constant(expr: &Expr) -> Option<BigInt> {
         Kind::Literal(Value::Int(number)) => number.clone(),
         Kind::Unary(UnaryOp::Negate, operand) => -constant(operand)?,
         Kind::Unary(UnaryOp::Abs, operand) => constant(operand)?.abs(),
-        Kind::Binary(operator, left, right) => apply(*operator, constant(left)?, constant(right)?)?,
+        Kind::Binary(operator, left, right) => {
+            arithmetic(*operator, constant(left)?, constant(right)?)?
+        }
         _ => return None,
     };
     (number.bits() <= MAX_BITS).then_some(number)
-}
-
-fn apply(operator: BinaryOp, left: BigInt, right: BigInt) -> Option<BigInt> {
-    match operator {
-        BinaryOp::Add => Some(left + right),
-        BinaryOp::Subtract => Some(left - right),
-        BinaryOp::Multiply => Some(left * right),
-        BinaryOp::Divide => right.is_positive().then(|| left.div_floor(&right)),
-        BinaryOp::Remainder => right.is_positive().then(|| left.mod_floor(&right)),
-        BinaryOp::Min => Some(left.min(right)),
-        BinaryOp::Max => Some(left.max(right)),
-        BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Iff => None,
-    }
 }
