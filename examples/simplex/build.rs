@@ -1,20 +1,20 @@
-//! Has `valc` prove `price.val` and write its Λ for each size. `VALC` names the compiler.
+//! Has `valc` prove each spec for every size and write its Λ. `VALC` names the compiler.
 
 use std::env;
 use std::path::PathBuf;
 use std::process::Command;
 
 fn main() {
-    println!("cargo::rerun-if-changed=price.val");
     let out = PathBuf::from(env::var("OUT_DIR").expect("Cargo sets it"));
-    for n in ["4", "16"] {
+    for (spec, file) in [("price.val", "price.rs"), ("../live_feed/prices.val", "prices.rs")] {
+        println!("cargo::rerun-if-changed={spec}");
         let status = Command::new(env::var("VALC").unwrap_or("valc".into()))
-            .args(["build", "price.val", "--emit", "lambda", "-n", n, "-o"])
-            .arg(out.join(format!("lambda_{n}.rs")))
+            .args(["build", spec, "--emit", "lambda", "-o"])
+            .arg(out.join(file))
             .status();
         match status {
             Ok(status) if status.success() => {}
-            Ok(_) => println!("cargo::error=valc refused `price.val`"),
+            Ok(_) => println!("cargo::error=valc refused `{spec}`"),
             Err(error) => {
                 println!("cargo::error=cannot run valc ({error}); install it or set VALC")
             }

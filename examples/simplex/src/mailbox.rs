@@ -4,16 +4,27 @@ use commonware_actor::Feedback;
 use commonware_consensus::simplex::Plan;
 use commonware_consensus::simplex::scheme::ed25519::Scheme;
 use commonware_consensus::simplex::types::{Activity, Context};
-use commonware_consensus::{Automaton, CertifiableAutomaton, Relay, Reporter};
+use commonware_consensus::{Automaton, CertifiableAutomaton, Handoff, Relay, Reporter};
 use commonware_cryptography::ed25519::PublicKey;
 use commonware_cryptography::sha256::Digest;
 use tokio::sync::{mpsc, oneshot};
 
 pub enum Request {
     Build { parent: Digest, reply: oneshot::Sender<Digest> },
+    BuildEarly { parent: Digest, reply: oneshot::Sender<Handoff<Digest>> },
     Check { parent: Digest, block: Digest, reply: oneshot::Sender<bool> },
     Broadcast(Digest),
     Finalized(Digest),
+}
+
+impl Request {
+    /// The block that it needs, with all the undecided ones before it.
+    pub fn block(&self) -> Digest {
+        match *self {
+            Self::Build { parent, .. } | Self::BuildEarly { parent, .. } => parent,
+            Self::Check { block, .. } | Self::Broadcast(block) | Self::Finalized(block) => block,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -47,7 +58,14 @@ impl Automaton for Mailbox {
     }
 }
 
-impl CertifiableAutomaton for Mailbox {}
+impl CertifiableAutomaton for Mailbox {
+    /// A pipelined handoff: the next leader builds and votes before the parent is certified.
+    async fn prepare(&mut self, context: Self::Context) -> oneshot::Receiver<Handoff<Digest>> {
+        let (reply, answer) = oneshot::channel();
+        self.post(Request::BuildEarly { parent: context.parent.1, reply });
+        answer
+    }
+}
 
 impl Relay for Mailbox {
     type Digest = Digest;
