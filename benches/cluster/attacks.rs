@@ -10,7 +10,8 @@ use valc::value::Size;
 
 use crate::engines::{Engine, Spec};
 use crate::hostile::{Attack, Flood, Hostile};
-use crate::load::{Cluster, Setup};
+use crate::load::Cluster;
+use crate::setup::Setup;
 use crate::{Result, WINDOWS};
 
 const RUN: Duration = Duration::from_secs(8);
@@ -29,7 +30,7 @@ pub fn run() -> Result<()> {
         (Attack::Late, Protocol::Dbft),
     ] {
         let engine = Engine::Valc(protocol);
-        engine.build(Spec::Price, 4)?;
+        engine.build(Spec::Price)?;
         // In turns, so that both meet the same load on the machine.
         let pair = |_| Ok((on_sockets(engine, None)?, on_sockets(engine, Some(attack))?));
         print_row(attack.name(), protocol, (0..PAIRS).map(pair).collect::<Result<_>>()?);

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use valc::runtime::Protocol;
 
-use crate::{RUN, Result, SIZES};
+use crate::{RUN, Result, simplex};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const VALC: &str = env!("CARGO_BIN_EXE_valc");
@@ -14,7 +14,7 @@ const VALC: &str = env!("CARGO_BIN_EXE_valc");
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Engine {
     Valc(Protocol),
-    Simplex,
+    Simplex(simplex::Settings),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +26,13 @@ pub enum Spec {
 }
 
 impl Spec {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Price => "price",
+            Self::Prices => "prices",
+        }
+    }
+
     fn path(self) -> &'static str {
         match self {
             Self::Price => "examples/simplex/price.val",
@@ -36,26 +43,26 @@ impl Spec {
 
 impl Engine {
     pub const QUAD: Self = Self::Valc(Protocol::Quad);
-    pub const ALL: [Self; 3] =
-        [Self::Valc(Protocol::Quad), Self::Simplex, Self::Valc(Protocol::Dbft)];
+    pub const DBFT: Self = Self::Valc(Protocol::Dbft);
 
-    pub fn binary(self, spec: Spec, n: usize) -> PathBuf {
+    /// Each serves any size.
+    pub fn binary(self, spec: Spec) -> PathBuf {
         match self {
-            Self::Valc(protocol) => workshop().join(format!("{spec:?}-{protocol}-{n}")),
-            Self::Simplex => workshop().join("release/simplex-example"),
+            Self::Valc(protocol) => workshop().join(format!("{}-{protocol}", spec.name())),
+            Self::Simplex(_) => workshop().join("release/simplex-example"),
         }
     }
 
-    pub fn build(self, spec: Spec, n: usize) -> Result<()> {
+    pub fn build(self, spec: Spec) -> Result<()> {
+        std::fs::create_dir_all(workshop())?;
         match self {
             Self::Valc(protocol) => succeed(
                 Command::new(VALC)
                     .current_dir(ROOT)
-                    .args(["build", spec.path(), "-n", &n.to_string()])
-                    .args(["--protocol", &protocol.to_string(), "-o"])
-                    .arg(self.binary(spec, n)),
+                    .args(["build", spec.path(), "--protocol", protocol.name(), "-o"])
+                    .arg(self.binary(spec)),
             ),
-            Self::Simplex => succeed(cargo("examples/simplex").env("VALC", VALC)),
+            Self::Simplex(_) => succeed(cargo("examples/simplex").env("VALC", VALC)),
         }
     }
 }
@@ -63,8 +70,9 @@ impl Engine {
 impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Valc(protocol) => protocol.fmt(out),
-            Self::Simplex => out.write_str("simplex"),
+            Self::Valc(protocol) => write!(out, "`{protocol}`"),
+            Self::Simplex(settings) if settings.batch > 1 => out.write_str("simplex, batched"),
+            Self::Simplex(_) => out.write_str("simplex"),
         }
     }
 }
@@ -74,11 +82,11 @@ pub fn workshop() -> PathBuf {
 }
 
 pub fn build_all() -> Result<()> {
-    std::fs::create_dir_all(workshop())?;
-    succeed(&mut cargo("benches/hbbft"))?;
-    SIZES
-        .into_iter()
-        .try_for_each(|n| Engine::ALL.into_iter().try_for_each(|it| it.build(Spec::Price, n)))
+    Engine::QUAD.build(Spec::Price)?;
+    Engine::QUAD.build(Spec::Prices)?;
+    Engine::DBFT.build(Spec::Price)?;
+    Engine::Simplex(simplex::FOR_LATENCY).build(Spec::Price)?;
+    succeed(&mut cargo("benches/hbbft"))
 }
 
 /// Decisions a second, and bytes a decision.

@@ -15,7 +15,7 @@ use valc::runtime::Protocol;
 
 use crate::Result;
 use crate::engines::{Engine, Spec, succeed, workshop};
-use crate::load::BASE_PORT;
+use crate::setup::BASE_PORT;
 
 /// The time from one line of each feeder to its next.
 const FEEDERS_MS: [u64; 4] = [10, 170, 230, 700];
@@ -52,8 +52,8 @@ pub fn run() -> Result<()> {
     );
     for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
         let engine = Engine::Valc(protocol);
-        engine.build(Spec::Price, 4)?;
-        let (printed, end) = operate(&engine.binary(Spec::Price, 4))?;
+        engine.build(Spec::Price)?;
+        let (printed, end) = operate(&engine.binary(Spec::Price))?;
         let age = |(line, at): &Printed| Some(at - line.vector.iter().flatten().min()?);
         let oldest = printed.iter().filter_map(age).max().ok_or("nothing was decided")?;
         // In reverse, so that the first time of each instance is the one that stays.
@@ -70,9 +70,8 @@ pub fn run() -> Result<()> {
 fn operate(binary: &Path) -> Result<(Vec<Printed>, u64)> {
     let directory = tempfile::tempdir_in(workshop())?;
     let mut init = Command::new(binary);
-    succeed(
-        init.args(["init", "--period-ms", "200", "--base-port", BASE_PORT]).arg(directory.path()),
-    )?;
+    init.args(["init", "--nodes", "4", "--period-ms", "200", "--base-port"]);
+    succeed(init.arg(BASE_PORT.to_string()).arg(directory.path()))?;
     let (sender, printed) = mpsc::channel();
     let start = |index| start(binary, directory.path(), index, sender.clone());
 

@@ -7,11 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep_until};
 use valc::runtime::config::{ClusterFile, NodeFile};
 use valc::runtime::crypto::Fixed;
 use valc::runtime::link::{Context, Greeting, LinkEvent, Links};
@@ -23,6 +21,7 @@ use valc::runtime::stream::Packet;
 
 use crate::Result;
 use crate::engines::{Engine, Spec};
+use crate::relay::{self, Delays};
 
 const LATENESS: Duration = Duration::from_millis(90);
 
@@ -158,48 +157,18 @@ async fn be_late(engine: Engine, mut cluster: ClusterFile, directory: &Path) -> 
     for peer in &mut cluster.nodes[..3] {
         let listener = TcpListener::bind("127.0.0.1:0").await?;
         let target = std::mem::replace(&mut peer.address, listener.local_addr()?.into());
-        tokio::spawn(async move {
-            while let Ok((caller, _)) = listener.accept().await {
-                tokio::spawn(relay(caller, target.to_string()));
-            }
-        });
+        let delays = Delays { to_callee: LATENESS, to_caller: Duration::ZERO };
+        tokio::spawn(relay::serve(listener, target.to_string(), delays));
     }
     cluster.create(&directory.join("relayed.toml"))?;
     let config = directory.join("node4.toml");
     let text = std::fs::read_to_string(&config)?;
     std::fs::write(&config, text.replace("cluster.toml", "relayed.toml"))?;
 
-    let mut command = Command::new(engine.binary(Spec::Price, 4));
+    let mut command = Command::new(engine.binary(Spec::Price));
     command.args(["node", "--log-level", "off", "--config"]).arg(config);
     let mut node = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn()?;
     let mut input = node.stdin.take().ok_or("no pipe")?;
     std::thread::spawn(move || while input.write_all(b"7\n").is_ok() {});
     Ok(node)
-}
-
-async fn relay(mut caller: TcpStream, target: String) -> std::io::Result<()> {
-    let mut callee = TcpStream::connect(target).await?;
-    caller.set_nodelay(true).and(callee.set_nodelay(true))?;
-    let ((mut from_caller, mut to_caller), (mut from_callee, mut to_callee)) =
-        (caller.split(), callee.split());
-    let (held, mut due) = mpsc::unbounded_channel();
-    let hold = async {
-        let mut bytes = Vec::with_capacity(64 << 10);
-        while from_caller.read_buf(&mut bytes).await? > 0 {
-            let _ = held.send((Instant::now() + LATENESS, bytes.split_off(0)));
-        }
-        Ok(())
-    };
-    let release = async {
-        while let Some((time, bytes)) = due.recv().await {
-            sleep_until(time).await;
-            to_callee.write_all(&bytes).await?;
-        }
-        Ok(())
-    };
-    tokio::select! {
-        ended = hold => ended,
-        ended = release => ended,
-        ended = tokio::io::copy(&mut from_callee, &mut to_caller) => ended.map(drop),
-    }
 }

@@ -2,17 +2,14 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::runtime::Protocol;
 use valc::runtime::protocol::{
-    Cluster, Decision, Event, Instance, Member, Message, ProcessId, Recipient, Settings, Step,
-    Timer,
+    Cluster, Event, Instance, Member, Message, ProcessId, Recipient, Settings, Step, Timer,
 };
-use valc::runtime::store::Store;
-use valc::runtime::stream::{Limits, Packet, Stream};
 use valc::value::{Committee, Value};
 
 use crate::signatures::keys;
@@ -91,47 +88,4 @@ pub fn run(protocol: Protocol, n: usize, is_random: bool) -> Result<(f64, f64)> 
         bytes += network.bytes;
     }
     Ok((instances as f64 / started.elapsed().as_secs_f64(), bytes as f64 / instances as f64))
-}
-
-/// The same figures with a window of instances under way. The nodes take turns, and each handles
-/// all that has arrived. No time passes for them, so no timer fires.
-pub fn run_pipelined(n: usize, window: u64) -> Result<(f64, f64)> {
-    let members = members(Protocol::Quad, n)?;
-    let mut nodes = Vec::new();
-    for member in &members {
-        let (store, limits) = (Store::default(), Limits { window, retain: 4 * window });
-        let mut stream = Stream::restore(member.clone(), limits, store.recent(), 1)?;
-        ProcessId::all(n).filter(|id| *id != member.id()).for_each(|id| stream.connected(id));
-        nodes.push((stream, store, 0));
-    }
-    let (mut bytes, mut last, started) = (0, 0, Instant::now());
-    while started.elapsed() < RUN || nodes.iter().any(|(stream, ..)| stream.status().next <= last) {
-        if started.elapsed() < RUN {
-            last =
-                nodes.iter().map(|(stream, ..)| stream.proposal_limit() - 1).fold(last, u64::max);
-        } else if started.elapsed() > 10 * RUN {
-            return Err("an instance is stuck".into());
-        }
-        for id in ProcessId::all(n) {
-            let (stream, store, proposed) = &mut nodes[id.index()];
-            while *proposed < last.min(stream.proposal_limit() - 1) {
-                *proposed += 1;
-                let value = Value::int(*proposed + id.index() as u64);
-                stream.propose(*proposed, members[0].cluster().proposal(&value)?);
-            }
-            store.commit(stream.settle(Duration::ZERO))?;
-            stream.delivered_below(stream.status().next);
-            for to in ProcessId::all(n).filter(|to| *to != id) {
-                let (stream, store, _) = &mut nodes[id.index()];
-                let history =
-                    |instance| -> Result<_> { Ok(Decision::decode(store.decision(instance)?)?) };
-                let frames = stream.outgoing(to, history)?;
-                bytes += frames.len();
-                for body in Packet::bodies(&frames) {
-                    nodes[to.index()].0.receive(id, Packet::decode(body).ok_or("a bad frame")?);
-                }
-            }
-        }
-    }
-    Ok((last as f64 / started.elapsed().as_secs_f64(), bytes as f64 / last as f64))
 }

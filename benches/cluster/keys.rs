@@ -6,8 +6,10 @@ use std::thread::{sleep, spawn};
 use std::time::{Duration, Instant};
 
 use crate::Result;
-use crate::engines::{Engine, Spec, workshop};
-use crate::load::{Cluster, Setup};
+use crate::engines::{Engine, Spec};
+use crate::load::Cluster;
+use crate::proposals::price_lines;
+use crate::setup::Setup;
 
 const PERIOD: Duration = Duration::from_millis(100);
 const RUN: Duration = Duration::from_secs(10);
@@ -19,15 +21,14 @@ pub fn run() -> Result<()> {
         "\n| Keys | Made-up keys from P4 | Decisions/s | CPU a decision (ms) | Peak memory (MB) |\n\
          |--:|--:|--:|--:|--:|"
     );
-    std::fs::create_dir_all(workshop())?;
-    Engine::QUAD.build(Spec::Prices, 4)?;
+    Engine::QUAD.build(Spec::Prices)?;
     for (keys, made_up) in [(1000, 0), (10_000, 0), (10_000, MADE_UP_KEYS)] {
         let period = Some(PERIOD);
         let mut cluster =
             Cluster::spawn(Setup { spec: Spec::Prices, period, ..Setup::of(Engine::QUAD, 4) })?;
         for (node, input) in cluster.take_inputs().into_iter().enumerate() {
             let keys = keys + if node == 3 { made_up } else { 0 };
-            let lines = (0..7).map(|round| line(keys, node as u64 + 60 * round)).collect();
+            let lines = price_lines(keys, node as u64);
             spawn(move || feed(input, lines));
         }
         sleep(RUN / 5);
@@ -41,15 +42,6 @@ pub fn run() -> Result<()> {
         println!("| {keys} | {made_up} | {rate:.1} | {cpu_ms:.1} | {peak:.0} |");
     }
     Ok(())
-}
-
-/// A price for each key, which `variety` moves by a part in 10,000 for each unit.
-pub fn line(keys: usize, variety: u64) -> String {
-    let entry = |key: usize| {
-        let cents = (key as u64 % 997 + 100) * (10_000 + variety);
-        format!("\"A{key}\":{}.{:04}", cents / 10_000, cents % 10_000)
-    };
-    format!("{{{}}}\n", (0..keys).map(entry).collect::<Vec<_>>().join(","))
 }
 
 /// Ends when the node does.

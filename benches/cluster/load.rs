@@ -6,44 +6,28 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdin, Command, Stdio};
+use std::process::{Child, ChildStdin, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use crate::engines::{Engine, Spec, succeed, workshop};
-use crate::{Result, WINDOWS};
+use crate::Result;
+use crate::engines::{Engine, workshop};
+use crate::proposals::Feeder;
+use crate::relay::{Relays, loopback};
+use crate::setup::{METRICS_PORT, Setup};
 
-pub const BASE_PORT: &str = "17001";
-const METRICS_PORT: usize = 17101;
+const WARM_UP: Duration = Duration::from_millis(700);
 const STALL_LIMIT: Duration = Duration::from_secs(60);
 
 pub struct Figures {
     pub rate: f64,
     /// From writing an instance's proposals until `n - t` nodes have printed its decision.
     pub median_ms: f64,
-    pub p99_ms: f64,
+    pub p90_ms: f64,
     /// On the loopback device, so with encryption and TCP/IP headers.
     pub bytes: f64,
     /// Of all nodes together.
     pub cpu_ms: f64,
-}
-
-#[derive(Clone, Copy)]
-pub struct Setup {
-    pub engine: Engine,
-    pub n: usize,
-    /// Only so many of the nodes, the first ones, are started.
-    pub running: usize,
-    pub window: u64,
-    pub spec: Spec,
-    /// Makes the cluster live.
-    pub period: Option<Duration>,
-}
-
-impl Setup {
-    pub fn of(engine: Engine, n: usize) -> Self {
-        Self { engine, n, running: n, window: WINDOWS[0], spec: Spec::Price, period: None }
-    }
 }
 
 struct Pending {
@@ -54,6 +38,8 @@ struct Pending {
 
 pub struct Cluster {
     nodes: Vec<Child>,
+    feeders: Vec<Feeder>,
+    _relays: Option<Relays>,
     /// Each printed line's instance, its hash, and when it was read.
     lines: mpsc::Receiver<(u64, u64, Instant)>,
     pending: BTreeMap<u64, Pending>,
@@ -68,29 +54,33 @@ impl Cluster {
     /// Returns once every node is in, so that timing can begin.
     pub fn start(setup: Setup) -> Result<Self> {
         let mut cluster = Self::spawn(setup)?;
+        let inputs = (0..).zip(cluster.take_inputs());
+        cluster.feeders = inputs.map(|(node, to)| Feeder::start(setup.spec, node, to)).collect();
+        if let Engine::Simplex(_) = setup.engine {
+            // It dials one peer at a time, and drops what it sends to the others meanwhile.
+            std::thread::sleep(Duration::from_millis(1200 + 50 * setup.n as u64));
+        }
         cluster.run_to(1)?;
         Ok(cluster)
     }
 
-    pub fn spawn(Setup { engine, n, running, window, spec, period }: Setup) -> Result<Self> {
+    pub fn warmed_up(setup: Setup, depth: u64) -> Result<Self> {
+        let mut cluster = Self::start(setup)?;
+        cluster.run_for(depth, WARM_UP)?;
+        Ok(cluster)
+    }
+
+    pub fn spawn(setup: Setup) -> Result<Self> {
+        let Setup { n, running, window, .. } = setup;
         let directory = workshop().join(format!("run-{}", std::process::id()));
         fs::create_dir(&directory)?;
-        let place = directory.clone();
-        let command = || {
-            let mut command = Command::new(engine.binary(spec, n));
-            command.current_dir(&place);
-            command
-        };
-        if engine != Engine::Simplex {
-            let window = window.to_string();
-            let period = period.map(|period| format!("--period-ms={}", period.as_millis()));
-            let init = ["init", ".", "--base-port", BASE_PORT, "--window", &window];
-            succeed(command().args(init).args(period))?;
-        }
+        setup.write_files(&directory)?;
         let (sender, lines) = mpsc::channel();
-        let (nodes, pending) = Default::default();
+        let (nodes, feeders, pending) = Default::default();
         let mut cluster = Self {
             nodes,
+            feeders,
+            _relays: setup.is_delayed.then(|| setup.start_relays()).transpose()?,
             lines,
             pending,
             quorum: n - (n - 1) / 3,
@@ -100,18 +90,8 @@ impl Cluster {
             directory,
         };
         let hasher = RandomState::new();
-        for node in 1..=running {
-            let arguments = match engine {
-                Engine::Simplex => {
-                    format!("--node {node} --of {n} --state {node} --base-port {BASE_PORT}")
-                }
-                Engine::Valc(_) => format!(
-                    "node --config node{node}.toml --log-level warn --metrics 127.0.0.1:{}",
-                    METRICS_PORT + node
-                ),
-            };
-            let mut command = command();
-            command.args(arguments.split(' ')).args(period.map(|_| "--no-vector"));
+        for index in 0..running as u16 {
+            let mut command = setup.node_command(&cluster.directory, index);
             command.stdin(Stdio::piped()).stdout(Stdio::piped());
             let mut child = command.spawn()?;
             let output = BufReader::new(child.stdout.take().ok_or("no pipe")?);
@@ -141,10 +121,18 @@ impl Cluster {
         Ok(Figures {
             rate: count / started.elapsed().as_secs_f64(),
             median_ms: ms(0.5),
-            p99_ms: ms(0.99),
+            p90_ms: ms(0.9),
             bytes: (loopback_bytes()? - bytes) / count,
             cpu_ms: (self.cpu_ms()? - cpu_ms) / count,
         })
+    }
+
+    /// From the slowest run to the fastest.
+    pub fn run_thrice(&mut self, depth: u64, length: Duration) -> Result<[Figures; 3]> {
+        let mut run = || self.run_for(depth, length);
+        let mut runs = [run()?, run()?, run()?];
+        runs.sort_by(|a, b| a.rate.total_cmp(&b.rate));
+        Ok(runs)
     }
 
     pub fn run_to(&mut self, last: u64) -> Result<()> {
@@ -161,10 +149,8 @@ impl Cluster {
                 let pending = Pending { proposed: Instant::now(), printed_by: 0, line: None };
                 self.pending.insert(self.proposed, pending);
             }
-            for (index, node) in (0..).zip(&mut self.nodes) {
-                let lines: String =
-                    (first..=self.proposed).map(|k| format!("{}\n", k + index)).collect();
-                node.stdin.as_mut().ok_or("no pipe")?.write_all(lines.as_bytes())?;
+            if first <= self.proposed {
+                self.feeders.iter().try_for_each(|it| it.propose(first..=self.proposed))?;
             }
             if self.pending.is_empty() {
                 return Ok(latencies);
@@ -192,7 +178,7 @@ impl Cluster {
     }
 
     pub fn metric(&self, node: usize, name: &str) -> Result<f64> {
-        let mut socket = TcpStream::connect(format!("127.0.0.1:{}", METRICS_PORT + node))?;
+        let mut socket = TcpStream::connect(loopback(METRICS_PORT + node as u16 - 1))?;
         socket.write_all(b"GET /metrics HTTP/1.1\r\n\r\n")?;
         let mut page = String::new();
         socket.read_to_string(&mut page)?;
