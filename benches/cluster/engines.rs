@@ -71,8 +71,7 @@ impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Valc(protocol) => write!(out, "`{protocol}`"),
-            Self::Simplex(settings) if settings.batch > 1 => out.write_str("simplex, batched"),
-            Self::Simplex(_) => out.write_str("simplex"),
+            Self::Simplex(settings) => write!(out, "simplex, {settings}"),
         }
     }
 }
@@ -85,7 +84,7 @@ pub fn build_all() -> Result<()> {
     Engine::QUAD.build(Spec::Price)?;
     Engine::QUAD.build(Spec::Prices)?;
     Engine::DBFT.build(Spec::Price)?;
-    Engine::Simplex(simplex::FOR_LATENCY).build(Spec::Price)?;
+    Engine::Simplex(simplex::FOR_STREAM).build(Spec::Price)?;
     succeed(&mut cargo("benches/hbbft"))
 }
 

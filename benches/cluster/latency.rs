@@ -8,7 +8,7 @@ use crate::relay::{self, LINK_DELAY};
 use crate::setup::Setup;
 use crate::{Result, simplex};
 
-const RUN: Duration = Duration::from_secs(4);
+const RUN: Duration = Duration::from_secs(3);
 
 pub fn run(sizes: &[usize]) -> Result<()> {
     println!(
@@ -17,8 +17,9 @@ pub fn run(sizes: &[usize]) -> Result<()> {
          Delayed: median, p90 (ms) | In link delays |\n|--:|---|--:|--:|--:|--:|",
         relay::actual_delay()?
     );
+    let [rotating, stable] = simplex::FOR_LATENCY.map(Engine::Simplex);
     for &n in sizes {
-        for engine in [Engine::QUAD, Engine::Simplex(simplex::FOR_LATENCY), Engine::DBFT] {
+        for engine in [Engine::QUAD, rotating, stable, Engine::DBFT] {
             let plain = alone(Setup::of(engine, n))?;
             let delayed = alone(Setup { is_delayed: true, ..Setup::of(engine, n) })?;
             println!(

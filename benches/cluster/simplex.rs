@@ -1,5 +1,6 @@
 //! The settings of the simplex example, and the sweep that finds the best for each workload.
 
+use std::fmt;
 use std::time::Duration;
 
 use crate::engines::{Engine, Spec};
@@ -12,7 +13,7 @@ pub struct Settings {
     term: u32,
     optimistic_views: u16,
     /// The most instances in a block.
-    pub batch: u8,
+    batch: u8,
     threads: u8,
 }
 
@@ -20,11 +21,22 @@ pub struct Settings {
 const LONG_TERM: u32 = 1_000_000;
 const ROTATING: Settings = Settings { term: 1, optimistic_views: 0, batch: 1, threads: 1 };
 const STABLE: Settings = Settings { term: LONG_TERM, ..ROTATING };
+const OPTIMISTIC: Settings = Settings { optimistic_views: 4, threads: 2, ..STABLE };
+const BATCH: u8 = 128;
 
-pub const FOR_LATENCY: Settings = Settings { optimistic_views: 4, ..STABLE };
-pub const FOR_STREAM: Settings = Settings { optimistic_views: 32, ..STABLE };
-pub const FOR_BATCHES: Settings = Settings { batch: 128, ..STABLE };
-pub const FOR_KEYS: Settings = Settings { optimistic_views: 4, ..STABLE };
+/// The best of the sweep. Where it cannot tell two kinds of leader apart, both are measured.
+pub const FOR_LATENCY: [Settings; 2] = [ROTATING, OPTIMISTIC];
+pub const FOR_STREAM: Settings = ROTATING;
+pub const FOR_BATCHES: Settings = Settings { batch: BATCH, threads: 2, ..ROTATING };
+pub const FOR_KEYS: [Settings; 2] =
+    [Settings { batch: BATCH, ..ROTATING }, Settings { batch: BATCH, ..OPTIMISTIC }];
+
+impl fmt::Display for Settings {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let leader = if self.term > 1 { "stable" } else { "rotating" };
+        write!(out, "{leader}{}", if self.batch > 1 { ", batched" } else { "" })
+    }
+}
 
 impl Settings {
     pub fn flags(self) -> String {
@@ -60,7 +72,7 @@ pub fn sweep(sizes: &[usize]) -> Result<()> {
             let alone = cluster.run_for(1, RUN)?.median_ms;
             let stream = cluster.run_for(window, RUN)?.rate;
             drop(cluster);
-            let batches = Settings { batch: FOR_BATCHES.batch, ..settings };
+            let batches = Settings { batch: BATCH, ..settings };
             let batched = start(batches)?.run_for(window, RUN)?.rate;
             let flags = settings.flags();
             println!("| {n} | {spec:?} | `{flags}` | {alone:.1} | {stream:.0} | {batched:.0} |");
