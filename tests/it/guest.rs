@@ -161,5 +161,6 @@ fn a_membership_file_gets_the_releases_that_it_was_written_for() {
     );
     let run = ["run", "examples/signed_blocks/blocks.val", "--membership", &membership];
     // The hash of one zero byte starts with 6e.
-    valc(&[&run[..], &["--propose", "00,00,00,00"]].concat()).exits(0).says("decision: ");
+    let ran = valc(&[&run[..], &["--propose", "00,00,00,00", "--json"]].concat()).exits(0);
+    assert_eq!(ran.json()["decisions"][0], "00");
 }

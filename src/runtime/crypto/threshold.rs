@@ -2,10 +2,8 @@
 
 use std::str::FromStr;
 
-use blsttc::rand::SeedableRng;
-use blsttc::rand::rngs::StdRng;
 use blsttc::{PK_SIZE, PublicKeySet, SIG_SIZE, SecretKeySet, SecretKeyShare, SignatureShare};
-use rand::{CryptoRng, RngExt};
+use rand::CryptoRng;
 
 use super::KeyError;
 use super::bytes::{Fixed, array_from_hex, from_hex, serde_as_hex};
@@ -27,10 +25,31 @@ pub fn deal(
     quorum: usize,
     rng: &mut impl CryptoRng,
 ) -> (GroupKeys, Vec<SecretShare>) {
-    // blsttc takes a generator of its own, older `rand`.
-    let secret = SecretKeySet::random(quorum - 1, &mut StdRng::from_seed(rng.random()));
+    let secret = SecretKeySet::random(quorum - 1, &mut OlderRng(rng));
     let shares = (0..members).map(|index| SecretShare(secret.secret_key_share(index))).collect();
     (GroupKeys(secret.public_keys()), shares)
+}
+
+/// A generator, in the terms of the older `rand` that blsttc takes.
+struct OlderRng<R>(R);
+
+impl<R: CryptoRng> blsttc::rand::RngCore for OlderRng<R> {
+    fn next_u32(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+
+    fn next_u64(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    fn fill_bytes(&mut self, bytes: &mut [u8]) {
+        self.0.fill_bytes(bytes);
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), blsttc::rand::Error> {
+        self.0.fill_bytes(bytes);
+        Ok(())
+    }
 }
 
 impl GroupKeys {

@@ -41,7 +41,8 @@ fn a_member_that_is_late_or_keeps_dbft_tied_costs_little_more_than_an_absent_one
         (Protocol::Dbft, Adversary::Tie, NetworkKind::Tied),
     ] {
         let per_decision = |adversary| {
-            let stream = Some(StreamOptions { instances: 500, is_live: false, window: Some(8) });
+            // Noticing the member costs about 7δ. The run must also outlast its first ban.
+            let stream = Some(StreamOptions { instances: 1000, is_live: false, window: Some(8) });
             let options =
                 Options { stream, network: Some(network), ..against(protocol, adversary) };
             survives(RANGE, (4, 1), options, 1).per_decision
