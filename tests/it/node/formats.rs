@@ -128,9 +128,10 @@ fn a_version_1_cluster_that_was_killed_in_mid_instance_carries_on() {
         let start = |node| cluster.start(node, options).fed(proposals(node, 1..=8, 1));
         let mut histories = finish([1, 2, 3, 4].map(start).into());
         let printed = fs::read_to_string(cluster.path("decisions.jsonl")).unwrap();
-        let lines: String = histories[0].iter().map(|line| format!("{line}\n")).collect();
-        assert!(lines.starts_with(&printed), "{protocol}");
+        let printed: Vec<Json> = printed.lines().map(|line| line.parse().unwrap()).collect();
+        assert!(histories[0].starts_with(&printed), "{protocol}");
         if protocol != Protocol::Dbft {
+            let lines: String = histories[0].iter().map(|line| format!("{line}\n")).collect();
             fs::write(cluster.path("lines"), lines).unwrap();
             let verdict =
                 cluster.run(&["verify", "--gapless", "--cluster", "cluster.toml", "lines"]);

@@ -45,9 +45,9 @@ fn a_node_prints_no_more_than_its_input_asks_for_unless_that_is_still_open() {
         .output()
         .unwrap();
     others[0].await_decisions(9);
-    let expected: String =
-        others[0].decisions()[3..5].iter().map(|line| format!("{line}\n")).collect();
-    assert_eq!(text(&output.stdout), expected);
+    let printed = text(&output.stdout);
+    let printed: Vec<Json> = printed.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!(printed, others[0].decisions()[3..5]);
 }
 
 #[test]
