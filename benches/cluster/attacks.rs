@@ -26,6 +26,7 @@ pub fn run() -> Result<()> {
         (Attack::Flood(Flood::ForgedEpochs), Protocol::Quad),
         (Attack::Flood(Flood::StrayCertificates), Protocol::Quad),
         (Attack::Flood(Flood::OversizedCertificates), Protocol::Quad),
+        (Attack::WrongVotes, Protocol::Quad),
         (Attack::Late, Protocol::Quad),
         (Attack::Late, Protocol::Dbft),
     ] {

@@ -1,22 +1,23 @@
 //! P4 of a cluster on this machine, with its real key and bad intentions.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc;
 use valc::runtime::config::{ClusterFile, NodeFile};
-use valc::runtime::crypto::Fixed;
+use valc::runtime::crypto::{Fixed, SecretKey, SecretKeys, Signer};
 use valc::runtime::link::{Context, Greeting, LinkEvent, Links};
 use valc::runtime::metrics::Metrics;
 use valc::runtime::protocol::ProcessId;
 use valc::runtime::protocol::certificate::Certificate;
-use valc::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate};
+use valc::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate, leader};
 use valc::runtime::stream::Packet;
 
 use crate::Result;
@@ -32,6 +33,7 @@ const BURST_INTERVAL: Duration = Duration::from_millis(10);
 #[derive(Clone, Copy)]
 pub enum Attack {
     Flood(Flood),
+    WrongVotes,
     Late,
 }
 
@@ -52,6 +54,7 @@ impl Attack {
             Self::Flood(Flood::OversizedCertificates) => {
                 "Certificates of 6 MB, and a new link after each"
             }
+            Self::WrongVotes => "A wrong first vote in each instance, to all but its leader",
             Self::Late => "All that it sends is 90 ms late",
         }
     }
@@ -59,7 +62,7 @@ impl Attack {
     /// A metric of a correct node, and the least that it shows once the attack has reached it.
     pub fn evidence(self) -> (&'static str, f64) {
         match self {
-            Self::Late => ("valc_connected_peers", 3.0),
+            Self::Late | Self::WrongVotes => ("valc_connected_peers", 3.0),
             Self::Flood(_) => ("valc_peer_offences_total{peer=\"P4\"}", 1.0),
         }
     }
@@ -101,7 +104,11 @@ impl Hostile {
         let (node, links) = match attack {
             Attack::Late => (Some(runtime.block_on(be_late(engine, cluster, directory))?), None),
             Attack::Flood(flood) => {
-                (None, Some(runtime.block_on(join_to_flood(flood, &cluster, directory))?))
+                let report = flooding(flood, cluster.tuning.window);
+                (None, Some(runtime.block_on(join(&cluster, directory, report))?))
+            }
+            Attack::WrongVotes => {
+                (None, Some(runtime.block_on(join(&cluster, directory, voting_wrongly()))?))
             }
         };
         Ok(Self { node, _links: links, _runtime: runtime })
@@ -116,25 +123,53 @@ impl Drop for Hostile {
     }
 }
 
-async fn join_to_flood(attack: Flood, cluster: &ClusterFile, directory: &Path) -> Result<Links> {
+type Report = Box<dyn Fn(ProcessId, LinkEvent) + Send + Sync>;
+
+async fn join(cluster: &ClusterFile, directory: &Path, report: Report) -> Result<Links> {
     let own = NodeFile::load(&directory.join("node4.toml"))?;
-    // An instance that the victims have open: the last that one of them says it proposes in.
-    let open = Arc::new(AtomicU64::new(1));
-    let window = cluster.tuning.window;
     let context = Context {
         greeting: Greeting { build: cluster.build.clone(), cluster: cluster.identity() },
         frame_limit: 1 << 20,
         metrics: Arc::new(Metrics::new(cluster.nodes.len())),
-        report: Box::new(move |_, event, _| match event {
-            LinkEvent::Up(link) => drop(tokio::spawn(flood(attack, link, open.clone()))),
-            LinkEvent::Packet(Packet::Status(status)) => {
-                open.store(status.live + window, Ordering::Relaxed);
-            }
-            _ => {}
-        }),
+        report: Box::new(move |peer, event, _| report(peer, event)),
     };
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     Ok(Links::start(listener, &cluster.nodes, ProcessId::new(3), &own.secret_key, context)?)
+}
+
+/// Only a leader can tell that such a vote is its sender's fault.
+fn voting_wrongly() -> Report {
+    let stranger = SecretKeys { key: SecretKey::from_bytes([7; 32]), share: None };
+    let vote = QuadMessage::Vote(Phase::Prepare, 0, stranger.vote(b"something else"));
+    // Each victim's link, and the first instance that it has had no vote in.
+    let victims = Mutex::new(BTreeMap::new());
+    Box::new(move |peer, event| {
+        let mut victims = victims.lock().unwrap_or_else(PoisonError::into_inner);
+        match (event, victims.get_mut(&peer)) {
+            (LinkEvent::Up(link), _) => drop(victims.insert(peer, (link, 1))),
+            (LinkEvent::Packet(Packet::Status(status)), Some((link, next))) => {
+                let instances = (status.live.max(*next)..status.limit)
+                    .filter(|&instance| leader(instance, 0, 4) != peer);
+                let frame = |instance| Packet::Protocol { instance, message: vote.clone().into() };
+                if link.try_send(instances.flat_map(|it| frame(it).frame()).collect()).is_ok() {
+                    *next = status.limit;
+                }
+            }
+            _ => {}
+        }
+    })
+}
+
+fn flooding(attack: Flood, window: u64) -> Report {
+    // An instance that the victims have open: the last that one of them says it proposes in.
+    let open = Arc::new(AtomicU64::new(1));
+    Box::new(move |_, event| match event {
+        LinkEvent::Up(link) => drop(tokio::spawn(flood(attack, link, open.clone()))),
+        LinkEvent::Packet(Packet::Status(status)) => {
+            open.store(status.live + window, Ordering::Relaxed);
+        }
+        _ => {}
+    })
 }
 
 async fn flood(attack: Flood, link: mpsc::Sender<Vec<u8>>, open: Arc<AtomicU64>) {

@@ -130,7 +130,8 @@ fn small_integer(bytes: &[u8]) -> Option<i128> {
 }
 
 fn integer(bytes: &[u8]) -> BigInt {
-    small_integer(bytes).map_or_else(|| BigInt::from_signed_bytes_be(bytes), BigInt::from)
+    let small = small_integer(bytes).and_then(|number| i64::try_from(number).ok());
+    small.map_or_else(|| BigInt::from_signed_bytes_be(bytes), BigInt::from)
 }
 
 fn is_within(domain: &IntDomain, bytes: &[u8]) -> bool {

@@ -39,7 +39,9 @@ impl Algorithm for Authenticated {
                     self.quad.receive(cx, from, message)
                 {
                     let leads = leader(cx.instance(), commit.view, cx.members()) == cx.me();
-                    let tell = if leads { Recipient::Others } else { Recipient::Relay };
+                    // In the first view everyone counts the votes.
+                    let is_news = leads && commit.view > 0;
+                    let tell = if is_news { Recipient::Others } else { Recipient::Relay };
                     return self.decide(cx, Decision { vector, commit: Some(commit) }, tell);
                 }
             }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use super::batch::Disputes;
 use super::compact::code::MAX_SYMBOLS;
 use super::encoding::encode;
 use super::statement::{SignedBytes, Statement};
@@ -92,6 +93,7 @@ pub struct Cluster {
     keys: Option<Arc<PublicKeys>>,
     /// The latest batch that passed.
     trusted: Mutex<Signatures>,
+    pub(super) disputes: Disputes,
     signed: AtomicU64,
     verified: AtomicU64,
 }
@@ -171,6 +173,7 @@ impl Cluster {
             verifier,
             keys: None,
             trusted: Mutex::default(),
+            disputes: Disputes::default(),
             signed: AtomicU64::new(0),
             verified: AtomicU64::new(0),
         })

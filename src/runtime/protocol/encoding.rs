@@ -14,8 +14,16 @@ pub const FORMAT_VERSION: u8 = 1;
 pub struct DecodeError;
 
 pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
-    postcard::to_extend(value, Vec::with_capacity(128))
-        .expect("postcard fails only on a full buffer or a sequence of unknown length")
+    // A buffer that grows would copy a long vector several times.
+    let mut bytes = Vec::with_capacity(encoded_bytes(value));
+    postcard::to_io(value, &mut bytes)
+        .expect("postcard fails only on a full buffer or a sequence of unknown length");
+    bytes
+}
+
+/// The length of [`encode`].
+pub(super) fn encoded_bytes(value: &impl Serialize) -> usize {
+    postcard::serialize_with_flavor(value, postcard::ser_flavors::Size::default()).unwrap_or(0)
 }
 
 pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, DecodeError> {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::compact::{CompactMessage, CompactRecord};
 use super::dbft::{BroadcastStep, DbftMessage};
-use super::encoding::{DecodeError, decode, encode};
+use super::encoding::{DecodeError, decode, encode, encoded_bytes};
 use super::quad::{QuadMessage, QuadRecord};
 use super::{Decision, ProcessId, Proposal, Vector};
 use crate::runtime::crypto::Signature;
@@ -54,7 +54,7 @@ impl Message {
 
     /// The length of [`Message::encode`].
     pub fn encoded_bytes(&self) -> usize {
-        postcard::serialize_with_flavor(self, postcard::ser_flavors::Size::default()).unwrap_or(0)
+        encoded_bytes(self)
     }
 
     pub fn encode(&self) -> Vec<u8> {

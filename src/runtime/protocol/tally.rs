@@ -13,8 +13,8 @@ pub(super) struct Tally {
     ballots: Vec<Ballot>,
     /// Of the ballots.
     weight: Weight,
-    /// Whether a vote that does not verify shows its voter to be faulty.
-    blames: bool,
+    /// The leader who may be why a vote does not verify. Without one, its voter is faulty.
+    leader: Option<ProcessId>,
 }
 
 #[derive(Debug)]
@@ -31,12 +31,13 @@ impl Tally {
             heard: ProcessSet::default(),
             ballots: Vec::new(),
             weight: Weight::default(),
-            blames: true,
+            leader: None,
         }
     }
 
-    pub fn blameless(self) -> Self {
-        Self { blames: false, ..self }
+    /// For a statement that `leader` may have put differently to other nodes.
+    pub fn on_the_word_of(self, leader: ProcessId) -> Self {
+        Self { leader: Some(leader), ..self }
     }
 
     pub fn has_heard(&self, voter: ProcessId) -> bool {
@@ -96,8 +97,10 @@ impl Tally {
         self.ballots.retain_mut(|ballot| {
             ballot.is_verified = ballot.is_verified
                 || cx.cluster().verify_vote(ballot.voter, &message, &ballot.vote);
-            if !ballot.is_verified && self.blames {
-                cx.blame(ballot.voter, Offence::Forgery);
+            match self.leader {
+                _ if ballot.is_verified => {}
+                Some(leader) => cx.cluster().disputes.add(leader, ballot.voter),
+                None => cx.blame(ballot.voter, Offence::Forgery),
             }
             ballot.is_verified
         });

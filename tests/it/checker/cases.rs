@@ -145,7 +145,8 @@ fn no_answer_uses_a_size_at_which_the_spec_is_an_error() {
     let found = report(&path("empty_range"), &["-n", "6", "-t", "2"], 1);
     let sizes: Vec<_> =
         found["repairs"].as_array().unwrap().iter().map(|it| [&it["n"], &it["t"]]).collect();
-    assert_eq!(sizes, [[7, 2]]);
+    // The second is for a synchronous network.
+    assert_eq!(sizes, [[7, 2], [6, 2]]);
 
     let scratch = Scratch::new();
     let anything = scratch.file("anything.val", "validity Anything input Bool");
@@ -155,7 +156,7 @@ fn no_answer_uses_a_size_at_which_the_spec_is_an_error() {
 
 #[test]
 fn every_repair_works_on_the_text_and_none_makes_the_property_trivial() {
-    for (name, count) in [("loosen_shared", 0), ("repair_decide", 2), ("five_percent", 1)] {
+    for (name, count) in [("loosen_shared", 0), ("repair_decide", 3), ("five_percent", 1)] {
         let spec = load(&case(name));
         let verdict = check(&spec, size(4, 1), PATIENCE);
         assert_eq!(audit::repairs_work(&spec, size(4, 1), &verdict), count, "{name}");

@@ -43,27 +43,28 @@ fn is_open_refutation(verdict: &Verdict, table: &Table, spec: &Spec) -> bool {
 
 #[test]
 fn small_types_agree_with_enumeration() {
-    agree_with_enumeration(generate::spec);
+    agree_with_enumeration(generate::spec, 120);
 }
 
 #[test]
 fn quorums_and_stakes_agree_with_an_enumeration_of_members() {
-    agree_with_enumeration(generate::spec_with_setting);
+    agree_with_enumeration(generate::spec_with_setting, 120);
 }
 
 #[test]
 fn decimals_and_previous_decisions_agree_with_enumeration() {
-    agree_with_enumeration(generate::spec_of_a_feed);
+    // Few of these are solvable.
+    agree_with_enumeration(generate::spec_of_a_feed, 160);
 }
 
 #[test]
 fn the_synchronous_model_agrees_with_enumeration() {
-    agree_with_enumeration(generate::synchronous_spec);
+    agree_with_enumeration(generate::synchronous_spec, 120);
 }
 
-fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String) {
+fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String, count: u64) {
     let mut seen = BTreeMap::<_, usize>::new();
-    for seed in seeds(0..120) {
+    for seed in seeds(0..count) {
         let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), Types::Small);
         let (spec, size) = (load(&text), size_for(seed));
         let Some(table) = Table::new(&spec, size) else { continue };

@@ -212,6 +212,33 @@ fn a_quorum_that_arrives_over_several_batches_is_checked_once() {
 }
 
 #[test]
+fn a_voter_that_has_disagreed_with_a_leader_spoils_no_more_batches() {
+    let members = members(Protocol::Quad, 4);
+    let wrong =
+        QuadMessage::Vote(Phase::Prepare, 0, members[3].vote(1, &Statement::EpochCompleted(0)));
+    let checks_in = |number| {
+        let mut net = Net::of(members.clone(), number).proposing(0..3);
+        let held = net.deliver(|letter| !is_vote(letter));
+        let right = held.into_iter().filter(|it| it.to == 1 && it.from != 3);
+        let mut votes = vec![(3, Message::from(wrong.clone()))];
+        votes.extend(right.map(|letter| (letter.from, letter.message)));
+        let (cluster, mut batch) = (members[1].cluster(), Batch::default());
+        let before = cluster.signature_counts().verified;
+        votes.iter().for_each(|(from, vote)| net.instances[1].gather(id(*from), vote, &mut batch));
+        batch.verify(cluster);
+        let in_batch = cluster.signature_counts().verified - before;
+        let steps =
+            votes.into_iter().map(|(from, vote)| net.feed(1, Event::Message(id(from), vote)));
+        let steps: Vec<Step> = steps.collect();
+        assert!(steps.iter().all(|step| step.offences.is_empty()));
+        assert!(steps.iter().any(|step| !step.records.is_empty()), "it has not locked");
+        (in_batch, cluster.signature_counts().verified - before - in_batch)
+    };
+    // The second time only the wrong vote is checked outside the batch.
+    assert_eq!([1, 5].map(checks_in), [(2, 5), (2, 2)]);
+}
+
+#[test]
 fn a_batch_checks_ahead_for_many_instances_and_a_bad_one_trusts_nothing() {
     for is_spoiled in [false, true] {
         let members = members(Protocol::Quad, 4);

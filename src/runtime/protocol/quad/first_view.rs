@@ -55,8 +55,8 @@ impl FirstView {
     pub fn accept(&mut self, cx: &Context, subject: Subject, digest: Digest) {
         self.accepted = Some((subject, digest));
         let tally = Tally::new(Statement::Vote(Phase::Prepare, 0, digest));
-        // A faulty leader may have had correct nodes vote for something else.
-        self.tally = Some(if self.leader == cx.me() { tally } else { tally.blameless() });
+        let leads = self.leader == cx.me();
+        self.tally = Some(if leads { tally } else { tally.on_the_word_of(self.leader) });
     }
 
     pub fn lock(&mut self, certificate: Certificate) {
@@ -78,6 +78,9 @@ impl FirstView {
         else {
             return;
         };
+        if cx.cluster().disputes.contains(self.leader, from) {
+            return;
+        }
         if phase == self.phase() && !tally.has_heard(from) {
             batch.add_towards_quorum(cx, tally.weight(), from, &statement, signature);
         } else if (phase, self.phase()) == (Phase::Commit, Phase::Prepare) {
