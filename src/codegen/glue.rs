@@ -83,7 +83,7 @@ fn sizes(sizes: &Sizes) -> String {
 fn calls_of_lambda(program: &Program) -> String {
     let cast = if program.spec.is_by_stake { " as u64" } else { "" };
     let size = format!("size.n(){cast}, size.t(){cast}");
-    let mut arguments = String::from("&native_slots(vector)?");
+    let mut arguments = String::from("&decode_slots(vector)?");
     if program.spec.is_by_stake {
         arguments += ", committee.stakes()";
     }
@@ -106,7 +106,7 @@ fn calls_of_lambda(program: &Program) -> String {
         arguments += ", previous.as_ref()";
         previous = (
             "previous",
-            "let previous = previous.map_or(Some(None), |it| Native::from_value(it).map(Some))?;\n",
+            "let previous = previous.map_or(Some(None), |it| it.native().map(Some))?;\n",
         );
     }
     let (previous, conversion) = previous;
@@ -121,7 +121,7 @@ fn calls_of_lambda(program: &Program) -> String {
             {}
         }}
 
-        pub fn decide(committee: &Committee, vector: &[Option<Value>], {previous}: Option<&Value>) -> Option<Value> {{
+        pub fn decide(committee: &Committee, vector: &[Option<Encoded>], {previous}: Option<Encoded>) -> Option<Value> {{
             serves(committee.size()).then_some(())?;
             {conversion}Some(lambda::decide({arguments})?.to_value())
         }}\n",

@@ -1,6 +1,6 @@
 //! All that the runtime knows about a compiled spec.
 
-use crate::value::{Committee, Domain, Size, Sizes, Value};
+use crate::value::{Committee, Domain, Encoded, Size, Sizes, Value};
 
 /// What a consensus binary was built from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +59,7 @@ pub trait Property: Send + Sync + 'static {
     fn decide(
         &self,
         committee: &Committee,
-        vector: &[Option<Value>],
-        previous: Option<&Value>,
+        vector: &[Option<Encoded<'_>>],
+        previous: Option<Encoded<'_>>,
     ) -> Option<Value>;
 }

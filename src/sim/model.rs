@@ -5,7 +5,7 @@ use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
 use crate::ir::{Expr, Spec};
 use crate::runtime::protocol::{Layout, Outcome, Previous, Proposal};
 use crate::runtime::{Identity, Property};
-use crate::value::{Committee, Domain, Size, Sizes, Value};
+use crate::value::{Committee, Domain, Encoded, Size, Sizes, Value};
 
 use super::SimError;
 
@@ -170,10 +170,11 @@ impl Property for Model {
     fn decide(
         &self,
         committee: &Committee,
-        vector: &[Option<Value>],
-        previous: Option<&Value>,
+        vector: &[Option<Encoded<'_>>],
+        previous: Option<Encoded<'_>>,
     ) -> Option<Value> {
-        let vector = Slots::of_members(committee, vector).after(previous.cloned());
+        let vector: Vec<_> = vector.iter().map(|slot| slot.and_then(Encoded::value)).collect();
+        let vector = Slots::of_members(committee, &vector).after(previous.and_then(Encoded::value));
         let decision = self.interpreter().decide_whole(&self.lambda, &vector).ok()?;
         self.output().contains(&decision).then_some(decision)
     }

@@ -15,7 +15,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Domain, IntDomain, Value, ValueError};
+use super::{Domain, IntDomain, Native, Value, ValueError};
 
 impl Domain {
     /// The one encoding of `value`.
@@ -49,16 +49,35 @@ impl Domain {
         }
     }
 
-    /// Whether `bytes` are what `encode` makes of a value of this type. It builds no value.
-    pub fn is_encoding(&self, bytes: &[u8]) -> bool {
+    /// `None` unless `bytes` are what `encode` makes of a value of this type. It builds no value.
+    pub fn check<'a>(&'a self, bytes: &'a [u8]) -> Option<Encoded<'a>> {
         let mut reader = Reader { rest: bytes };
-        reader.check(self).is_some() && reader.rest.is_empty()
+        reader.check(self)?;
+        reader.rest.is_empty().then_some(Encoded { domain: self, bytes })
     }
 
     /// For a given type, it allocates in proportion to the length of `bytes`.
     pub fn decode(&self, bytes: &[u8]) -> Result<Value, ValueError> {
-        let value = self.is_encoding(bytes).then(|| Reader { rest: bytes }.value(self));
-        value.flatten().ok_or_else(|| ValueError::Encoding { ty: self.to_string() })
+        let value = self.check(bytes).and_then(Encoded::value);
+        value.ok_or_else(|| ValueError::Encoding { ty: self.to_string() })
+    }
+}
+
+/// Bytes that are known to be a value of a type.
+#[derive(Clone, Copy)]
+pub struct Encoded<'a> {
+    domain: &'a Domain,
+    bytes: &'a [u8],
+}
+
+impl Encoded<'_> {
+    pub fn value(self) -> Option<Value> {
+        Reader { rest: self.bytes }.value(self.domain)
+    }
+
+    /// `None` if `T` stands for another type, or is too narrow.
+    pub fn native<T: Native>(self) -> Option<T> {
+        T::read(&mut Reader { rest: self.bytes }, self.domain)
     }
 }
 
@@ -111,7 +130,7 @@ fn put_natural(mut number: usize, out: &mut Vec<u8>) {
     out.push(number as u8);
 }
 
-struct Reader<'a> {
+pub struct Reader<'a> {
     rest: &'a [u8],
 }
 
@@ -151,7 +170,9 @@ impl<'a> Reader<'a> {
                 let bytes = self.bytes()?;
                 !bytes.is_empty() && unpadded(bytes).len() == bytes.len() && is_within(int, bytes)
             }
-            Domain::Text => str::from_utf8(self.bytes()?).is_ok(),
+            Domain::Text => {
+                self.bytes().is_some_and(|it| it.is_ascii() || str::from_utf8(it).is_ok())
+            }
             Domain::Bytes | Domain::Extern(_) => self.bytes().is_some(),
             Domain::Enum(declared) => self.natural()? < declared.variants.len(),
             Domain::Process(size) => self.natural()? < size.n(),
@@ -190,11 +211,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Builds a value that has passed [`Self::check`].
-    fn value(&mut self, domain: &Domain) -> Option<Value> {
+    pub(super) fn value(&mut self, domain: &Domain) -> Option<Value> {
         Some(match domain {
             Domain::Bool => Value::Bool(self.flag()?),
             Domain::Int(_) => Value::Int(integer(self.bytes()?)),
-            Domain::Text => Value::Text(str::from_utf8(self.bytes()?).ok()?.to_owned()),
+            Domain::Text => Value::Text(self.text()?),
             Domain::Bytes | Domain::Extern(_) => Value::Bytes(self.bytes()?.to_vec()),
             Domain::Enum(_) => Value::Variant(self.natural()?),
             Domain::Process(_) => Value::Process(self.natural()?),
@@ -203,17 +224,25 @@ impl<'a> Reader<'a> {
             ),
             Domain::Option(inner) => Value::Option(self.optional(inner)?.map(Box::new)),
             Domain::Map(keys, of) => {
-                let count = self.natural()?;
-                let mut entries = Vec::with_capacity(count);
-                for _ in 0..count {
-                    entries.push((self.value(keys)?, self.value(of)?));
-                }
-                Value::Map(entries)
+                Value::Map(self.entries(|reader| reader.value(keys).zip(reader.value(of)))?)
             }
             Domain::Vector(entry, lengths) => Value::Vector(
                 (0..lengths.slots).map(|_| self.optional(entry)).collect::<Option<_>>()?,
             ),
         })
+    }
+
+    pub(super) fn text(&mut self) -> Option<String> {
+        str::from_utf8(self.bytes()?).ok().map(str::to_owned)
+    }
+
+    pub(super) fn entries<T>(&mut self, entry: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        let count = self.natural()?;
+        let mut entries = Vec::with_capacity(count);
+        for _ in 0..count {
+            entries.push(entry(self)?);
+        }
+        Some(entries)
     }
 
     fn optional(&mut self, domain: &Domain) -> Option<Option<Value>> {
@@ -229,6 +258,7 @@ impl<'a> Reader<'a> {
         self.rest.split_off(..length)
     }
 
+    #[inline]
     fn natural(&mut self) -> Option<usize> {
         let mut number = 0;
         for shift in (0..usize::BITS).step_by(7) {

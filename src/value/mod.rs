@@ -17,10 +17,11 @@ mod write;
 
 pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
+pub use encoding::Encoded;
 pub use error::ValueError;
 pub use json::{Numbers, Shown, json_line};
 pub use list::{split_fields, split_proposals, stray_quotes};
-pub use native::{Native, native_slots};
+pub use native::{Native, decode_slots, native_slots};
 pub use number::{decimal, power_of_ten};
 pub use parts::require_few_parts;
 pub use size::{Lengths, Size, SizeError};

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
-use super::Value;
+use super::encoding::Reader;
+use super::{Domain, Encoded, Value};
 
 /// A Rust type that stands for a type of the language.
 pub trait Native: Sized {
@@ -12,6 +13,11 @@ pub trait Native: Sized {
 
     /// `None` if the value is of another type, or too large for this one.
     fn from_value(value: &Value) -> Option<Self>;
+
+    /// Takes the next value of `domain`. A type whose [`Value`] is costly to build goes without.
+    fn read(reader: &mut Reader<'_>, domain: &Domain) -> Option<Self> {
+        Self::from_value(&reader.value(domain)?)
+    }
 }
 
 macro_rules! wrapped {
@@ -48,8 +54,22 @@ macro_rules! integers {
     )*};
 }
 
-wrapped!(bool => Bool, BigInt => Int, String => Text, Vec<u8> => Bytes);
+wrapped!(bool => Bool, BigInt => Int, Vec<u8> => Bytes);
 integers!(u8, u16, u32, u64, u128, i8, i16, i32, i64, i128);
+
+impl Native for String {
+    fn to_value(&self) -> Value {
+        Value::Text(self.clone())
+    }
+
+    fn from_value(value: &Value) -> Option<Self> {
+        if let Value::Text(text) = value { Some(text.clone()) } else { None }
+    }
+
+    fn read(reader: &mut Reader<'_>, domain: &Domain) -> Option<Self> {
+        if let Domain::Text = domain { reader.text() } else { None }
+    }
+}
 
 impl<T: Native> Native for Option<T> {
     fn to_value(&self) -> Value {
@@ -86,6 +106,17 @@ impl<K: Native + Ord, T: Native> Native for BTreeMap<K, T> {
         let Value::Map(entries) = value else { return None };
         entries.iter().map(|(key, value)| K::from_value(key).zip(T::from_value(value))).collect()
     }
+
+    fn read(reader: &mut Reader<'_>, domain: &Domain) -> Option<Self> {
+        let Domain::Map(keys, of) = domain else { return None };
+        let entries = reader.entries(|reader| K::read(reader, keys).zip(T::read(reader, of)))?;
+        Some(Self::from_iter(entries))
+    }
+}
+
+/// Encoded proposals in Rust types.
+pub fn decode_slots<T: Native>(slots: &[Option<Encoded<'_>>]) -> Option<Vec<Option<T>>> {
+    slots.iter().map(|slot| slot.map_or(Some(None), |it| it.native().map(Some))).collect()
 }
 
 /// A configuration in Rust types.

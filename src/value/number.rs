@@ -37,6 +37,32 @@ pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
     if unsigned.len() > MAX_DIGITS {
         return Err(Reason::TooLong { limit: MAX_DIGITS, unit: "digits" });
     }
+    let magnitude = match plain(unsigned, domain.digits) {
+        Some(small) => small.into(),
+        None => magnitude(domain, word, unsigned)?,
+    };
+    let number = if negated.is_some() { -magnitude } else { magnitude };
+    match &domain.bounds {
+        Some((low, high)) if number < *low || number > *high => {
+            let [low, high] = [low, high].map(|end| decimal(end, domain.digits));
+            Err(Reason::Expected(format!("a number from {low} to {high}")))
+        }
+        _ => Ok(number),
+    }
+}
+
+/// The common case, which needs no allocation: a few digits, perhaps with a point among them.
+fn plain(unsigned: &str, digits: u32) -> Option<u64> {
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+    let zeros = digits.checked_sub(fraction.len().try_into().ok()?)?;
+    let append = |number: u64, digit: u8| {
+        number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
+    };
+    let written = whole.bytes().chain(fraction.bytes()).try_fold(0, append)?;
+    written.checked_mul(10_u64.checked_pow(zeros)?).filter(|_| !whole.is_empty())
+}
+
+fn magnitude(domain: &IntDomain, word: &str, unsigned: &str) -> Result<BigInt, Reason> {
     let (digits, after_point) = digits_of(unsigned).ok_or_else(|| not_a_number(domain, word))?;
     let shift = i64::from(domain.digits) - after_point;
     let kept = digits.len().saturating_sub(usize::try_from(-shift).unwrap_or(0));
@@ -46,18 +72,8 @@ pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
         return Err(Reason::Digits { found, most: domain.digits });
     }
     let zeros = u32::try_from(shift).unwrap_or(0);
-    let small = || kept.parse::<u64>().ok()?.checked_mul(10_u64.checked_pow(zeros)?);
-    let large = || Some(["0", kept].concat().parse::<BigInt>().ok()? * power_of_ten(zeros));
-    let magnitude = small().map(BigInt::from).or_else(large);
-    let magnitude = magnitude.ok_or_else(|| not_a_number(domain, word))?;
-    let number = if negated.is_some() { -magnitude } else { magnitude };
-    match &domain.bounds {
-        Some((low, high)) if number < *low || number > *high => {
-            let [low, high] = [low, high].map(|end| decimal(end, domain.digits));
-            Err(Reason::Expected(format!("a number from {low} to {high}")))
-        }
-        _ => Ok(number),
-    }
+    let kept = ["0", kept].concat().parse::<BigInt>().map_err(|_| not_a_number(domain, word))?;
+    Ok(kept * power_of_ten(zeros))
 }
 
 /// The digits without the point, and how many of them stand after it.

@@ -20,6 +20,7 @@ use super::output::Quoting;
 use super::{Binary, CommandError, async_runtime, committee, init, print};
 use crate::runtime::config::{Address, ClusterFile, NodeFile, Tuning};
 use crate::runtime::node::Setup;
+use crate::runtime::protocol::Shows;
 use crate::value::{Committee, Configuration, Shown, Value, json_line};
 
 #[derive(clap::Args)]
@@ -230,7 +231,9 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
 
         let property = binary.property.clone();
         let node =
-            Setup { property, cluster, node, ephemeral: Some(listener) }.launch(None).await?;
+            Setup { property, cluster, node, ephemeral: Some(listener), shows: Shows::Everything }
+                .launch(None)
+                .await?;
         node.propose(binary.identity().input.parse(&proposal)?).await?;
         let report = async {
             let (decided, identity) = (node.decision().await?, binary.identity());

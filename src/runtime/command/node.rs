@@ -58,6 +58,7 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     if arguments.format.certificates {
         verify::require_certificates(binary, &setup.cluster)?;
     }
+    setup.shows = arguments.format.shows();
     setup.node.metrics = arguments.metrics.or(setup.node.metrics);
     setup.node.grace_seconds = arguments.grace.unwrap_or(setup.node.grace_seconds);
     let inherited =

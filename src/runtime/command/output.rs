@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::runtime::protocol::Shows;
 use crate::runtime::{Decision, Identity};
 use crate::value::{Numbers, Shown, json_line};
 
@@ -45,6 +46,10 @@ struct Line<'a> {
 }
 
 impl Format {
+    pub fn shows(self) -> Shows {
+        if self.no_vector { Shows::ValueOnly } else { Shows::Everything }
+    }
+
     pub fn line(self, identity: &Identity, decision: &Decision) -> String {
         let (Identity { input, output, .. }, numbers) = (identity, self.quoting.numbers());
         let previous = decision.previous.as_ref().map(|it| output.show(it, numbers));

@@ -12,7 +12,7 @@ use super::watchdog::Watchdog;
 use super::{Decision, Failure, NodeError};
 use crate::runtime::link::LinkEvent;
 use crate::runtime::metrics::{Metrics, raise};
-use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId};
+use crate::runtime::protocol::{self, Cluster, Offence, Outcome, ProcessId, Shows};
 use crate::runtime::store::Store;
 use crate::runtime::stream::{Muting, Offer, Stream};
 
@@ -32,6 +32,7 @@ pub struct Driver {
     undelivered: Option<u64>,
     /// The last that Λ was applied to before its delivery, so as not to do that twice.
     recalled: Option<Decision>,
+    shows: Shows,
     last_turn: u64,
     watchdog: Watchdog,
 }
@@ -43,6 +44,7 @@ impl Driver {
         store: Store,
         metrics: Arc<Metrics>,
         first: Option<u64>,
+        shows: Shows,
     ) -> Self {
         let (links, started) = (vec![None; cluster.electorate().members()], Instant::now());
         let permits = links.iter().map(|_| Vec::new()).collect();
@@ -57,6 +59,7 @@ impl Driver {
             started,
             undelivered: first,
             recalled: None,
+            shows,
             last_turn: first.map_or(0, |first| first - 1),
         }
     }
@@ -124,7 +127,7 @@ impl Driver {
             None => stored(&mut self.store, instance)?,
         };
         let Outcome { value, vector, previous } =
-            self.cluster.outcome(&decision).map_err(Failure::unusable)?;
+            self.cluster.outcome_showing(&decision, self.shows).map_err(Failure::unusable)?;
         let (time, certificate) =
             (self.cluster.time(&decision), self.cluster.certificate(&decision));
         Ok(Decision { instance, value, vector, previous, time, certificate })

@@ -15,7 +15,7 @@ use crate::runtime::config::{Address, ClusterFile, ConfigError, LAST_FIRST, Node
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
-use crate::runtime::protocol::Member;
+use crate::runtime::protocol::{Member, Shows};
 use crate::runtime::store::{Owner, Store, mark};
 use crate::runtime::stream::{Cadence, Limits, PACKET_OVERHEAD, Stream};
 use crate::runtime::{Property, Protocol};
@@ -26,6 +26,7 @@ pub struct Setup {
     pub node: NodeFile,
     /// For a node that will never be restarted: it listens here and keeps its state in memory.
     pub ephemeral: Option<TcpListener>,
+    pub shows: Shows,
 }
 
 impl Setup {
@@ -49,7 +50,7 @@ impl Setup {
             let reason = format!("`retain` must be at least {least}, which is four windows");
             return Err(ConfigError::Invalid { path: config.into(), reason }.into());
         }
-        Ok(Self { property, cluster, node, ephemeral: None })
+        Ok(Self { property, cluster, node, ephemeral: None, shows: Shows::Everything })
     }
 
     /// Without an instance to start from, a live node takes the current one, and any other the first.
@@ -113,7 +114,7 @@ impl Setup {
     /// that has yet to remember its votes.
     async fn join_cluster(self, node: &mut Node, first: Option<u64>) -> Result<Driver, Failure> {
         let store = if self.ephemeral.is_some() { Store::default() } else { self.open_state()? };
-        let Self { property, cluster: file, node: own, ephemeral: listener } = self;
+        let Self { property, cluster: file, node: own, ephemeral: listener, shows } = self;
         let cluster = Arc::new(file.cluster(property)?);
         let secrets = SecretKeys { key: own.secret_key.clone(), share: own.secret_share };
         let member = Arc::new(Member::new(cluster.clone(), secrets)?);
@@ -157,7 +158,7 @@ impl Setup {
         services.links = Some(Links::start(listener, &file.nodes, id, &own.secret_key, context)?);
         node.cluster = Some(cluster.clone());
         tracing::info!(node = %id, %address, next = stream.status().next, "started");
-        Ok(Driver::new(cluster, stream, store, metrics, first))
+        Ok(Driver::new(cluster, stream, store, metrics, first, shows))
     }
 }
 

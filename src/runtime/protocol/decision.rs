@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::encoding::{decode, encode};
 use super::quad::{Phase, QuorumCertificate};
 use super::{Cluster, DecodeError, FORMAT_VERSION, Protocol, Vector};
-use crate::value::{Configuration, Value};
+use crate::value::{Configuration, Encoded, Value};
 
 /// What an instance of vector consensus decided.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +23,13 @@ pub struct Outcome {
     pub previous: Option<Value>,
     /// Λ of both.
     pub value: Value,
+}
+
+/// How much of an [`Outcome`] is filled in. Decoding a long vector costs about as much as Λ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shows {
+    Everything,
+    ValueOnly,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -58,6 +65,14 @@ impl Decision {
 impl Cluster {
     /// Applies Λ, without looking at the certificate.
     pub fn outcome(&self, decision: &Decision) -> Result<Outcome, DecisionError> {
+        self.outcome_showing(decision, Shows::Everything)
+    }
+
+    pub fn outcome_showing(
+        &self,
+        decision: &Decision,
+        shows: Shows,
+    ) -> Result<Outcome, DecisionError> {
         let mut vector = vec![None; self.electorate().members()];
         if !decision.vector.has_shape(self) {
             return Err(self.bad_vector());
@@ -67,8 +82,13 @@ impl Cluster {
         }
         let committee = self.electorate().committee();
         let previous = self.open_previous(&decision.vector).ok_or(DecisionError::Undefined)?;
-        let value = self.property().decide(committee, &vector, previous.as_ref());
-        Ok(Outcome { value: value.ok_or(DecisionError::Undefined)?, vector, previous })
+        let value = self.property().decide(committee, &vector, previous);
+        let shown = |it: Option<Encoded>| it.filter(|_| shows == Shows::Everything)?.value();
+        Ok(Outcome {
+            value: value.ok_or(DecisionError::Undefined)?,
+            vector: vector.into_iter().map(shown).collect(),
+            previous: shown(previous),
+        })
     }
 
     /// Checks that this cluster decided the vector in `instance`, and applies Λ.

@@ -16,9 +16,13 @@ pub struct DecodeError;
 pub(super) fn encode(value: &impl Serialize) -> Vec<u8> {
     // A buffer that grows would copy a long vector several times.
     let mut bytes = Vec::with_capacity(encoded_bytes(value));
-    postcard::to_io(value, &mut bytes)
-        .expect("postcard fails only on a full buffer or a sequence of unknown length");
+    append(value, &mut bytes);
     bytes
+}
+
+pub(super) fn append(value: &impl Serialize, bytes: &mut Vec<u8>) {
+    postcard::to_io(value, bytes)
+        .expect("postcard fails only on a full buffer or a sequence of unknown length");
 }
 
 /// The length of [`encode`].

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::compact::{CompactMessage, CompactRecord};
 use super::dbft::{BroadcastStep, DbftMessage};
-use super::encoding::{DecodeError, decode, encode, encoded_bytes};
+use super::encoding::{DecodeError, append, decode, encode, encoded_bytes};
 use super::quad::{QuadMessage, QuadRecord};
 use super::{Decision, ProcessId, Proposal, Vector};
 use crate::runtime::crypto::Signature;
@@ -59,6 +59,10 @@ impl Message {
 
     pub fn encode(&self) -> Vec<u8> {
         encode(self)
+    }
+
+    pub fn append_to(&self, bytes: &mut Vec<u8>) {
+        append(self, bytes);
     }
 
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {

@@ -37,7 +37,7 @@ mod vector;
 
 pub use batch::Batch;
 pub use cluster::{Cluster, Member, Settings, SetupError, SignatureCounts};
-pub use decision::{Decision, DecisionError, Outcome};
+pub use decision::{Decision, DecisionError, Outcome, Shows};
 pub use electorate::{Backers, Electorate, Support, Weight};
 pub use encoding::{DecodeError, FORMAT_VERSION};
 pub use instance::Instance;

@@ -7,7 +7,7 @@
 use super::planted::Bug;
 use super::{Cluster, ProposalError, Vector};
 use crate::runtime::crypto::Blob;
-use crate::value::{Domain, Value};
+use crate::value::{Domain, Encoded, Value};
 
 /// No bytes for `None`, or else a 1 and the encoding of the decision.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,10 +51,10 @@ impl Cluster {
     }
 
     /// The outer `None` is for bytes that only more than `t` faulty members can agree on.
-    pub(super) fn open_previous(&self, vector: &Vector) -> Option<Option<Value>> {
+    pub(super) fn open_previous<'a>(&'a self, vector: &'a Vector) -> Option<Option<Encoded<'a>>> {
         match self.agreed_previous(vector) {
             [] => Some(None),
-            [1, encoded @ ..] => self.property().identity().output.decode(encoded).ok().map(Some),
+            [1, encoded @ ..] => self.property().identity().output.check(encoded).map(Some),
             _ => None,
         }
     }

@@ -8,7 +8,7 @@ use super::certificate::Statement;
 use super::encoding::encode;
 use super::{Cluster, ProcessId};
 use crate::runtime::crypto::{Blob, Digest, Signature};
-use crate::value::Value;
+use crate::value::{Encoded, Value};
 
 /// A value in its canonical encoding. One from the network may be any bytes at all.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,18 +110,14 @@ impl Cluster {
     }
 
     /// The value of a proposal, or `None` if it counts as never sent.
-    pub(super) fn open(&self, proposal: &Proposal) -> Option<Value> {
+    pub(super) fn open<'a>(&'a self, proposal: &'a Proposal) -> Option<Encoded<'a>> {
         let property = self.property();
-        let value = property.identity().input.decode(self.encoded_value(proposal)?).ok()?;
-        (property.accepts_whole_type() || property.accepts(&value)).then_some(value)
+        let encoded = property.identity().input.check(self.encoded_value(proposal)?)?;
+        (property.accepts_whole_type() || property.accepts(&encoded.value()?)).then_some(encoded)
     }
 
     pub(super) fn accepts(&self, proposal: &Proposal) -> bool {
-        let input = &self.property().identity().input;
-        match self.property().accepts_whole_type() {
-            true => self.encoded_value(proposal).is_some_and(|bytes| input.is_encoding(bytes)),
-            false => self.open(proposal).is_some(),
-        }
+        self.open(proposal).is_some()
     }
 
     pub(super) fn accepts_vector(&self, vector: &Vector) -> bool {

@@ -42,6 +42,11 @@ pub(super) struct Contents {
     pub is_sealed: bool,
 }
 
+pub(super) fn frame_bytes(entries: &[Entry]) -> usize {
+    let parts = entries.iter().map(Entry::parts);
+    FRAME_HEAD_BYTES + parts.map(|(head, bytes)| head.len() + bytes.len()).sum::<usize>()
+}
+
 pub(super) fn write_frame(out: &mut impl Write, entries: &[Entry]) -> io::Result<()> {
     let (mut length, mut hasher) = (0, crc32fast::Hasher::new());
     for (head, bytes) in entries.iter().map(Entry::parts) {

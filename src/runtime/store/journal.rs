@@ -9,12 +9,16 @@ use super::format::Contents;
 use super::{Disk, DiskFile, Entry, Owner, StoreError, format};
 use crate::runtime::protocol::planted::Bug;
 
+const LONG_APPEND_BYTES: u64 = 128 << 10;
+const LONG_FACTOR: u64 = 8;
+
 pub(super) struct Journal {
     disk: Arc<dyn Disk>,
     path: PathBuf,
     owner: Owner,
     file: Box<dyn DiskFile>,
     growth: u64,
+    appends: u64,
 }
 
 impl Journal {
@@ -35,7 +39,7 @@ impl Journal {
         // syncing it, and this one is about to act on it.
         file.sync().at(&path)?;
         format::sync_name(&*disk, &path)?;
-        let mut journal = Self { disk, path, owner, file, growth: sound_bytes };
+        let mut journal = Self { disk, path, owner, file, growth: sound_bytes, appends: 0 };
         if !contents.is_sealed {
             journal.seal()?;
         }
@@ -43,6 +47,7 @@ impl Journal {
     }
 
     pub fn append(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
+        self.appends += 1;
         self.write(entries)?;
         if !Bug::UnsyncedAppend.is_planted() {
             self.file.sync().at(&self.path)?;
@@ -56,7 +61,7 @@ impl Journal {
     }
 
     fn write(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
-        let mut frame = Vec::new();
+        let mut frame = Vec::with_capacity(format::frame_bytes(entries));
         format::write_frame(&mut frame, entries).at(&self.path)?;
         self.growth += frame.len() as u64;
         self.file.write_all(&frame).at(&self.path)
@@ -65,12 +70,14 @@ impl Journal {
     pub fn replace(&mut self, entries: &[Entry]) -> Result<(), StoreError> {
         format::create(&*self.disk, &self.path, self.owner, entries)?;
         self.file = self.disk.append_to(&self.path).at(&self.path)?;
-        self.growth = 0;
+        (self.growth, self.appends) = (0, 0);
         Ok(())
     }
 
-    /// The bytes appended since the journal was last replaced, at most.
-    pub fn growth(&self) -> u64 {
-        self.growth
+    /// Whether it has grown by `usual` bytes since it was last replaced. A journal of long entries
+    /// may grow further, or it would be rewritten for each instance.
+    pub fn is_due(&self, usual: u64) -> bool {
+        let has_long_entries = self.growth > self.appends.saturating_mul(LONG_APPEND_BYTES);
+        self.growth >= if has_long_entries { usual.saturating_mul(LONG_FACTOR) } else { usual }
     }
 }

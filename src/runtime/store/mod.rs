@@ -148,8 +148,7 @@ impl Store {
     /// Makes all of `entries` durable, or none. After an error the store must be dropped.
     pub fn commit(&mut self, entries: Vec<Entry>) -> Result<(), StoreError> {
         // Before the new entries, since the newest decisions are about to be read.
-        if self.files.as_ref().is_some_and(|files| files.journal.growth() >= files.checkpoint_bytes)
-        {
+        if self.files.as_ref().is_some_and(|files| files.journal.is_due(files.checkpoint_bytes)) {
             self.checkpoint()?;
         }
         if let Some(files) = &mut self.files {

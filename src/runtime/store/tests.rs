@@ -225,3 +225,18 @@ fn no_input_makes_the_decoder_panic_or_hold_more_than_it_read() {
     }
     assert!(accepted > 100, "only {accepted} inputs got past the checksums");
 }
+
+#[test]
+fn a_journal_of_long_entries_is_rewritten_less_often_but_still_bounded() {
+    for (entry_bytes, before_first_checkpoint) in [(64 << 10, 32), (1 << 20, 16)] {
+        let directory = tempfile::tempdir().unwrap();
+        let mut store = Store::open(directory.path(), OWNER).unwrap();
+        let is_archived = |&instance: &u64| {
+            let decision = Entry::Decision { instance, bytes: vec![7; entry_bytes] };
+            let bounds = Entry::Bounds(Bounds { oldest: 1, live: instance + 1 });
+            store.commit(vec![decision, bounds]).unwrap();
+            !store.recent().decisions.contains_key(&1)
+        };
+        assert_eq!((1..100).find(is_archived), Some(before_first_checkpoint + 1));
+    }
+}

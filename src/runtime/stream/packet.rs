@@ -47,19 +47,21 @@ impl Packet {
     }
 
     pub fn frame(&self) -> Vec<u8> {
-        let (tag, numbers, message) = match self {
+        let (tag, numbers) = match self {
             Self::Status(Status { oldest, live, limit, next }) => {
-                (STATUS, &[*oldest, *live, *limit, *next][..], Vec::new())
+                (STATUS, &[*oldest, *live, *limit, *next][..])
             }
-            Self::Fetch { from, until } => (FETCH, &[*from, *until][..], Vec::new()),
-            Self::Protocol { instance, message } => (PROTOCOL, &[*instance][..], message.encode()),
+            Self::Fetch { from, until } => (FETCH, &[*from, *until][..]),
+            Self::Protocol { instance, .. } => (PROTOCOL, &[*instance][..]),
         };
-        let length = 1 + 8 * numbers.len() + message.len();
+        let length = 1 + 8 * numbers.len() + self.message().map_or(0, Message::encoded_bytes);
         let mut frame = Vec::with_capacity(4 + length);
         frame.extend(u32::try_from(length).unwrap_or(u32::MAX).to_be_bytes());
         frame.push(tag);
         frame.extend(numbers.iter().flat_map(|number| number.to_be_bytes()));
-        frame.extend(message);
+        if let Some(message) = self.message() {
+            message.append_to(&mut frame);
+        }
         frame
     }
 

@@ -43,7 +43,7 @@ pub mod runtime {
 /// `question` is `t`, the stakes, the vector and the previous decision.
 pub fn decide(
     identity: runtime::Identity,
-    lambda: fn(&value::Committee, &[Option<value::Value>], Option<&value::Value>) -> Option<value::Value>,
+    lambda: fn(&value::Committee, &[Option<value::Encoded>], Option<value::Encoded>) -> Option<value::Value>,
     question: &str,
 ) -> String {
     let (t, stakes, vector, previous): (usize, Vec<u64>, String, Option<String>) =
@@ -55,7 +55,12 @@ pub fn decide(
         int.bounds = None;
     }
     let committee = value::Committee::by_stake(&stakes, t).unwrap();
-    let decision = lambda(&committee, &input.parse_proposals(&vector).unwrap(), previous.as_ref());
+    let vector = input.parse_proposals(&vector).unwrap();
+    let vector: Vec<_> = vector.iter().map(|slot| Some(input.encode(slot.as_ref()?))).collect();
+    let vector: Vec<_> = vector.iter().map(|slot| Some(input.check(slot.as_ref()?).unwrap())).collect();
+    let previous = previous.map(|value| identity.output.encode(&value));
+    let previous = previous.as_ref().map(|bytes| identity.output.check(bytes).unwrap());
+    let decision = lambda(&committee, &vector, previous);
     decision.map_or("none".into(), |decision| identity.output.spell(&decision))
 }
 "#;

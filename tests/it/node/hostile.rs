@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use valc::runtime::{Identity, Node, Property, Protocol};
-use valc::value::{Committee, Domain, Size, Value};
+use valc::value::{Committee, Domain, Encoded, Size, Value};
 
 use super::median;
 use super::processes::*;
@@ -20,7 +20,7 @@ impl Property for Impostor {
         None
     }
 
-    fn decide(&self, _: &Committee, _: &[Option<Value>], _: Option<&Value>) -> Option<Value> {
+    fn decide(&self, _: &Committee, _: &[Option<Encoded>], _: Option<Encoded>) -> Option<Value> {
         None
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use valc::runtime::{Identity, Property};
-use valc::value::{Committee, Domain, IntDomain, Size, Sizes, Value};
+use valc::value::{Committee, Domain, Encoded, IntDomain, Size, Sizes, Value};
 
 /// The lower median of `u32` proposals.
 struct Median(Identity);
@@ -17,10 +17,15 @@ impl Property for Median {
         None
     }
 
-    fn decide(&self, _: &Committee, vector: &[Option<Value>], _: Option<&Value>) -> Option<Value> {
-        let mut entries: Vec<_> = vector.iter().flatten().collect();
+    fn decide(
+        &self,
+        _: &Committee,
+        vector: &[Option<Encoded>],
+        _: Option<Encoded>,
+    ) -> Option<Value> {
+        let mut entries: Vec<_> = vector.iter().flatten().filter_map(|it| it.value()).collect();
         entries.sort();
-        entries.get(entries.len().checked_sub(1)? / 2).copied().cloned()
+        entries.get(entries.len().checked_sub(1)? / 2).cloned()
     }
 }
 

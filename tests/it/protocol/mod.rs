@@ -21,7 +21,7 @@ use valc::runtime::protocol::{
     Recipient, Record, Settings, Step, Timer,
 };
 use valc::runtime::{Identity, Property};
-use valc::value::{Committee, Domain, IntDomain, Size, Sizes, Value};
+use valc::value::{Committee, Domain, Encoded, IntDomain, Size, Sizes, Value};
 
 const PROTOCOLS: [Protocol; 3] = [Protocol::Quad, Protocol::Dbft, Protocol::Compact];
 
@@ -37,8 +37,13 @@ impl Property for Least {
         None
     }
 
-    fn decide(&self, _: &Committee, vector: &[Option<Value>], _: Option<&Value>) -> Option<Value> {
-        vector.iter().flatten().min().cloned()
+    fn decide(
+        &self,
+        _: &Committee,
+        vector: &[Option<Encoded>],
+        _: Option<Encoded>,
+    ) -> Option<Value> {
+        vector.iter().flatten().filter_map(|it| it.value()).min()
     }
 }
 
