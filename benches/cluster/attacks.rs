@@ -12,7 +12,7 @@ use crate::engines::{Engine, Spec};
 use crate::hostile::{Attack, Flood, Hostile};
 use crate::load::Cluster;
 use crate::setup::Setup;
-use crate::{Result, WINDOWS};
+use crate::{Result, WINDOW};
 
 const RUN: Duration = Duration::from_secs(8);
 const PAIRS: usize = 5;
@@ -59,7 +59,7 @@ fn on_sockets(engine: Engine, attack: Option<Attack>) -> Result<f64> {
     let mut cluster = Cluster::start(Setup { running: 3, ..Setup::of(engine, 4) })?;
     let hostile = attack.map(|attack| Hostile::start(attack, engine, cluster.directory()));
     let _hostile = hostile.transpose()?;
-    let rate = cluster.run_for(WINDOWS[0], RUN)?.rate;
+    let rate = cluster.run_for(WINDOW, RUN)?.rate;
     if let Some((metric, least)) = attack.map(Attack::evidence)
         && cluster.metric(1, metric)? < least
     {
@@ -78,7 +78,7 @@ fn tied(adversary: Adversary, seed: u64) -> Result<f64> {
         protocol: Protocol::Dbft,
         adversary,
         network: Some(NetworkKind::Tied),
-        stream: Some(StreamOptions { instances: 5_000, is_live: false, window: Some(WINDOWS[0]) }),
+        stream: Some(StreamOptions { instances: 5_000, is_live: false, window: Some(WINDOW) }),
         ..Options::default()
     };
     let simulator = Simulator::new(Model::new(spec, Size::new(4, 1)?, lambda)?, options)?;

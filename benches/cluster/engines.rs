@@ -84,7 +84,7 @@ pub fn build_all() -> Result<()> {
     Engine::QUAD.build(Spec::Price)?;
     Engine::QUAD.build(Spec::Prices)?;
     Engine::DBFT.build(Spec::Price)?;
-    Engine::Simplex(simplex::FOR_STREAM).build(Spec::Price)?;
+    Engine::Simplex(simplex::BATCHED).build(Spec::Price)?;
     succeed(&mut cargo("benches/hbbft"))
 }
 

@@ -16,9 +16,8 @@ pub fn run() -> Result<()> {
         "\n| Links | Lines ahead | Engine | Values/s (least to most) | Median latency (ms) | \
          Bytes a decision | CPU a decision (ms) |\n|---|--:|---|--:|--:|--:|--:|"
     );
-    let [rotating, stable] = simplex::FOR_KEYS.map(Engine::Simplex);
     for (is_delayed, depth) in [(false, 1), (false, WINDOW), (true, 1), (true, WINDOW)] {
-        for engine in [Engine::QUAD, rotating, stable] {
+        for engine in [Engine::QUAD, Engine::Simplex(simplex::BATCHED)] {
             let setup =
                 Setup { spec: Spec::Prices, window: WINDOW, is_delayed, ..Setup::of(engine, 4) };
             let runs = Cluster::warmed_up(setup, depth)?.run_thrice(depth, RUN)?;

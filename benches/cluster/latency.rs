@@ -17,7 +17,7 @@ pub fn run(sizes: &[usize]) -> Result<()> {
          Delayed: median, p90 (ms) | In link delays |\n|--:|---|--:|--:|--:|--:|",
         relay::actual_delay()?
     );
-    let [rotating, stable] = simplex::FOR_LATENCY.map(Engine::Simplex);
+    let [rotating, stable] = simplex::UNBATCHED.map(Engine::Simplex);
     for &n in sizes {
         for engine in [Engine::QUAD, rotating, stable, Engine::DBFT] {
             let plain = alone(Setup::of(engine, n))?;

@@ -31,8 +31,8 @@ use valc::runtime::Protocol;
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const SIZES: [usize; 3] = [4, 16, 31];
-/// The default, and one that favours throughput.
-const WINDOWS: [u64; 2] = [32, 128];
+/// The default.
+const WINDOW: u64 = 32;
 const RUN: Duration = Duration::from_secs(5);
 
 fn main() -> Result<()> {

@@ -9,7 +9,7 @@ use valc::runtime::config::{NodeFile, Tuning};
 
 use crate::engines::{Engine, Spec, succeed};
 use crate::relay::{Relays, loopback};
-use crate::{Result, WINDOWS};
+use crate::{Result, WINDOW};
 
 /// Each is the first node's. The others count up from it.
 pub const BASE_PORT: u16 = 17001;
@@ -38,7 +38,7 @@ impl Setup {
             engine,
             n,
             running: n,
-            window: WINDOWS[0],
+            window: WINDOW,
             delta_ms: Tuning::default().delta_ms,
             spec: Spec::Price,
             period: None,

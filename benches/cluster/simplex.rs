@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::engines::{Engine, Spec};
 use crate::load::Cluster;
 use crate::setup::Setup;
-use crate::{Result, WINDOWS, keyed};
+use crate::{Result, WINDOW, keyed, stream};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Settings {
@@ -21,15 +21,12 @@ pub struct Settings {
 const LONG_TERM: u32 = 1_000_000;
 const ROTATING: Settings = Settings { term: 1, optimistic_views: 0, batch: 1, threads: 1 };
 const STABLE: Settings = Settings { term: LONG_TERM, ..ROTATING };
-const OPTIMISTIC: Settings = Settings { optimistic_views: 4, threads: 2, ..STABLE };
-const BATCH: u8 = 128;
+const OPTIMISTIC: Settings = Settings { optimistic_views: 32, threads: 2, ..STABLE };
+const BATCH: u8 = u8::MAX;
 
 /// The best of the sweep. Where it cannot tell two kinds of leader apart, both are measured.
-pub const FOR_LATENCY: [Settings; 2] = [ROTATING, OPTIMISTIC];
-pub const FOR_STREAM: Settings = ROTATING;
-pub const FOR_BATCHES: Settings = Settings { batch: BATCH, threads: 2, ..ROTATING };
-pub const FOR_KEYS: [Settings; 2] =
-    [Settings { batch: BATCH, ..ROTATING }, Settings { batch: BATCH, ..OPTIMISTIC }];
+pub const UNBATCHED: [Settings; 2] = [ROTATING, OPTIMISTIC];
+pub const BATCHED: Settings = Settings { batch: BATCH, threads: 2, ..STABLE };
 
 impl fmt::Display for Settings {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -61,7 +58,7 @@ pub fn sweep(sizes: &[usize]) -> Result<()> {
         "\n| n | Spec | Settings | Alone (ms) | A stream (decisions/s) | With batches |\n\
          |--:|---|---|--:|--:|--:|"
     );
-    let prices = sizes.iter().map(|&n| (n, Spec::Price, WINDOWS[1]));
+    let prices = sizes.iter().map(|&n| (n, Spec::Price, stream::wide_window(n)));
     for (n, spec, window) in prices.chain([(4, Spec::Prices, keyed::WINDOW)]) {
         for settings in candidates() {
             let start = |settings| {
@@ -70,7 +67,7 @@ pub fn sweep(sizes: &[usize]) -> Result<()> {
             };
             let mut cluster = start(settings)?;
             let alone = cluster.run_for(1, RUN)?.median_ms;
-            let stream = cluster.run_for(window, RUN)?.rate;
+            let stream = cluster.run_for(window.min(WINDOW), RUN)?.rate;
             drop(cluster);
             let batches = Settings { batch: BATCH, ..settings };
             let batched = start(batches)?.run_for(window, RUN)?.rate;

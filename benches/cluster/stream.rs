@@ -6,7 +6,7 @@ use crate::engines::Engine;
 use crate::load::Cluster;
 use crate::setup::Setup;
 use crate::signatures::{self, Costs};
-use crate::{Result, WINDOWS, simplex};
+use crate::{Result, WINDOW, simplex};
 
 const RUN: Duration = Duration::from_secs(2);
 /// A full window takes longer than a view of the default δ lasts. This is simplex's timeout too.
@@ -47,15 +47,21 @@ pub fn run(sizes: &[usize]) -> Result<()> {
     Ok(())
 }
 
-fn setups(n: usize) -> [Setup; 5] {
-    let [usual, wide] = WINDOWS;
+/// It favours throughput, and is worked through in about a second.
+pub fn wide_window(n: usize) -> u64 {
+    (2048 / n as u64).max(128)
+}
+
+fn setups(n: usize) -> [Setup; 6] {
+    let (usual, wide) = (WINDOW, wide_window(n));
     let quad = Setup { delta_ms: QUAD_DELTA_MS, ..Setup::of(Engine::QUAD, n) };
     let simplex = |settings| Setup::of(Engine::Simplex(settings), n);
     [
         Setup { window: usual, ..quad },
         Setup { window: wide, ..quad },
-        Setup { window: wide, ..simplex(simplex::FOR_STREAM) },
-        Setup { window: wide, ..simplex(simplex::FOR_BATCHES) },
+        Setup { window: usual, ..simplex(simplex::UNBATCHED[0]) },
+        Setup { window: usual, ..simplex(simplex::UNBATCHED[1]) },
+        Setup { window: wide, ..simplex(simplex::BATCHED) },
         Setup { window: usual, ..Setup::of(Engine::DBFT, n) },
     ]
 }
