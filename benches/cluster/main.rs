@@ -20,6 +20,7 @@ mod setup;
 mod signatures;
 mod simplex;
 mod stream;
+mod sweep;
 
 use std::time::Duration;
 
@@ -45,7 +46,7 @@ fn main() -> Result<()> {
         engines::build_all()?;
     }
     if wants("simplex-settings") {
-        simplex::sweep(sizes)?;
+        sweep::run(sizes)?;
     }
     if wants("latency") {
         latency::run(sizes)?;

@@ -1,12 +1,6 @@
-//! The settings of the simplex example, and the sweep that finds the best for each workload.
+//! The settings of the simplex example.
 
 use std::fmt;
-use std::time::Duration;
-
-use crate::engines::{Engine, Spec};
-use crate::load::Cluster;
-use crate::setup::Setup;
-use crate::{Result, WINDOW, keyed, stream};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Settings {
@@ -22,11 +16,10 @@ const LONG_TERM: u32 = 1_000_000;
 const ROTATING: Settings = Settings { term: 1, optimistic_views: 0, batch: 1, threads: 1 };
 const STABLE: Settings = Settings { term: LONG_TERM, ..ROTATING };
 const OPTIMISTIC: Settings = Settings { optimistic_views: 32, threads: 2, ..STABLE };
-const BATCH: u8 = u8::MAX;
 
 /// The best of the sweep. Where it cannot tell two kinds of leader apart, both are measured.
 pub const UNBATCHED: [Settings; 2] = [ROTATING, OPTIMISTIC];
-pub const BATCHED: Settings = Settings { batch: BATCH, threads: 2, ..STABLE };
+pub const BATCHED: Settings = Settings { threads: 2, ..STABLE }.batched();
 
 impl fmt::Display for Settings {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -36,6 +29,10 @@ impl fmt::Display for Settings {
 }
 
 impl Settings {
+    pub const fn batched(self) -> Self {
+        Self { batch: u8::MAX, ..self }
+    }
+
     pub fn flags(self) -> String {
         let Self { term, optimistic_views, batch, threads } = self;
         format!(
@@ -45,35 +42,9 @@ impl Settings {
     }
 }
 
-fn candidates() -> Vec<Settings> {
+pub fn candidates() -> Vec<Settings> {
     let optimistic = |optimistic_views| Settings { optimistic_views, ..STABLE };
     let leaders = [ROTATING, STABLE, optimistic(4), optimistic(32)];
     let on = |threads| leaders.map(|settings| Settings { threads, ..settings });
     [on(1), on(2)].concat()
-}
-
-pub fn sweep(sizes: &[usize]) -> Result<()> {
-    const RUN: Duration = Duration::from_secs(2);
-    println!(
-        "\n| n | Spec | Settings | Alone (ms) | A stream (decisions/s) | With batches |\n\
-         |--:|---|---|--:|--:|--:|"
-    );
-    let prices = sizes.iter().map(|&n| (n, Spec::Price, stream::wide_window(n)));
-    for (n, spec, window) in prices.chain([(4, Spec::Prices, keyed::WINDOW)]) {
-        for settings in candidates() {
-            let start = |settings| {
-                let setup = Setup { spec, window, ..Setup::of(Engine::Simplex(settings), n) };
-                Cluster::warmed_up(setup, 1)
-            };
-            let mut cluster = start(settings)?;
-            let alone = cluster.run_for(1, RUN)?.median_ms;
-            let stream = cluster.run_for(window.min(WINDOW), RUN)?.rate;
-            drop(cluster);
-            let batches = Settings { batch: BATCH, ..settings };
-            let batched = start(batches)?.run_for(window, RUN)?.rate;
-            let flags = settings.flags();
-            println!("| {n} | {spec:?} | `{flags}` | {alone:.1} | {stream:.0} | {batched:.0} |");
-        }
-    }
-    Ok(())
 }

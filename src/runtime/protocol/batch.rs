@@ -4,8 +4,7 @@
 //! driver that has several messages at hand shows them to a [`Batch`] first, and then handles them
 //! as usual. That changes how long they take, and nothing else.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::{Mutex, PoisonError};
+use std::collections::HashMap;
 
 use super::certificate::{Certificate, Statement};
 use super::cluster::Signatures;
@@ -19,21 +18,6 @@ pub struct Batch {
     signatures: Signatures,
     /// By instance and phase, the weight of those that count towards a quorum that this node is collecting.
     collected: HashMap<(u64, Option<u8>), Weight>,
-}
-
-/// Each leader and voter that have once disagreed on the vector of a first view. One of the two is
-/// faulty, but neither can be muted, so such votes stay out of the batches that they would spoil.
-#[derive(Default)]
-pub(super) struct Disputes(Mutex<HashSet<(ProcessId, ProcessId)>>);
-
-impl Disputes {
-    pub fn add(&self, leader: ProcessId, voter: ProcessId) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).insert((leader, voter));
-    }
-
-    pub fn contains(&self, leader: ProcessId, voter: ProcessId) -> bool {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).contains(&(leader, voter))
-    }
 }
 
 impl Batch {

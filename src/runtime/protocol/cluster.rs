@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::batch::Disputes;
 use super::compact::code::MAX_SYMBOLS;
+use super::disputes::Disputes;
 use super::encoding::encode;
 use super::statement::{SignedBytes, Statement};
 use super::{Electorate, FORMAT_VERSION, Layout, ProcessId, Protocol};

@@ -17,6 +17,7 @@ pub mod compact;
 mod context;
 pub mod dbft;
 mod decision;
+mod disputes;
 mod electorate;
 mod encoding;
 mod instance;
