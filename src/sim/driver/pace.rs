@@ -50,9 +50,10 @@ impl Pace {
     pub fn new(world: &World<'_>, workload: &Workload) -> Self {
         let Workload { instances: count, is_live, limits, .. } = *workload;
         let each = deltas_per_instance(world).saturating_mul(DELTA);
+        let at_once = if world.cast.model.layout().has_previous { 1 } else { limits.window };
         let (rounds, round) = match is_live {
             true => (count, each.saturating_add(PERIOD)),
-            false => (count.div_ceil(limits.window), each),
+            false => (count.div_ceil(at_once), each),
         };
         // Nodes need a few timeouts to agree on whom to pass over.
         let learning = 4 * epoch_length(&world.cast.electorate);

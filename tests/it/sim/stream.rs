@@ -24,6 +24,16 @@ fn every_protocol_keeps_one_history_going_against_each_adversary() {
 }
 
 #[test]
+fn instances_that_read_previous_are_each_allowed_their_time() {
+    let spec = "validity Step input 0..=5
+        decide match previous { Some(last) => max(last, median(vector)), None => median(vector) }";
+    let stream = Some(StreamOptions { instances: 16, is_live: false, window: Some(16) });
+    let network = Some(NetworkKind::Late);
+    let options = Options { stream, network, ..against(Protocol::Compact, Adversary::None) };
+    survives(spec, (4, 1), options, 1);
+}
+
+#[test]
 fn the_same_seed_gives_the_same_stream() {
     let options = in_stream(Protocol::Quad, Adversary::All, true);
     let [one, other] = [(); 2].map(|()| simulator(RANGE, (4, 1), options.clone()));
@@ -36,13 +46,13 @@ fn the_same_seed_gives_the_same_stream() {
 
 #[test]
 fn a_member_that_is_late_or_keeps_dbft_tied_costs_little_more_than_an_absent_one() {
-    for (protocol, attack, network) in [
-        (Protocol::Quad, Adversary::Late, NetworkKind::Fast),
-        (Protocol::Dbft, Adversary::Tie, NetworkKind::Tied),
+    for (protocol, attack, network, instances) in [
+        (Protocol::Quad, Adversary::Late, NetworkKind::Fast, 3000),
+        (Protocol::Dbft, Adversary::Tie, NetworkKind::Tied, 500),
     ] {
         let per_decision = |adversary| {
-            // Noticing the member costs about 7δ. The run must also outlast its first ban.
-            let stream = Some(StreamOptions { instances: 1000, is_live: false, window: Some(8) });
+            // Agreeing to pass over a late member costs up to about 23δ, once.
+            let stream = Some(StreamOptions { instances, is_live: false, window: Some(8) });
             let options =
                 Options { stream, network: Some(network), ..against(protocol, adversary) };
             survives(RANGE, (4, 1), options, 1).per_decision
