@@ -13,6 +13,7 @@ demo:
 
 test:
 	@scripts/setup test
+	cd tests/evm && npm ci --no-audit --no-fund --ignore-scripts
 	cargo test --locked
 	cd editors/vscode && npm ci --no-audit --no-fund && VALC="$(abspath $(or $(CARGO_TARGET_DIR),target))/debug/valc" npm test
 
