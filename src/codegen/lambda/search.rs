@@ -5,8 +5,7 @@
 
 use super::code::Code;
 use super::{Generator, Result};
-use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, UnaryOp, Var};
-use crate::print;
+use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Span, UnaryOp, Var};
 use crate::value::Value;
 
 /// `key op bound`, where only `key` mentions the counted variable.
@@ -50,10 +49,10 @@ impl Generator<'_> {
             only.op = Comparison::Equal;
             is_complement = !is_complement;
         }
-        let spelled = |limit: &Limit| print::expression(&self.program.spec, limit.key);
         let Some(first) = query.limits.first() else { return Ok(None) };
-        let suits =
-            |limit: &Limit| limit.op != Comparison::NotEqual && spelled(limit) == spelled(first);
+        let suits = |limit: &Limit| {
+            limit.op != Comparison::NotEqual && unplaced(limit.key) == unplaced(first.key)
+        };
         if !query.limits.iter().all(suits) {
             return Ok(None);
         }
@@ -136,6 +135,11 @@ impl<'e> Query<'e> {
         }
         self.limits.iter().all(|limit| only_mentions(limit.key, var)).then_some(())
     }
+}
+
+/// The same wherever it stands in the file. Its text would not do: that omits a rescaling.
+fn unplaced(expr: &Expr) -> Expr {
+    Expr { span: Span::default(), ..expr.map(unplaced) }
 }
 
 fn variables(expr: &Expr) -> impl Iterator<Item = u32> {

@@ -29,6 +29,7 @@ const CHOSEN: &[(&str, &str, &str)] = &[
     ("0..=3", "10..=13", "if median(vector) >= 0 then median(vector) + 10 else 999"),
     ("i64", "i64", "min([x for x in vector if count(y in vector: y <= x) > t])"),
     ("u8", "Int", "sum([count(y in vector: x - 100 < y <= x + 300) for x in vector])"),
+    ("u32", "Int", "sum([count(y in vector: x <= y and y <= x * 1.05) for x in vector])"),
     ("Int", "Int", "count(x in vector: forall y in vector: y != x + 1)"),
     (
         "u8",
