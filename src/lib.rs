@@ -16,7 +16,6 @@
 
 mod compiler;
 mod lsp;
-mod trial;
 
 pub use compiler::{Compiler, Error, ErrorKind, Lambda};
 
@@ -55,6 +54,8 @@ pub mod source;
 pub mod stack;
 #[doc(hidden)]
 pub mod syntax;
+#[doc(hidden)]
+pub mod trial;
 #[doc(hidden)]
 pub mod types;
 #[doc(hidden)]

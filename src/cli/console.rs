@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::env;
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -12,7 +11,7 @@ use super::{Exit, Failure};
 use crate::diagnostic::{Diagnostic, Style, printable};
 use crate::json::Json;
 use crate::source::Source;
-use crate::value::stray_quotes;
+use crate::value::{Numbers, stray_quotes};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum MessageFormat {
@@ -27,7 +26,6 @@ pub enum MessageFormat {
 pub struct Console {
     style: Style,
     pub quotes_numbers: bool,
-    is_closed: AtomicBool,
 }
 
 impl Console {
@@ -39,17 +37,14 @@ impl Console {
             MessageFormat::Full => Style::Full { colour },
             MessageFormat::Short => Style::Short,
         };
-        Self { style, quotes_numbers, is_closed: AtomicBool::new(false) }
+        Self { style, quotes_numbers }
     }
 
     /// Writes a result as it is. A reader that has gone away is no error.
     pub fn print(&self, text: &str) -> Result<(), Failure> {
         let mut out = io::stdout().lock();
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                self.is_closed.store(true, Ordering::Relaxed);
-                Ok(())
-            }
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             written => written.map_err(|error| Failure::new(format!("cannot print: {error}"))),
         }
     }
@@ -63,21 +58,14 @@ impl Console {
         self.print(&format!("{json}\n"))
     }
 
-    pub fn print_value(&self, mut json: Json) -> Result<(), Failure> {
-        if self.quotes_numbers {
-            json.quote_numbers();
-        }
-        self.print(&format!("{json}\n"))
+    /// How the numbers of values are printed.
+    pub fn numbers(&self) -> Numbers {
+        if self.quotes_numbers { Numbers::Quoted } else { Numbers::Bare }
     }
 
-    /// Warns if typed-in text stands between single quotes. Returns whether it does.
-    pub fn warn_of_quotes(&self, typed: &str) -> bool {
-        stray_quotes(typed).inspect(|warning| self.note(&format!("warning: {warning}"))).is_some()
-    }
-
-    /// Whether nobody reads standard output any more.
-    pub fn is_closed(&self) -> bool {
-        self.is_closed.load(Ordering::Relaxed)
+    /// Warns if typed-in text stands between single quotes.
+    pub fn warn_of_quotes(&self, typed: &str) {
+        stray_quotes(typed).inspect(|warning| self.note(&format!("warning: {warning}")));
     }
 
     /// One line about the work, for standard error.

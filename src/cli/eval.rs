@@ -2,11 +2,11 @@
 
 use std::io;
 
-use super::vector_line::{Question, Reader};
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
-use crate::eval::Interpreter;
-use crate::runtime::text::{Line, Lines};
-use crate::value::Size;
+use crate::codegen::Program;
+use crate::eval::{self, Interpreter, Slots};
+use crate::runtime::evaluation::{Lambda, Options, answer_lines};
+use crate::value::{Question, Refusal, Scope, Signature, Size, Sizes, Value};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -15,6 +15,11 @@ pub struct Args {
 
     #[command(flatten)]
     model: ModelArg,
+}
+
+struct Interpreted {
+    program: Program,
+    sizes: Sizes,
 }
 
 pub fn run(Args { spec: args, model }: Args, console: &Console) -> Outcome {
@@ -27,26 +32,36 @@ pub fn run(Args { spec: args, model }: Args, console: &Console) -> Outcome {
         None
     };
     let program = loaded.program_for(size, flags.timeout, console)?;
-    let reader = Reader::new(&program, flags.t);
-    let unreadable = |error| Failure::new(format!("cannot read standard input: {error}"));
-    let lines = Lines::new(io::stdin().lock()).map_err(unreadable)?;
-    let (mut is_first, mut has_warned) = (true, false);
-    for line in lines.take_while(|_| !console.is_closed()) {
-        let Line { number, text } = line.map_err(unreadable)?;
-        let fail = |error: &dyn std::fmt::Display| Failure::new(format!("line {number}: {error}"));
-        let line = text.map_err(|error| fail(&error))?;
-        if line.trim().is_empty() {
-            continue;
-        }
-        if std::mem::take(&mut is_first) && program.input.is_header(&line) {
-            console
-                .note(&format!("note: line {number} has only names, and is skipped as a header"));
-            continue;
-        }
-        let Question { size, vector } = reader.read(&line).map_err(|error| fail(&error))?;
-        has_warned = has_warned || console.warn_of_quotes(&line);
-        let decision = Interpreter::new(spec, size).decide_whole(&program.lambda, &vector);
-        console.print_value(program.output.to_json(&decision.map_err(|error| fail(&error))?))?;
-    }
+    let any_size = program.any_size.as_ref().map(|any| Sizes::Any(any.proved(&program)));
+    let lambda = Interpreted { sizes: any_size.unwrap_or(Sizes::One(program.size)), program };
+    let options = Options { faults: flags.t, numbers: console.numbers() };
+    answer_lines(&lambda, options, io::stdin().lock(), io::stdout(), |line| console.note(line))
+        .map_err(Failure::new)?;
     Ok(Exit::Success)
+}
+
+impl Scope for Interpreted {
+    fn name(&self) -> &str {
+        &self.program.spec.name
+    }
+
+    fn sizes(&self) -> &Sizes {
+        &self.sizes
+    }
+
+    fn serves(&self, size: Size) -> bool {
+        self.program.serves(size)
+    }
+
+    fn signature(&self, size: Size) -> Result<Signature, Refusal> {
+        Ok(eval::signature(&self.program.spec, size)?)
+    }
+}
+
+impl Lambda for Interpreted {
+    fn decide(&self, question: &Question) -> Result<Value, Refusal> {
+        let Program { spec, lambda, .. } = &self.program;
+        let interpreter = Interpreter::new(spec, question.committee.size());
+        Ok(interpreter.decide_whole(lambda, &Slots::from(question))?)
+    }
 }

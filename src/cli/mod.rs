@@ -16,7 +16,6 @@ mod run;
 mod sim;
 mod spec;
 mod test;
-mod vector_line;
 mod verdict;
 
 use std::process::ExitCode;

@@ -42,7 +42,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
                 lambda: {}.into(),
                 digest: *b\"{}\",
             }}
-        }}\n\n{}\n{}",
+        }}\n\n{}\n{}\n{}",
         sizes(&program.runnable_sizes()?),
         quote(&spec.name),
         spec.is_by_stake,
@@ -52,6 +52,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         quote(&print::expression(spec, &program.lambda)),
         program.digest()?.map(|byte| format!("\\x{byte:02x}")).concat(),
         calls_of_lambda(program),
+        lengths(program),
         membership(input),
     );
     // The order of `lambda_file`, so that each type gets the same name here as there.
@@ -126,6 +127,28 @@ fn calls_of_lambda(program: &Program) -> String {
             {conversion}Some(lambda::decide({arguments})?.to_value())
         }}\n",
         constant.as_deref().unwrap_or("None"),
+    )
+}
+
+/// `lengths`, which says what `eval::lengths` does.
+fn lengths(Program { spec, any_size, lengths, .. }: &Program) -> String {
+    if any_size.is_none() {
+        return format!("pub fn lengths(_size: Size) -> Lengths {{\n{lengths:?}\n}}\n");
+    }
+    let least = match spec.is_by_stake {
+        true => "lambda::quorum(size.n() as u64, size.t() as u64).map(|least| least as usize)",
+        false => "lambda::quorum(size.n(), size.t())",
+    };
+    let most = match (spec.is_by_stake, spec.has_exact_length()) {
+        (true, _) => "size.n()",
+        (false, true) => "size.quorum()",
+        (false, false) => "if size.is_resilient() { size.n() } else { size.quorum() }",
+    };
+    format!(
+        "pub fn lengths(size: Size) -> Lengths {{
+            let least = {least}.unwrap_or(size.quorum());
+            Lengths {{ slots: size.n(), least, most: {most} }}
+        }}\n"
     )
 }
 

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::{Interpreter, Stuck};
 use crate::ir::{Bounds, Expr, Spec, Type};
-use crate::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value};
+use crate::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Signature, Size, Value};
 
 fn integer(spec: &Spec, expr: &Expr, size: Size) -> Result<BigInt, Stuck> {
     match Interpreter::new(spec, size).constant(expr)? {
@@ -77,6 +77,16 @@ pub fn whole_domain(spec: &Spec, ty: &Type, size: Size) -> Result<Domain, Stuck>
         }
         _ => domain(spec, ty, size),
     }
+}
+
+pub fn signature(spec: &Spec, size: Size) -> Result<Signature, Stuck> {
+    Ok(Signature {
+        input: whole_domain(spec, &spec.input, size)?,
+        output: whole_domain(spec, &spec.output, size)?,
+        lengths: lengths(spec, size)?,
+        is_by_stake: spec.is_by_stake,
+        reads_previous: spec.reads_previous(),
+    })
 }
 
 /// Every value of the domain in order, unless there are more than `most`.

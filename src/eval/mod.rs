@@ -10,7 +10,7 @@ use std::cell::OnceCell;
 use std::time::Instant;
 
 pub use bag::{Bag, Copies};
-pub use domain::{domain, lengths, values_of, whole_domain};
+pub use domain::{domain, lengths, signature, values_of, whole_domain};
 pub use expression::{Datum, arithmetic};
 pub use keys::{at_key, keys_of};
 pub use slots::{Run, Slots};

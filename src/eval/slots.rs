@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Bag;
-use crate::value::{Committee, Configuration, Value};
+use crate::value::{Committee, Configuration, Question, Value};
 
 /// One slot a process: its proposal, or `None` where it is absent. They belong to an instance, so
 /// they also say what the one before it decided.
@@ -177,6 +177,12 @@ impl Slots {
 impl From<&[Option<Value>]> for Slots {
     fn from(listed: &[Option<Value>]) -> Self {
         listed.iter().map(|slot| (slot.as_ref(), 1)).collect()
+    }
+}
+
+impl From<&Question> for Slots {
+    fn from(Question { committee, vector, previous }: &Question) -> Self {
+        Self::of_members(committee, vector).after(previous.clone())
     }
 }
 

@@ -7,6 +7,8 @@ mod command;
 #[doc(hidden)]
 pub mod config;
 pub mod crypto;
+#[doc(hidden)]
+pub mod evaluation;
 mod folder;
 #[doc(hidden)]
 pub mod link;

@@ -1,6 +1,6 @@
 //! All that the runtime knows about a compiled spec.
 
-use crate::value::{Committee, Domain, Encoded, Size, Sizes, Value};
+use crate::value::{Committee, Domain, Encoded, Lengths, Size, Sizes, Value};
 
 /// What a consensus binary was built from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,6 +38,12 @@ pub trait Property: Send + Sync + 'static {
     /// The size of `n` processes, or units of stake, where no `t` is given.
     fn default_size(&self, n: usize) -> Option<Size> {
         self.identity().sizes.with_most_faults(n, |size| self.serves(size))
+    }
+
+    /// The lengths of the vectors that Λ is proved for, at a size that is served.
+    fn lengths(&self, size: Size) -> Lengths {
+        let most = if self.identity().is_by_stake { size.n() } else { size.quorum() };
+        Lengths { most, ..Lengths::exact(size) }
     }
 
     /// The decision where the property is trivial, which needs no message.

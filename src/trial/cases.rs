@@ -4,16 +4,15 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use num_traits::ToPrimitive;
-use rand::RngExt as _;
 use rand::seq::SliceRandom;
+use rand::{RngExt as _, SeedableRng as _};
 
 use super::Rng;
-use super::case::{Case, Types};
 use super::values::{Mood, Values};
 use crate::analysis::tight_vectors;
 use crate::eval::{self, Interpreter, Stuck};
 use crate::ir::{Expr, Kind, Spec};
-use crate::value::{Committee, Configuration, Domain, Size, Value};
+use crate::value::{Committee, Configuration, Domain, Question, Signature, Size, Value};
 
 const MOST_MEMBERS_A_SHARE: usize = 6;
 const MOST_KEYS: usize = 3;
@@ -21,13 +20,24 @@ const MOST_KEYS: usize = 3;
 pub struct Cases<'a> {
     spec: &'a Spec,
     size: Size,
-    pub types: Types,
+    pub signature: Signature,
     /// In a keyed spec, those of one key.
     entry: Domain,
     result: Domain,
     values: Values,
     /// The numbers that the rules compute from the size.
     thresholds: Vec<usize>,
+}
+
+/// `count` awkward questions at this size, the same for one seed. It asks no solver.
+pub fn awkward_questions(
+    spec: &Spec,
+    size: Size,
+    count: usize,
+    seed: u64,
+) -> Result<Vec<Question>, Stuck> {
+    let (cases, mut rng) = (Cases::new(spec, size)?, Rng::seed_from_u64(seed));
+    Ok((0..count).filter_map(|number| cases.draw(number, &mut rng)).collect())
 }
 
 impl<'a> Cases<'a> {
@@ -47,7 +57,7 @@ impl<'a> Cases<'a> {
         Ok(Self {
             spec,
             size,
-            types: Types::of(spec, size)?,
+            signature: eval::signature(spec, size)?,
             entry: eval::domain(spec, &spec.input, size)?,
             result: eval::domain(spec, &spec.output, size)?,
             values: Values { literals: parts().filter_map(Expr::as_literal).cloned().collect() },
@@ -55,16 +65,16 @@ impl<'a> Cases<'a> {
         })
     }
 
-    pub fn of_the_solver(&self, limit: Duration, rng: &mut Rng) -> Vec<Case> {
+    pub fn of_the_solver(&self, limit: Duration, rng: &mut Rng) -> Vec<Question> {
         let case = |(stakes, vector, previous): (Vec<u64>, _, _)| {
             let committee = Committee::by_stake(&stakes, self.size.t()).ok()?;
-            Some(self.whole(vec![Case { committee, vector, previous }], rng))
+            Some(self.whole(vec![Question { committee, vector, previous }], rng))
         };
         tight_vectors(self.spec, self.size, limit).into_iter().filter_map(case).collect()
     }
 
     /// Successive numbers go through the lengths.
-    pub fn draw(&self, number: usize, rng: &mut Rng) -> Option<Case> {
+    pub fn draw(&self, number: usize, rng: &mut Rng) -> Option<Question> {
         let length = self.length(number, rng);
         let shares = self.shares(length, rng);
         // Each member, with the share that it is part of unless it is absent.
@@ -82,7 +92,7 @@ impl<'a> Cases<'a> {
     }
 
     fn length(&self, number: usize, rng: &mut Rng) -> usize {
-        let (least, most) = (self.types.lengths.least, self.types.lengths.most);
+        let (least, most) = (self.signature.lengths.least, self.signature.lengths.most);
         match (self.spec.is_by_stake, number % 4) {
             (_, 0) => least,
             (_, 1) => most,
@@ -126,7 +136,7 @@ impl<'a> Cases<'a> {
     }
 
     /// A case of one key, or of a spec without keys.
-    fn column(&self, committee: &Committee, shares: &[Option<usize>], rng: &mut Rng) -> Case {
+    fn column(&self, committee: &Committee, shares: &[Option<usize>], rng: &mut Rng) -> Question {
         let usual = Mood::draw(rng);
         let draw = |domain, rng: &mut Rng| {
             let mood = if rng.random_ratio(1, 4) { Mood::draw(rng) } else { usual };
@@ -139,16 +149,16 @@ impl<'a> Cases<'a> {
         let vector = shares.iter().map(slot).collect();
         let has_previous = self.spec.reads_previous() && rng.random_ratio(3, 4);
         let previous = has_previous.then(|| draw(&self.result, rng));
-        Case { committee: committee.clone(), vector, previous }
+        Question { committee: committee.clone(), vector, previous }
     }
 
     /// Gives each column a key, if the spec has keys. There is at least one, and all have the same members.
-    fn whole(&self, mut columns: Vec<Case>, rng: &mut Rng) -> Case {
-        let Domain::Map(keys, _) = &self.types.input else { return columns.swap_remove(0) };
+    fn whole(&self, mut columns: Vec<Question>, rng: &mut Rng) -> Question {
+        let Domain::Map(keys, _) = &self.signature.input else { return columns.swap_remove(0) };
         let keyed: BTreeMap<_, _> =
             columns.iter().map(|it| (self.values.draw(keys, Mood::Small, rng), it)).collect();
-        let map = |part: &dyn Fn(&Case) -> Option<Value>| {
-            let entry = |(key, column): (&Value, &&Case)| match part(column)? {
+        let map = |part: &dyn Fn(&Question) -> Option<Value>| {
+            let entry = |(key, column): (&Value, &&Question)| match part(column)? {
                 Value::Option(value) => Some((key.clone(), *value?)),
                 _ => None,
             };
@@ -160,6 +170,6 @@ impl<'a> Cases<'a> {
         };
         let vector: Configuration = (0..first.vector.len()).map(slot).collect();
         let previous = first.previous.as_ref().map(|_| map(&|it| it.previous.clone()));
-        Case { committee: first.committee.clone(), vector, previous }
+        Question { committee: first.committee.clone(), vector, previous }
     }
 }

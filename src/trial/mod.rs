@@ -1,8 +1,8 @@
 //! `valc test`: holds another program's answers against a spec's rules.
 
-mod case;
 mod cases;
 mod program;
+mod replies;
 mod shrink;
 mod values;
 
@@ -11,17 +11,16 @@ use std::io;
 use std::mem::discriminant;
 use std::time::Duration;
 
-pub use case::Case;
-use case::Types;
 use cases::Cases;
+pub use cases::awkward_questions;
 use program::Program;
 pub use program::Silence;
 use rand::SeedableRng;
 
 use crate::analysis::{self, Refutation};
-use crate::eval::Stuck;
+use crate::eval::{self, Stuck};
 use crate::ir::Spec;
-use crate::value::{Size, Value, ValueError};
+use crate::value::{LineStyle, Question, Signature, Size, Value, ValueError};
 
 type Rng = rand_chacha::ChaCha8Rng;
 
@@ -58,7 +57,7 @@ pub enum Fault {
 
 #[derive(Debug)]
 pub struct Finding {
-    pub case: Case,
+    pub case: Question,
     /// The case as the program got it.
     pub line: String,
     pub fault: Fault,
@@ -95,7 +94,7 @@ pub fn run(plan: &Plan<'_>, report: &dyn Fn(String)) -> Result<Outcome, TrialErr
         while cases.peek().is_some() {
             report(format!("tested {} of {} vectors", trial.outcome.asked, plan.vectors));
             let batch: Vec<_> = cases.by_ref().take(BATCH).collect();
-            if let Some(finding) = trial.first_fault(&source.types, &batch)? {
+            if let Some(finding) = trial.first_fault(&source.signature, &batch)? {
                 report("shrinking a failure".into());
                 let asked = trial.outcome.asked;
                 let finding = Some(trial.shrink(finding)?);
@@ -107,7 +106,11 @@ pub fn run(plan: &Plan<'_>, report: &dyn Fn(String)) -> Result<Outcome, TrialErr
 }
 
 impl Trial<'_> {
-    fn answer(&mut self, types: &Types, line: &str) -> Result<Result<Value, Fault>, TrialError> {
+    fn answer(
+        &mut self,
+        signature: &Signature,
+        line: &str,
+    ) -> Result<Result<Value, Fault>, TrialError> {
         let failed = |source| {
             let command = self.plan.command.first().map(|name| name.display().to_string());
             TrialError::Start { command: command.unwrap_or_default(), source }
@@ -120,29 +123,30 @@ impl Trial<'_> {
         self.outcome.asked += 1;
         Ok(program.ask(line, self.plan.answer_limit).map_err(Fault::Silent).and_then(|answer| {
             self.program = Some(program);
-            types.output.parse(&answer).map_err(Fault::NotAnOutput)
+            signature.output.parse(&answer).map_err(Fault::NotAnOutput)
         }))
     }
 
     /// The cases are all of one size.
     fn first_fault(
         &mut self,
-        types: &Types,
-        cases: &[Case],
+        signature: &Signature,
+        cases: &[Question],
     ) -> Result<Option<Finding>, TrialError> {
         let spec = self.plan.spec;
-        let finding = |case: &Case, fault| Finding {
+        let finding = |case: &Question, fault| Finding {
             case: case.clone(),
-            line: case.line(spec, types),
+            line: case.line(signature, LineStyle::default()),
             fault,
         };
         let (mut origins, mut replies) = (Vec::new(), Vec::new());
         for case in cases {
-            let decision = match self.answer(types, &case.line(spec, types))? {
-                Ok(decision) => decision,
-                Err(fault) => return Ok(Some(finding(case, fault))),
-            };
-            for (key, reply) in case.replies(spec, &decision) {
+            let decision =
+                match self.answer(signature, &case.line(signature, LineStyle::default()))? {
+                    Ok(decision) => decision,
+                    Err(fault) => return Ok(Some(finding(case, fault))),
+                };
+            for (key, reply) in replies::of(spec, case, &decision) {
                 origins.push((case, key));
                 replies.push(reply);
             }
@@ -168,12 +172,12 @@ impl Trial<'_> {
         while tried.len() < MOST_SHRINKING_STEPS
             && let Some(case) = untried.next()
         {
-            let types = Types::of(self.plan.spec, case.committee.size())?;
-            if !case.is_possible(&types) || tried.contains(&case) {
+            let signature = eval::signature(self.plan.spec, case.committee.size())?;
+            if !case.fits(&signature) || tried.contains(&case) {
                 continue;
             }
             tried.push(case.clone());
-            match self.first_fault(&types, &[case])? {
+            match self.first_fault(&signature, &[case])? {
                 Some(Finding { fault: Fault::Silent(Silence::Hang), .. }) => break,
                 Some(simpler) if discriminant(&simpler.fault) == discriminant(&finding.fault) => {
                     untried = shrink::simpler_cases(&simpler.case, &self.plan.sizes).into_iter();

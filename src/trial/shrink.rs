@@ -3,11 +3,10 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::case::Case;
-use crate::value::{Committee, Size, Value};
+use crate::value::{Committee, Question, Size, Value};
 
 /// The greatest steps first. `sizes` are those that the test may use.
-pub fn simpler_cases(case: &Case, sizes: &[Size]) -> Vec<Case> {
+pub fn simpler_cases(case: &Question, sizes: &[Size]) -> Vec<Question> {
     let members = 0..case.vector.len();
     let mut cases: Vec<_> =
         members.clone().filter_map(|it| without_member(case, it, sizes)).collect();
@@ -17,7 +16,7 @@ pub fn simpler_cases(case: &Case, sizes: &[Size]) -> Vec<Case> {
         shorter.vector[member] = None;
         shorter
     }));
-    cases.extend(case.previous.as_ref().map(|_| Case { previous: None, ..case.clone() }));
+    cases.extend(case.previous.as_ref().map(|_| Question { previous: None, ..case.clone() }));
     let mut values: Vec<_> = case.vector.iter().flatten().chain(&case.previous).collect();
     values.sort();
     values.dedup();
@@ -31,12 +30,12 @@ pub fn simpler_cases(case: &Case, sizes: &[Size]) -> Vec<Case> {
     cases
 }
 
-fn without_member(case: &Case, member: usize, sizes: &[Size]) -> Option<Case> {
+fn without_member(case: &Question, member: usize, sizes: &[Size]) -> Option<Question> {
     let (mut stakes, mut vector) = (case.committee.stakes().to_vec(), case.vector.clone());
     let n = case.committee.size().n() - stakes.remove(member) as usize;
     vector.remove(member);
     let t = sizes.iter().find(|size| size.n() == n)?.t();
-    Some(Case {
+    Some(Question {
         committee: Committee::by_stake(&stakes, t).ok()?,
         vector,
         previous: case.previous.clone(),
@@ -44,18 +43,18 @@ fn without_member(case: &Case, member: usize, sizes: &[Size]) -> Option<Case> {
 }
 
 /// Where stakes differ, the member's goes to an earlier one with the same slot.
-fn merged(case: &Case, member: usize) -> Option<Case> {
+fn merged(case: &Question, member: usize) -> Option<Question> {
     let earlier = case.vector[..member].iter().position(|slot| *slot == case.vector[member])?;
     let (mut stakes, mut vector) = (case.committee.stakes().to_vec(), case.vector.clone());
     stakes.iter().any(|stake| *stake > 1).then_some(())?;
     stakes[earlier] += stakes.remove(member);
     vector.remove(member);
     let committee = Committee::by_stake(&stakes, case.committee.size().t()).ok()?;
-    Some(Case { committee, vector, previous: case.previous.clone() })
+    Some(Question { committee, vector, previous: case.previous.clone() })
 }
 
 /// Everywhere at once, so that ties stay.
-fn replaced(case: &Case, old: &Value, new: &Value) -> Case {
+fn replaced(case: &Question, old: &Value, new: &Value) -> Question {
     let mut case = case.clone();
     let values = case.vector.iter_mut().flatten().chain(&mut case.previous);
     values.filter(|value| *value == old).for_each(|value| *value = new.clone());

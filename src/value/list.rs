@@ -43,7 +43,7 @@ pub fn split_proposals(text: &str) -> Vec<&str> {
 }
 
 /// The names and the texts of the fields, if the whole text is one `{…}`.
-pub fn split_fields(text: &str) -> Option<Vec<(&str, &str)>> {
+pub(super) fn split_fields(text: &str) -> Option<Vec<(&str, &str)>> {
     let text = trim(text);
     let inside = text.strip_prefix('{')?.strip_suffix('}')?;
     if split_proposals(text).len() > 1 {

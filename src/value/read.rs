@@ -23,6 +23,20 @@ impl Domain {
         value.map_err(|reason| ValueError::mismatch(text, self, reason))
     }
 
+    /// Reads a previous decision of this type, which is `None` in the first instance. JSON is
+    /// `null` or the decision, as a node prints it. The language's `None` and `Some(…)` wrap the
+    /// decision, and so does JSON that is no decision as it stands.
+    pub(super) fn parse_previous(&self, text: &str) -> Result<Option<Value>, ValueError> {
+        let (text, wrapped) = (trim(text), Self::Option(Box::new(self.clone())));
+        let read = term(text, &wrapped).and_then(|term| match &term {
+            Term::Bare(_) | Term::Call(..) => self.optional(&term),
+            Term::Quoted(_) | Term::Fields(..) | Term::List(..) => {
+                self.interpret(&term).map(Some).or_else(|_| self.optional(&term))
+            }
+        });
+        read.map_err(|reason| ValueError::mismatch(text, self, reason))
+    }
+
     /// Reads `V1,V2,…` or a JSON array, of any length.
     pub fn parse_proposals(&self, text: &str) -> Result<Configuration, ValueError> {
         self.parse_each(split_proposals(text))

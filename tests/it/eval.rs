@@ -1,6 +1,13 @@
-//! `valc eval`, and `valc build` without a size.
+//! `eval`, of valc and of a consensus binary, and `valc build` without a size.
 
-use crate::support::{Ran, Scratch, command, finish, valc};
+use std::fs::read_to_string;
+use std::process::Command;
+
+use valc::source::Source;
+use valc::trial::awkward_questions;
+use valc::value::{LineStyle, Numbers};
+
+use crate::support::{Ran, Scratch, binary, command, finish, valc};
 
 const RANGE: &str = "rule honest: min(proposals) <= decision <= max(proposals)";
 
@@ -47,9 +54,11 @@ fn lines_with_stakes_are_weighed_or_refused_with_the_cause() {
     let whales = r#"{"vector": [10, 11, 900, 900, 900, null], "stakes": [40, 40, 5, 5, 5, 5]}"#;
     assert_eq!(decisions(&spec, "", &format!("{whales}\n[10, 11, 900, 900]")), "11 11");
     assert_eq!(decisions(&spec, "-n 100", whales), "11");
+    let as_exported = r#"{"vector": [1, 10, 11, 900, 2], "stakes": [0, 40.0, 4e1, "20", 0]}"#;
+    assert_eq!(decisions(&spec, "-n 100", as_exported), "11");
     for (flags, line, cause) in [
         ("-n 101", whales, "the stakes add up to 100, but n = 101"),
-        ("", r#"{"vector": [1, 2], "stakes": [5, 0]}"#, "P2 has a stake of 0"),
+        ("", r#"{"vector": [1, 2], "stakes": [5, 0.5]}"#, "the stake of P2 is not a whole number"),
         ("", r#"{"vector": [1, 2], "stakes": [5, -1]}"#, "the stake of P2 is not a whole number"),
         ("", r#"{"vector": [1, 2], "stakes": [5]}"#, "there are 2 slots, but 1 stakes"),
         ("", r#"{"vector": [1, 2], "stakes": [18446744073709551615, 1]}"#, "add up to more than"),
@@ -148,4 +157,97 @@ fn numbers_are_quoted_on_request() {
         decisions(&format!("input u64 {RANGE}"), "--quote-numbers", line),
         "\"1700000000123456789\""
     );
+}
+
+#[test]
+fn a_header_fixes_n_and_a_row_that_may_lack_its_last_slot_is_warned_of() {
+    let low = format!("quorum n - t input u64 {RANGE} decide kth(vector, t + 1)");
+    let (header, row) = ("a,b,c,d,e,f,g\n", "1,2,100,101,102,103,\n");
+    assert_eq!(decisions(&low, "", &format!("{header}{row}")), "100");
+    eval(&low, "", &format!("{header}1,2,3,4")).exits(2).says("n = 7 needs 7 slots");
+    assert_eq!(eval(&low, "", row).exits(0).says("so n = 6").stdout, "2\n");
+}
+
+#[test]
+fn a_line_may_give_its_size() {
+    let faults = "input Bool output Int quorum n - t decide t";
+    let line = |size: &str| format!(r#"{{"vector": [{}], {size}}}"#, ["true"; 7].join(","));
+    assert_eq!(decisions(faults, "", &[line(r#""n": 7, "t": 1"#), line("n: 7")].join("\n")), "1 2");
+    eval(faults, "-n 7", &line("t: 1")).exits(2).says("the line has `t` = 1, but t = 2");
+    eval(faults, "", &line("n: 8")).exits(2).says("n = 8 needs 8 slots");
+}
+
+#[test]
+fn lines_that_are_no_vectors_are_skipped_or_refused_for_what_they_are() {
+    let median = format!("input u64 {RANGE}");
+    assert_eq!(decisions(&median, "-n 4", "# prices\na,b,c,d\n // again\n1,2,3,_"), "2");
+    for (lines, cause) in [
+        ("1,2,3,4", "add `quorum n - t`"),
+        ("[[1,2,3,null],[4,5,6,null]]", "an array of vectors"),
+        (r#"[{"vector": [1,2,3,null]}]"#, "an array of vectors"),
+        ("[\n  [1,2,3,null]\n]", "line 1: a bracket is not closed"),
+        ("{\n  \"vector\": [1,2,3,null]\n}", "line 1: a bracket is not closed"),
+    ] {
+        for flags in ["", "-n 4"] {
+            eval(&median, flags, lines).exits(2).says(cause);
+        }
+    }
+    let text = "input Text decide mode(vector)";
+    assert_eq!(decisions(text, "-n 4", "#a,#a,b,_"), "\"#a\"");
+    eval(text, "-n 4", "# names").exits(2).says("no comments");
+}
+
+#[test]
+fn previous_is_null_or_the_decision_as_it_is_printed() {
+    let after = |spec: &str, vector: &str, previous: &[&str]| {
+        let line = |previous| format!(r#"{{"vector": {vector}, "previous": {previous}}}"#);
+        decisions(spec, "-n 4", &previous.iter().map(line).collect::<Vec<_>>().join("\n"))
+    };
+    let optional = "input u8 output Option<u8>
+        decide match previous { None => Some(0), Some(last) => last }";
+    let vector = "[1, 2, 3, null]";
+    assert_eq!(after(optional, vector, &["null", "None"]), r#"{"Some":0} {"Some":0}"#);
+    let after_none = [r#""None""#, "Some(None)", r#"{"Some": "None"}"#];
+    assert_eq!(after(optional, vector, &after_none), r#""None" "None" "None""#);
+    let after_five = [r#"{"Some": 5}"#, "5", "Some(Some(5))", r#"{"Some": {"Some": 5}}"#];
+    assert_eq!(after(optional, vector, &after_five), [r#"{"Some":5}"#; 4].join(" "));
+
+    let keyed =
+        "keyed by Text input Option<u8> decide match previous { None => None, Some(p) => p }";
+    let maps = [r#"{"Some": 5}"#, r#"{"Some": {"a": 5}}"#, r#""None""#];
+    assert_eq!(after(keyed, "[{}, {}, {}, null]", &maps), r#"{"Some":5} {"a":5} {}"#);
+    let text = r#"input Text decide match previous { None => "first", Some(p) => p }"#;
+    assert_eq!(after(text, "[a, a, a, null]", &[r#""None""#, "null"]), r#""None" "first""#);
+}
+
+#[test]
+fn a_consensus_binary_answers_and_refuses_as_valc_does() {
+    for (spec, built, sizes) in [
+        ("examples/price_feed.val", &["-n", "4"][..], &[(4, 1)][..]),
+        ("tests/conformance/upper_bound.val", &["-n", "3", "-t", "2"], &[(3, 2)]),
+        ("examples/live_feed/prices.val", &[], &[(4, 1), (7, 1)]),
+        ("tests/conformance/stake_range.val", &[], &[(100, 33), (1 << 62, 7)]),
+        ("tests/conformance/quorum_upper_median.val", &[], &[(5, 1), (10, 3)]),
+    ] {
+        let source = Source::new(spec, &read_to_string(spec).unwrap());
+        let (checked, binary) = (valc::types::check(&source).unwrap().spec, binary(spec, built));
+        let mut lines = String::new();
+        for &(n, t) in sizes {
+            let size = checked.size(n, t).unwrap();
+            let signature = valc::eval::signature(&checked, size).unwrap();
+            let style = LineStyle { numbers: Numbers::Quoted, has_size: true };
+            for question in awkward_questions(&checked, size, 8, 1).unwrap() {
+                lines += &(question.line(&signature, style) + "\n");
+            }
+        }
+        for (lines, answers) in [(lines + "1,2", 8 * sizes.len()), ("a,b,c\n_,_,_,_".into(), 0)] {
+            let interpreted = finish(command().args(["eval", spec]).args(built), &lines).exits(2);
+            let compiled = finish(Command::new(&binary).arg("eval"), &lines).exits(2);
+            assert_eq!(compiled.stdout.lines().count(), answers, "{spec}: {compiled:?}");
+            assert_eq!(compiled.stdout, interpreted.stdout, "{spec}");
+            assert!(interpreted.stderr.ends_with(&compiled.stderr), "{interpreted:?} {compiled:?}");
+        }
+    }
+    let mut fixed = Command::new(binary("examples/price_feed.val", &["-n", "4"]));
+    finish(fixed.args(["eval", "-n", "7"]), "").exits(2).says("built for n = 4, t = 1");
 }

@@ -4,6 +4,7 @@ mod chain;
 mod claim;
 mod committee;
 mod error;
+mod eval;
 mod feed;
 mod handover;
 mod info;
@@ -53,6 +54,8 @@ enum Command {
     Local(local::Arguments),
     /// Check decisions and their certificates, offline
     Verify(verify::Arguments),
+    /// Print Λ of each vector on standard input
+    Eval(eval::Arguments),
     /// Show what this binary was built from
     Info(info::Arguments),
     /// One of the processes that `local` starts
@@ -116,6 +119,7 @@ fn run(binary: &Binary) -> ExitCode {
         Command::HandOver(arguments) => handover::run(binary, &arguments),
         Command::Local(arguments) => local::run(binary, &arguments),
         Command::Verify(arguments) => verify::run(binary, &arguments),
+        Command::Eval(arguments) => eval::run(binary, &arguments),
         Command::Info(arguments) => info::run(binary, &arguments),
         Command::LocalNode => local::run_child(binary),
     };
