@@ -1,5 +1,7 @@
 //! `valc sim`: attacks a spec's protocol in virtual time.
 
+use std::time::Duration;
+
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
 use crate::analysis::{self, Lineup, Refutation, Verdict};
 use crate::build::BuildError;
@@ -54,6 +56,11 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", requires = "instances")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1024))]
     window: Option<u64>,
+
+    /// How long a leader of `quad` waits for proposals beyond n - t, where δ is 100 ms
+    #[arg(long, value_name = "MS", requires = "instances")]
+    #[arg(value_parser = clap::value_parser!(u64).range(0..=60_000))]
+    gather_ms: Option<u64>,
 
     /// The signature schemes
     #[arg(long, value_enum, default_value_t)]
@@ -174,6 +181,7 @@ fn options(
         proposals: proposals.transpose().map_err(Failure::new)?,
         signatures: args.signatures,
         staging,
+        gather: args.gather_ms.map(Duration::from_millis),
         stakes: staged_stakes.unwrap_or_else(|| stakes(args, &program.spec)),
         stream: args.instances.map(|instances| StreamOptions {
             instances,

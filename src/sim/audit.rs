@@ -133,9 +133,16 @@ impl<'a> Audit<'a> {
         }
     }
 
-    pub fn says(&mut self, from: ProcessId, to: ProcessId, instance: u64, message: &Message) {
+    pub fn says(
+        &mut self,
+        now: Time,
+        from: ProcessId,
+        to: ProcessId,
+        instance: u64,
+        message: &Message,
+    ) {
         let testimony = self.ledgers.entry(instance).or_default().testimonies.entry(from);
-        if !testimony.or_default().hear(to, message) {
+        if !testimony.or_default().hear(now, to, message) {
             self.violate_in(instance, Violation::Contradiction(from));
         }
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::audit::Ledger;
 use super::scenario::Scenario;
-use super::{Cast, Model, SimError};
+use super::{Cast, Model, SimError, Time};
 use crate::runtime::protocol::compact::{CompactMessage, CompactRecord};
 use crate::runtime::protocol::dbft::{BinaryMessage, DbftMessage, Round};
 use crate::runtime::protocol::quad::{QuadMessage, QuadRecord, Subject, View};
@@ -204,7 +204,8 @@ pub fn check_rules(
 #[derive(Default)]
 pub struct Testimony {
     said: BTreeMap<Topic, Message>,
-    highest_vote: View,
+    /// By recipient: the highest view of a vote, and when that view began.
+    highest_votes: BTreeMap<ProcessId, (View, Time)>,
 }
 
 /// Something on which a correct process says only one thing.
@@ -224,15 +225,14 @@ enum Topic {
 
 impl Testimony {
     /// Returns whether the message fits all that came before. `to` is its first recipient.
-    pub fn hear(&mut self, to: ProcessId, message: &Message) -> bool {
+    pub fn hear(&mut self, now: Time, to: ProcessId, message: &Message) -> bool {
         let topic = match message {
             Message::Proposal(..) => Topic::Proposal,
             Message::Quad(QuadMessage::Propose(view, _)) => Topic::Lead(*view),
-            Message::Quad(QuadMessage::Vote(_, view, _)) if *view < self.highest_vote => {
-                return false;
-            }
             Message::Quad(QuadMessage::Vote(phase, view, _)) => {
-                self.highest_vote = *view;
+                if !self.may_vote_in(*view, now, to) {
+                    return false;
+                }
                 Topic::Vote(*view, *phase as u8)
             }
             Message::Compact(CompactMessage::Store(_)) => Topic::Store,
@@ -250,5 +250,36 @@ impl Testimony {
             _ => return true,
         };
         self.said.entry(topic).or_insert_with(|| message.clone()) == message
+    }
+
+    /// What leaves in one turn is in order only on each link, as one peer's frames all go before
+    /// the next one's.
+    fn may_vote_in(&mut self, view: View, now: Time, to: ProcessId) -> bool {
+        let has_left = |(&peer, &(highest, since)): (&ProcessId, &(View, Time))| {
+            highest > view && (peer == to || since < now)
+        };
+        let is_allowed = !self.highest_votes.iter().any(has_left);
+        let highest = self.highest_votes.entry(to).or_insert((view, now));
+        if view > highest.0 {
+            *highest = (view, now);
+        }
+        is_allowed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::runtime::crypto::{Fixed, Vote};
+    use crate::runtime::protocol::quad::Phase;
+
+    #[test]
+    fn a_vote_of_an_older_view_may_follow_only_in_the_same_turn_and_on_another_link() {
+        let vote = |view| QuadMessage::Vote(Phase::Commit, view, Vote::Signature(Fixed([0; 64])));
+        for (now, to, is_allowed) in [(5, 2, true), (5, 1, false), (6, 2, false)] {
+            let mut testimony = Testimony::default();
+            assert!(testimony.hear(5, ProcessId::new(1), &vote(1).into()));
+            assert_eq!(testimony.hear(now, ProcessId::new(to), &vote(0).into()), is_allowed);
+        }
     }
 }

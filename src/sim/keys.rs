@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 
+use super::workload::CADENCE;
 use super::{DELTA, Model, Options, Rng, Signatures};
 use crate::runtime::crypto::{
     Claim, Fixed, GroupSignature, PublicKeys, SecretKey, SecretKeys, Share, Signature, Signer,
@@ -23,9 +24,12 @@ pub fn members(
 ) -> Result<Vec<Arc<Member>>, SetupError> {
     let (committee, protocol) = (electorate.committee().clone(), options.protocol);
     let (n, quorum) = (electorate.members(), electorate.quorum_seats());
-    let settings = Settings { delta: options.unit() * DELTA as u32, ..Settings::default() };
-    let share =
-        |cluster: Cluster| Arc::new(if options.is_live() { cluster.live() } else { cluster });
+    let delta = options.unit() * DELTA as u32;
+    let settings = Settings { delta, gather: options.gather, ..Settings::default() };
+    let share = |cluster: Cluster| match options.is_live() {
+        true => Arc::new(cluster.live().with_max_age(CADENCE.max_age)),
+        false => Arc::new(cluster),
+    };
     let has_shares = protocol == Protocol::Compact;
     if options.signatures == Signatures::StandIn {
         let verifier = Arc::new(StandInVerifier { quorum });

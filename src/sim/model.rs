@@ -5,7 +5,7 @@ use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
 use crate::ir::{Expr, Spec};
 use crate::runtime::protocol::{Layout, Outcome, Previous, Proposal};
 use crate::runtime::{Identity, Property};
-use crate::value::{Committee, Domain, Encoded, Size, Sizes, Value};
+use crate::value::{Committee, Domain, Encoded, Lengths, Size, Sizes, Value};
 
 use super::SimError;
 
@@ -161,6 +161,11 @@ impl Property for Model {
 
     fn constant(&self, _: Size) -> Option<Value> {
         self.constant.clone()
+    }
+
+    fn lengths(&self, size: Size) -> Lengths {
+        let most = if self.spec.has_exact_length() { size.quorum() } else { size.n() };
+        Lengths { most, ..Lengths::exact(size) }
     }
 
     fn accepts(&self, proposal: &Value) -> bool {

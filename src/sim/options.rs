@@ -24,6 +24,8 @@ pub struct Options {
     pub staging: Option<Staging>,
     /// By default a run is one instance.
     pub stream: Option<StreamOptions>,
+    /// In a stream, where δ is 100 ms: how long a leader waits for proposals beyond a quorum.
+    pub gather: Option<Duration>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -9,7 +9,7 @@ use crate::source::Source;
 use crate::types;
 use crate::value::Size;
 
-const SPEC: &str = "validity Range input u64
+pub(super) const SPEC: &str = "validity Range input u64
     rule honest: min(proposals) <= decision <= max(proposals) decide median(vector)";
 
 pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
@@ -17,7 +17,7 @@ pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
     simulator_of(&format!("{SPEC}{faults}"), n, t, options)
 }
 
-fn simulator_of(spec: &str, n: usize, t: usize, options: Options) -> Simulator {
+pub(super) fn simulator_of(spec: &str, n: usize, t: usize, options: Options) -> Simulator {
     let spec = types::check(&Source::new("spec.val", spec)).unwrap().spec;
     let lambda = spec.decide.clone().unwrap();
     Simulator::new(Model::new(spec, Size::new(n, t).unwrap(), lambda).unwrap(), options).unwrap()
@@ -180,4 +180,12 @@ fn a_hidden_lock_that_is_never_announced_holds_up_correct_leaders() {
 #[test]
 fn a_record_cannot_wait_as_a_decision_does() {
     assert_caught_with(Bug::DeferredRecord, in_stream(Adversary::Restart, false), "consistency");
+}
+
+#[test]
+fn a_leader_that_gathers_without_end_is_held_up_by_one_member() {
+    let gather = Some(std::time::Duration::from_millis(40));
+    let options = Options { gather, ..in_stream(Adversary::Selective, true) };
+    let simulator = simulator_of(&format!("{SPEC} quorum n - t"), 4, 1, options);
+    assert_caught_by(Bug::EndlessGathering, &simulator, "termination");
 }

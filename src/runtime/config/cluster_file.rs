@@ -257,6 +257,7 @@ impl ClusterFile {
         let settings = Settings {
             delta: Duration::from_millis(self.tuning.delta_ms),
             max_proposal_bytes: self.tuning.max_proposal_bytes as usize,
+            gather: None,
         };
         let cluster = Cluster::new(
             property,

@@ -130,7 +130,8 @@ impl Driver {
             self.cluster.outcome_showing(&decision, self.shows).map_err(Failure::unusable)?;
         let (time, certificate) =
             (self.cluster.time(&decision), self.cluster.certificate(&decision));
-        Ok(Decision { instance, value, vector, previous, time, certificate })
+        let oldest = self.cluster.oldest(&decision);
+        Ok(Decision { instance, value, vector, previous, time, oldest, certificate })
     }
 
     fn handle(&mut self, input: Input) {

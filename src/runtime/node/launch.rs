@@ -115,7 +115,15 @@ impl Setup {
     async fn join_cluster(self, node: &mut Node, first: Option<u64>) -> Result<Driver, Failure> {
         let store = if self.ephemeral.is_some() { Store::default() } else { self.open_state()? };
         let Self { property, cluster: file, node: own, ephemeral: listener, shows } = self;
-        let cluster = Arc::new(file.cluster(property)?);
+        let cadence = file.tuning.period_ms.map(Duration::from_millis).map(|period| {
+            let usual_age = (5 * period).max(Duration::from_secs(1));
+            Cadence { period, max_age: own.max_age_ms.map_or(usual_age, Duration::from_millis) }
+        });
+        let cluster = file.cluster(property)?;
+        let cluster = Arc::new(match cadence {
+            Some(cadence) => cluster.with_max_age(cadence.max_age),
+            None => cluster,
+        });
         let secrets = SecretKeys { key: own.secret_key.clone(), share: own.secret_share };
         let member = Arc::new(Member::new(cluster.clone(), secrets)?);
         let id = member.id();
@@ -129,10 +137,8 @@ impl Setup {
             tracing::info!("this cluster hands over at instance {}", node.end);
         }
         stream.confine(file.first_instance()..node.end);
-        if let Some(period) = file.tuning.period_ms.map(Duration::from_millis) {
-            let usual_age = (5 * period).max(Duration::from_secs(1));
-            let max_age = own.max_age_ms.map_or(usual_age, Duration::from_millis);
-            stream.go_live(Cadence { period, max_age });
+        if let Some(cadence) = cadence {
+            stream.go_live(cadence);
         }
 
         let address = own.listen.as_ref().unwrap_or(&file.nodes[id.index()].address);

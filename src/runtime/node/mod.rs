@@ -36,6 +36,8 @@ pub struct Decision {
     pub previous: Option<Value>,
     /// In a live cluster: Unix milliseconds, between the times at which two correct nodes proposed.
     pub time: Option<u64>,
+    /// In a live cluster: the earliest time of any entry. A liar can make it older, but not newer.
+    pub oldest: Option<u64>,
     /// What proves the decision to a third party, with `quad` and `compact`.
     pub certificate: Option<Vec<u8>>,
 }

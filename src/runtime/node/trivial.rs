@@ -21,6 +21,7 @@ pub fn run(constant: &Value, members: usize, first: u64, ports: &Ports) {
                 vector,
                 previous: None,
                 time: None,
+                oldest: None,
                 certificate: None,
             });
             undelivered += 1;

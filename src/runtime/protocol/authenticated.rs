@@ -2,19 +2,24 @@
 
 use super::algorithm::Algorithm;
 use super::context::Context;
-use super::proposals::Proposals;
-use super::quad::{Candidate, Phase, Quad, Source, Subject, leader};
+use super::gathering::Gathering;
+use super::quad::{Phase, Quad, Subject, leader};
 use super::{Batch, Decision, Message, ProcessId, Proposal, Recipient, Record, Timer};
 
 pub(super) struct Authenticated {
-    proposals: Proposals,
+    gathering: Gathering,
     quad: Quad,
     is_decided: bool,
 }
 
 impl Authenticated {
     pub fn new(cx: &Context) -> Self {
-        Self { proposals: Proposals::new(cx.members()), quad: Quad::new(cx), is_decided: false }
+        Self { gathering: Gathering::new(cx), quad: Quad::new(cx), is_decided: false }
+    }
+
+    fn advance(&mut self, cx: &mut Context) {
+        self.gathering.begin_at_quorum(cx);
+        self.quad.advance(cx, &mut self.gathering);
     }
 
     fn decide(&mut self, cx: &mut Context, decision: Decision, tell: Recipient) {
@@ -26,13 +31,13 @@ impl Authenticated {
 
 impl Algorithm for Authenticated {
     fn propose(&mut self, cx: &mut Context, proposal: Proposal) {
-        self.proposals.propose(cx, proposal);
+        self.gathering.proposals.propose(cx, proposal);
     }
 
     fn receive(&mut self, cx: &mut Context, from: ProcessId, message: Message) {
         match message {
             Message::Proposal(proposal, signature) => {
-                self.proposals.receive(cx, from, proposal, signature);
+                self.gathering.proposals.receive(cx, from, proposal, signature);
             }
             Message::Quad(message) => {
                 if let Some((Subject::Vector(vector), commit)) =
@@ -52,20 +57,20 @@ impl Algorithm for Authenticated {
                         commit.statement(Phase::Commit, decision.vector.digest()),
                         &commit.certificate,
                     )
-                    && self.proposals.accepts(cx, &decision.vector)
+                    && self.gathering.proposals.accepts(cx, &decision.vector)
                 {
                     return self.decide(cx, decision, Recipient::Relay);
                 }
             }
             Message::Dbft(_) | Message::Compact(_) => {}
         }
-        self.quad.advance(cx, &mut self.proposals);
+        self.advance(cx);
     }
 
     fn gather(&self, cx: &Context, from: ProcessId, message: &Message, batch: &mut Batch) {
         match message {
             Message::Proposal(proposal, signature) if self.quad.is_about_to_lead(cx) => {
-                let holds = self.proposals.weight();
+                let holds = self.gathering.proposals.weight();
                 batch.add_towards_quorum(cx, holds, from, &proposal.statement(), signature);
             }
             Message::Quad(message) => self.quad.gather(cx, from, message, batch),
@@ -78,47 +83,34 @@ impl Algorithm for Authenticated {
     }
 
     fn timer(&mut self, cx: &mut Context, timer: Timer) {
+        self.gathering.timer(timer);
         self.quad.timer(cx, timer);
-        self.quad.advance(cx, &mut self.proposals);
+        self.advance(cx);
     }
 
     fn suspect(&mut self, cx: &mut Context) {
         self.quad.skip_suspected(cx);
-        self.quad.advance(cx, &mut self.proposals);
+        self.advance(cx);
+    }
+
+    fn lose_link(&mut self, cx: &mut Context) {
+        self.advance(cx);
     }
 
     fn restore(&mut self, cx: &mut Context, record: Record) {
         match record {
-            Record::Proposed(proposal) => self.proposals.restore(cx, proposal),
+            Record::Proposed(proposal) => self.gathering.proposals.restore(cx, proposal),
             Record::Quad(record) => self.quad.restore(cx, record),
             Record::Dbft(_) | Record::Compact(_) | Record::Announced(_) => {}
         }
     }
 
     fn resend(&mut self, cx: &mut Context, to: ProcessId) {
-        self.proposals.resend(cx, to);
+        self.gathering.proposals.resend(cx, to);
         self.quad.resend(cx, to);
     }
 
     fn is_finished(&self) -> bool {
         self.is_decided
-    }
-}
-
-impl Source for Proposals {
-    fn is_ready(&self, cx: &Context) -> bool {
-        self.has_quorum(cx)
-    }
-
-    fn candidate(&mut self, cx: &mut Context) -> Option<Candidate> {
-        self.vector(cx).map(Candidate::Signed)
-    }
-
-    fn admits(&self, cx: &Context, subject: &Subject) -> bool {
-        matches!(subject, Subject::Vector(vector) if self.accepts(cx, vector))
-    }
-
-    fn verify_fresh(&mut self, cx: &mut Context, leader: ProcessId, candidate: &Candidate) -> bool {
-        matches!(candidate, Candidate::Signed(signed) if self.verify(cx, leader, signed))
     }
 }

@@ -23,11 +23,14 @@ pub struct Settings {
     /// The limit on an encoded proposal. All members must use the same. A cluster lowers it to
     /// what its input type needs.
     pub max_proposal_bytes: usize,
+    /// How long a leader of `quad` that has a quorum of proposals waits for the rest. With any
+    /// value, its vector has all that came.
+    pub gather: Option<Duration>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { delta: Duration::from_millis(100), max_proposal_bytes: 64 * 1024 }
+        Self { delta: Duration::from_millis(100), max_proposal_bytes: 64 * 1024, gather: None }
     }
 }
 
@@ -53,6 +56,13 @@ pub enum SetupError {
     UnwantedStakes,
     #[error(transparent)]
     Committee(#[from] CommitteeError),
+    #[error("`gather_ms` is how long a leader of `quad` waits, but the protocol is `{0}`")]
+    GatherWithoutLeader(Protocol),
+    #[error(
+        "`gather_ms` makes vectors of more than n - t entries, for which Λ is not proved; give the \
+         spec a `quorum`, such as `quorum n - t`, and build it again"
+    )]
+    GatherWithoutQuorum,
     #[error("δ must be above zero")]
     ZeroDelta,
     #[error("the cluster lists {found} keys, but has {n} members")]
@@ -85,6 +95,7 @@ pub struct Cluster {
     settings: Settings,
     layout: Layout,
     max_previous_bytes: usize,
+    max_age: Option<Duration>,
     /// The hash of the format version, cluster, spec, size, protocol and stakes, which all
     /// signatures cover.
     scope: Digest,
@@ -148,6 +159,9 @@ impl Cluster {
         if settings.delta.is_zero() {
             return Err(SetupError::ZeroDelta);
         }
+        if settings.gather.is_some() {
+            protocol.supports_gathering(&*property, size)?;
+        }
         // An integer that Λ computes may be longer than any that a bounded input has.
         let unbounded = settings.max_proposal_bytes.saturating_mul(2);
         if let Some(longest) = property.identity().input.max_encoded_bytes() {
@@ -169,6 +183,7 @@ impl Cluster {
             settings,
             layout,
             max_previous_bytes: if layout.has_previous { longest } else { 0 },
+            max_age: None,
             scope: Digest::of(&scope),
             verifier,
             keys: None,
@@ -182,6 +197,15 @@ impl Cluster {
     /// Makes it a cluster whose proposals carry a time. Its `id` must be that of no other kind.
     pub fn live(self) -> Self {
         Self { layout: Layout { has_time: true, ..self.layout }, ..self }
+    }
+
+    /// Has the leaders of a live cluster leave out entries that are this much older than their own.
+    pub fn with_max_age(self, max_age: Duration) -> Self {
+        Self { max_age: self.is_live().then_some(max_age), ..self }
+    }
+
+    pub(super) fn max_age(&self) -> Option<Duration> {
+        self.max_age
     }
 
     pub fn is_live(&self) -> bool {
@@ -209,7 +233,6 @@ impl Cluster {
         &self.electorate
     }
 
-    /// Whether a vector may hold more than `n - t`.
     pub fn is_by_stake(&self) -> bool {
         self.property.identity().is_by_stake
     }

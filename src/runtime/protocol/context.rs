@@ -1,6 +1,6 @@
 //! What every part of an instance shares: who it is, the step being built, and signatures seen.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -19,6 +19,8 @@ pub(super) struct Context {
     pub loopback: VecDeque<Message>,
     /// Peers that the driver thinks are dead.
     pub suspected: ProcessSet,
+    /// Peers to which the driver has no link.
+    pub unreachable: BTreeSet<ProcessId>,
     own_votes: Vec<(Statement, Vote)>,
     valid_certificates: Vec<(Statement, Certificate)>,
 }
@@ -31,6 +33,7 @@ impl Context {
             step: Step::default(),
             loopback: VecDeque::new(),
             suspected: ProcessSet::default(),
+            unreachable: BTreeSet::new(),
             own_votes: Vec::new(),
             valid_certificates: Vec::new(),
         }
@@ -58,6 +61,10 @@ impl Context {
 
     pub fn delta(&self) -> Duration {
         self.cluster().settings().delta
+    }
+
+    pub fn is_reachable(&self, member: ProcessId) -> bool {
+        !self.unreachable.contains(&member)
     }
 
     pub fn send(&mut self, to: ProcessId, message: impl Into<Message>) {

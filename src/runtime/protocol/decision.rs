@@ -36,6 +36,8 @@ pub enum Shows {
 pub enum DecisionError {
     #[error("the vector needs {n} slots, of which exactly {quorum} hold a valid proposal")]
     Vector { n: usize, quorum: usize },
+    #[error("the vector needs {n} slots, of which at least {quorum} hold a valid proposal")]
+    ShortVector { n: usize, quorum: usize },
     #[error(
         "the vector needs {members} slots, with valid proposals from at least {quorum} of the stake"
     )]
@@ -110,6 +112,7 @@ impl Cluster {
         let (members, quorum) = (self.electorate().members(), self.electorate().size().quorum());
         match self.is_by_stake() {
             true => DecisionError::VectorByStake { members, quorum },
+            false if self.has_longer_vectors() => DecisionError::ShortVector { n: members, quorum },
             false => DecisionError::Vector { n: members, quorum },
         }
     }

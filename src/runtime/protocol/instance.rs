@@ -55,7 +55,11 @@ impl Instance {
             Event::Suspect(peer) if is_peer(peer) && cx.suspected.insert(peer) => {
                 algorithm.suspect(cx);
             }
-            Event::Message(..) | Event::Resend(_) | Event::Suspect(_) => {}
+            Event::LinkDown(peer) if is_peer(peer) && cx.unreachable.insert(peer) => {
+                algorithm.lose_link(cx);
+            }
+            Event::LinkUp(peer) => drop(cx.unreachable.remove(&peer)),
+            Event::Message(..) | Event::Resend(_) | Event::Suspect(_) | Event::LinkDown(_) => {}
         }
         self.finish_step()
     }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SetupError;
 use super::compact::code::MAX_SYMBOLS;
+use crate::runtime::Property;
 use crate::value::{Committee, Size};
 
 /// The vector consensus that Universal runs on.
@@ -43,6 +44,17 @@ impl Protocol {
             return Err(SetupError::UnequalStakes);
         }
         Ok(())
+    }
+
+    /// Whether a cluster may have `gather_ms`.
+    pub fn supports_gathering(self, property: &dyn Property, size: Size) -> Result<(), SetupError> {
+        if self != Self::Quad {
+            Err(SetupError::GatherWithoutLeader(self))
+        } else if property.lengths(size).most < size.n() {
+            Err(SetupError::GatherWithoutQuorum)
+        } else {
+            Ok(())
+        }
     }
 
     fn supports_members(self, size: Size, members: usize) -> Result<(), SetupError> {

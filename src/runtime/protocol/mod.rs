@@ -20,6 +20,7 @@ mod decision;
 mod disputes;
 mod electorate;
 mod encoding;
+mod gathering;
 mod instance;
 mod kind;
 mod layout;
@@ -64,6 +65,10 @@ pub enum Event {
     Resend(ProcessId),
     /// This peer seems dead, so do not wait for it. A wrong suspicion costs only time.
     Suspect(ProcessId),
+    /// There is no link to this peer, so a leader need not wait for its proposal.
+    LinkDown(ProcessId),
+    /// There is one again. An instance begins with all links up.
+    LinkUp(ProcessId),
 }
 
 /// What an instance asks of its driver.
@@ -107,6 +112,10 @@ pub enum Timer {
     Patience,
     /// The first view of `quad` has gone on for too long since its leader locked.
     Fallback,
+    /// A leader has waited long enough for the proposals beyond a quorum.
+    Gather,
+    /// It has waited long enough for a quorum of proposals that are not old.
+    Freshness,
 }
 
 /// `delta * base^exponent`. It stops growing at 2^64 ns, about 584 years, and never wraps.

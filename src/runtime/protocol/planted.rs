@@ -38,6 +38,8 @@ pub enum Bug {
     LatestTime,
     /// A live node proposes its latest value however old it is.
     NoMaxAge,
+    /// A leader waits for a connected member's proposal however long it takes.
+    EndlessGathering,
     /// The previous decision is what a vector's first entry names.
     FirstPrevious,
     /// One peer's proposal tells a node the previous decision.

@@ -40,7 +40,10 @@ impl Cluster {
         previous: Option<&Value>,
         certificate: &[u8],
     ) -> Result<Decision, DecisionError> {
-        let entries = self.entries_taken(vector.iter().flatten().count());
+        let entries = match self.has_longer_vectors() {
+            true => vector.iter().flatten().count(),
+            false => self.electorate().size().quorum(),
+        };
         let times_at = certificate.len().checked_sub(entries * self.layout().time_bytes());
         let (certificate, times) = certificate.split_at(times_at.ok_or(DecisionError::Unreadable)?);
         let (commit, dissent) = self.read_votes(certificate, entries)?;

@@ -79,10 +79,36 @@ impl Proposals {
         cx.electorate().is_quorum(self.weight)
     }
 
+    /// Proposers in order of arrival, less those whose signature proved bad.
+    pub fn usable(&self) -> &[ProcessId] {
+        &self.usable
+    }
+
+    /// Whether this member's proposal has come, usable or not.
+    pub fn has_one_of(&self, proposer: ProcessId) -> bool {
+        self.slots[proposer.index()].is_some()
+    }
+
+    /// Only in a live cluster is it a time.
+    pub fn time_of(&self, proposer: ProcessId) -> Option<u64> {
+        self.slots[proposer.index()].as_ref()?.proposal.time()
+    }
+
     /// The first `n - t` proposals whose signatures are good, or by stake all, if they are a quorum.
     pub fn vector(&mut self, cx: &mut Context) -> Option<SignedVector> {
-        while !self.verify_first(cx, self.wanted(cx)?) {}
-        let chosen: ProcessSet = self.usable[..self.wanted(cx)?].iter().copied().collect();
+        while self.has_quorum(cx) {
+            let first = self.usable[..cx.cluster().entries_taken(self.usable.len())].to_vec();
+            if let Some(signed) = self.vector_of(cx, &first) {
+                return Some(signed);
+            }
+        }
+        None
+    }
+
+    /// `None` if some of their signatures are bad. Those are then no longer usable.
+    pub fn vector_of(&mut self, cx: &mut Context, chosen: &[ProcessId]) -> Option<SignedVector> {
+        self.verify_signatures(cx, chosen).then_some(())?;
+        let chosen: ProcessSet = chosen.iter().copied().collect();
         let slots = ProcessId::all(self.slots.len()).zip(&self.slots).map(|(proposer, slot)| {
             let entry = slot.as_ref().filter(|_| chosen.contains(proposer))?;
             Some((&entry.proposal, &entry.signature))
@@ -90,15 +116,9 @@ impl Proposals {
         Some(SignedVector::from_slots(slots))
     }
 
-    /// How many of the usable proposals go into a vector.
-    fn wanted(&self, cx: &Context) -> Option<usize> {
-        self.has_quorum(cx).then(|| cx.cluster().entries_taken(self.usable.len()))
-    }
-
-    /// Checks the first `count` usable proposals, and discards bad ones. Returns whether all were good.
-    fn verify_first(&mut self, cx: &mut Context, count: usize) -> bool {
-        let first = &self.usable[..count];
-        let unverified: Vec<_> = first
+    /// Discards the proposals whose signatures are bad. Returns whether all were good.
+    fn verify_signatures(&mut self, cx: &mut Context, proposers: &[ProcessId]) -> bool {
+        let unverified: Vec<_> = proposers
             .iter()
             .filter_map(|&proposer| Some((proposer, self.slots[proposer.index()].as_ref()?)))
             .filter(|(_, entry)| !entry.is_verified)
@@ -110,7 +130,7 @@ impl Proposals {
             .filter(|claim| !all_good && !are_signed(cx, &[**claim]))
             .map(|(proposer, ..)| *proposer)
             .collect();
-        for &proposer in first {
+        for &proposer in proposers {
             if let Some(entry) = &mut self.slots[proposer.index()] {
                 entry.is_verified = !forged.contains(proposer);
             }

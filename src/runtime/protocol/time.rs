@@ -4,25 +4,35 @@
 //! on with the value. No node judges another's clock.
 
 use super::planted::Bug;
-use super::{Cluster, Decision, ProcessId};
+use super::{Cluster, Decision, Electorate, ProcessId};
+
+/// By stake. Of a quorum's times, a correct node's is at or below it, and one is at or above it.
+pub(super) fn median_time(
+    electorate: &Electorate,
+    mut times: Vec<(u64, ProcessId)>,
+) -> Option<u64> {
+    times.sort_unstable();
+    let total = electorate.weigh(times.iter().map(|(_, proposer)| *proposer)).stake;
+    let mut reached = 0;
+    let is_past_half = |(_, proposer): &(u64, ProcessId)| {
+        reached += electorate.weight(*proposer).stake;
+        reached >= total.div_ceil(2)
+    };
+    times.into_iter().find(is_past_half).map(|(time, _)| time)
+}
 
 impl Cluster {
-    /// The median of the entries' times, by stake. A vector holds over `2t`, so a correct node's is
-    /// at or below it, and one is at or above it.
+    /// The median of the entries' times.
     pub fn time(&self, decision: &Decision) -> Option<u64> {
-        let mut times = self.times(decision);
-        times.sort_unstable();
         if Bug::LatestTime.is_planted() {
-            return times.pop().map(|(time, _)| time);
+            return self.times(decision).into_iter().map(|(time, _)| time).max();
         }
-        let electorate = self.electorate();
-        let total = electorate.weigh(times.iter().map(|(_, proposer)| *proposer)).stake;
-        let mut reached = 0;
-        let is_past_half = |(_, proposer): &(u64, ProcessId)| {
-            reached += electorate.weight(*proposer).stake;
-            reached >= total.div_ceil(2)
-        };
-        times.into_iter().find(is_past_half).map(|(time, _)| time)
+        median_time(self.electorate(), self.times(decision))
+    }
+
+    /// The earliest of the entries' times. No correct node's entry was proposed before it.
+    pub fn oldest(&self, decision: &Decision) -> Option<u64> {
+        self.times(decision).into_iter().map(|(time, _)| time).min()
     }
 
     pub(super) fn times(&self, decision: &Decision) -> Vec<(u64, ProcessId)> {

@@ -55,7 +55,7 @@ impl Vector {
         let weight = electorate.weigh(self.entries().map(|(proposer, _)| proposer));
         self.0.len() == electorate.members()
             && electorate.is_quorum(weight)
-            && cluster.entries_taken(weight.members) == weight.members
+            && cluster.may_decide_entries(weight.members)
     }
 
     /// Whether it has its shape, and no entry is too long.
@@ -82,10 +82,21 @@ impl SignedVector {
 }
 
 impl Cluster {
-    /// How many of the proposals at hand, which are a quorum, a vector takes. Λ is proved for
-    /// exactly `n - t`, or by stake for any more as well.
+    /// How many of the proposals at hand, which are a quorum, this node puts in a vector.
     pub(super) fn entries_taken(&self, at_hand: usize) -> usize {
-        if self.is_by_stake() { at_hand } else { self.electorate().size().quorum() }
+        let takes_all = self.is_by_stake() || self.settings().gather.is_some();
+        if takes_all { at_hand } else { self.electorate().size().quorum() }
+    }
+
+    /// Whether a vector may hold more than `n - t`. It does not depend on any tuning, so what was
+    /// decided under one setting stays valid under another.
+    pub(super) fn has_longer_vectors(&self) -> bool {
+        let size = self.electorate().size();
+        self.is_by_stake() || self.protocol().supports_gathering(self.property(), size).is_ok()
+    }
+
+    fn may_decide_entries(&self, entries: usize) -> bool {
+        self.has_longer_vectors() || entries == self.electorate().size().quorum()
     }
 
     /// Encodes a value that this cluster accepts. Its [`Layout`](super::Layout) may ask for more.

@@ -48,7 +48,15 @@ impl Stream {
         if (live..limit).contains(&number) && !self.slots.contains_key(&number) {
             let machine = Some(Box::new(Instance::new(self.member.clone(), number)));
             self.slots.insert(number, Slot { machine, ..Slot::default() });
+            self.report_missing_links(number);
             self.report_suspects(number);
+        }
+    }
+
+    pub(super) fn report_missing_links(&mut self, number: u64) {
+        let missing = self.others().filter(|(_, peer)| !peer.is_connected).map(|(id, _)| id);
+        for peer in missing.collect::<Vec<_>>() {
+            self.handle(number, Event::LinkDown(peer));
         }
     }
 }

@@ -141,6 +141,7 @@ impl Stream {
             let (machine, step) = Instance::restore(stream.member.clone(), number, records);
             stream.slots.entry(number).or_default().machine = Some(Box::new(machine));
             stream.absorb(number, step, false);
+            stream.report_missing_links(number);
         }
         Ok(stream)
     }
@@ -230,10 +231,12 @@ impl Stream {
 
     pub fn connected(&mut self, peer: ProcessId) {
         self.peers[peer.index()].connect(self.slots.keys().copied());
+        self.arrivals.extend(self.slots.keys().map(|&number| (number, Event::LinkUp(peer))));
     }
 
     pub fn disconnected(&mut self, peer: ProcessId) {
         self.peers[peer.index()].disconnect();
+        self.arrivals.extend(self.slots.keys().map(|&number| (number, Event::LinkDown(peer))));
     }
 
     /// Ends a turn. What it returns must be durable before anything is sent or delivered.

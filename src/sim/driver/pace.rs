@@ -11,7 +11,7 @@ use crate::sim::network::epoch_length;
 use crate::sim::scenario::Role;
 use crate::sim::workload::{PERIOD, Workload};
 use crate::sim::world::World;
-use crate::sim::{Adversary, DELTA, Time, Violation};
+use crate::sim::{Adversary, DELTA, STREAM_UNIT, Time, Violation};
 
 pub(super) struct Pace {
     count: u64,
@@ -49,7 +49,9 @@ fn deltas_per_instance(world: &World<'_>) -> u64 {
 impl Pace {
     pub fn new(world: &World<'_>, workload: &Workload) -> Self {
         let Workload { instances: count, is_live, limits, .. } = *workload;
-        let each = deltas_per_instance(world).saturating_mul(DELTA);
+        let gather = world.cast.options.gather.unwrap_or_default();
+        let gather = (gather.as_nanos() / STREAM_UNIT.as_nanos()) as Time;
+        let each = deltas_per_instance(world).saturating_mul(DELTA).saturating_add(gather);
         let at_once = if world.cast.model.layout().has_previous { 1 } else { limits.window };
         let (rounds, round) = match is_live {
             true => (count, each.saturating_add(PERIOD)),

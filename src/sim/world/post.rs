@@ -30,7 +30,7 @@ impl World<'_> {
         let bytes = match &packet {
             Packet::Protocol { instance, message } => {
                 if let Some(&first) = recipients.first() {
-                    self.audit.says(self.process(id), first, *instance, message);
+                    self.audit.says(self.now, self.process(id), first, *instance, message);
                 }
                 message.encoded_bytes()
             }

@@ -1,5 +1,7 @@
 //! Whole nodes, with their streams and their disks.
 
+use std::time::Duration;
+
 use valc::sim::{NetworkKind, StreamOptions};
 
 use super::*;
@@ -20,6 +22,18 @@ fn every_protocol_keeps_one_history_going_against_each_adversary() {
             }
         }
         survives(RANGE, (7, 2), in_stream(protocol, Adversary::All, false), 2);
+    }
+}
+
+#[test]
+fn leaders_that_gather_keep_one_history_going_against_each_adversary() {
+    let spec = format!("{RANGE} quorum n - t");
+    for &adversary in Adversary::value_variants() {
+        for (is_live, milliseconds) in [(true, 40), (false, 1_500)] {
+            let gather = Some(Duration::from_millis(milliseconds));
+            let options = Options { gather, ..in_stream(Protocol::Quad, adversary, is_live) };
+            survives(&spec, (4, 1), options, 2);
+        }
     }
 }
 

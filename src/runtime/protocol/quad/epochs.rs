@@ -79,7 +79,9 @@ impl Epochs {
     fn time(&mut self, cx: &mut Context, view: View) {
         self.clock = Clock::Timing(view);
         let length = delta_in(cx, self.current()).saturating_mul(DELTAS_PER_VIEW);
-        cx.set_timer(length, Timer::View(view));
+        // Gathering begins with the first view, and is over by its end.
+        let gather = cx.cluster().settings().gather.filter(|_| view == 0).unwrap_or_default();
+        cx.set_timer(length.saturating_add(gather), Timer::View(view));
     }
 
     pub fn is_timing(&self, view: View) -> bool {

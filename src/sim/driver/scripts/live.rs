@@ -11,10 +11,6 @@ fn live(protocol: Protocol, retain: u64, feeders: [u64; 4]) -> Plan {
     plan
 }
 
-fn decided_at_ms(script: &Script, instance: u64) -> u64 {
-    script.world.audit.decided_at(instance).unwrap() / MILLISECOND
-}
-
 /// When each entry was proposed, by the clock of its node.
 fn entry_times(script: &Script, instance: u64) -> Vec<Option<u64>> {
     let slots = script.world.audit.decision(instance).vector.0.iter();
@@ -38,7 +34,7 @@ fn values_stay_fresh_through_uneven_feeders_bad_lines_a_late_start_and_rolling_r
         let (feeders, mut previous) =
             (&script.world.scenario.workload.as_ref().unwrap().feeders, 0);
         for instance in 1..=script.decided() {
-            let decided = decided_at_ms(&script, instance);
+            let decided = script.decided_at_ms(instance);
             for (proposed, feeder) in entry_times(&script, instance).into_iter().zip(feeders) {
                 let read = proposed.map(|ms| feeder.latest(0..ms * MILLISECOND).unwrap().1);
                 let age = read.map_or(0, |read| decided - read / MILLISECOND);
@@ -64,7 +60,7 @@ fn instances_come_once_a_period_and_a_wrong_clock_does_not_move_their_time() {
             for instance in 1..=20 {
                 let decision = script.world.audit.decision(instance);
                 let time = script.world.cast.cluster().time(decision).unwrap();
-                let now = decided_at_ms(&script, instance);
+                let now = script.decided_at_ms(instance);
                 assert!((now + 49_800..=now + 70_000).contains(&time), "{protocol}");
             }
             assert!((1..=20).any(|instance| entry_times(&script, instance)[0].is_some()));
@@ -81,7 +77,8 @@ fn a_stale_value_is_not_proposed_but_the_next_fresh_one_is() {
     script.run_for(3_000);
     // The last of them began when the first values were exactly as old as they may be.
     assert_eq!(script.decided(), 6);
-    script.run_for(150);
+    // The leader first waits 2δ for entries that are newer than those of P1 and P2.
+    script.run_for(350);
     let resumed = entry_times(&script, 7);
     assert!(matches!(resumed[2..], [Some(3_010..=3_060), None]), "{resumed:?}");
 }

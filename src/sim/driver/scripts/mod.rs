@@ -1,5 +1,6 @@
 //! Streams in a world that a test directs, for what no random scenario would pin down.
 
+mod gathering;
 mod hostile;
 mod live;
 mod window;
@@ -12,7 +13,7 @@ use super::StreamDriver;
 use crate::runtime::protocol::{ProcessId, Protocol};
 use crate::runtime::store::Store;
 use crate::runtime::stream::{Limits, Packet, Stream};
-use crate::sim::planted::simulator;
+use crate::sim::planted::{SPEC, simulator_of};
 use crate::sim::scenario::{Role, Scenario};
 use crate::sim::workload::Workload;
 use crate::sim::world::World;
@@ -31,14 +32,18 @@ struct Plan {
 
 impl Plan {
     fn new(protocol: Protocol, n: usize, limits: Limits, is_live: bool) -> Self {
+        let options = Options { protocol, ..Options::default() };
+        Self::of_spec(SPEC, options, n, limits, is_live)
+    }
+
+    fn of_spec(spec: &str, options: Options, n: usize, limits: Limits, is_live: bool) -> Self {
         let options = Options {
-            protocol,
             adversary: Adversary::None,
             network: Some(NetworkKind::Fast),
             stream: Some(StreamOptions { instances: 0, is_live, window: None }),
-            ..Options::default()
+            ..options
         };
-        let cast = simulator(n, (n - 1) / 3, options).cast;
+        let cast = simulator_of(spec, n, (n - 1) / 3, options).cast;
         let scenario = Scenario::draw(&cast, &mut Rng::seed_from_u64(0));
         let mut plan = Self { cast, scenario };
         (plan.workload().limits, plan.workload().checkpoint_bytes) = (limits, 16 << 10);
@@ -149,6 +154,10 @@ impl Script {
     fn tell(&mut self, from: usize, to: usize, packet: Packet) {
         self.stream(to).receive(ProcessId::new(from), packet);
         self.wake(to);
+    }
+
+    fn decided_at_ms(&self, instance: u64) -> u64 {
+        self.world.audit.decided_at(instance).unwrap() / MILLISECOND
     }
 
     fn timeouts(&self) -> Vec<u64> {
