@@ -122,6 +122,7 @@ impl Hasher<'_> {
             Kind::Unweighted(_) => "unweighted".into(),
             Kind::Contents(_) => "contents".into(),
             Kind::Union(..) => "union".into(),
+            Kind::Ranks { .. } => "ranks".into(),
             Kind::Some(_) => "some".into(),
             Kind::Record(_) => "record".into(),
             Kind::Field(_, index) => format!("field {index}"),

@@ -30,6 +30,8 @@ pub enum CodegenError {
     Domain(#[from] Stuck),
     #[error("the expression cannot stand in `decide`")]
     NotALambda,
+    #[error("`{0}` cannot be compiled")]
+    NotCompiled(&'static str),
     #[error("the quorum is above n - t, which is all that the runtime can wait for")]
     LongQuorum,
     #[error("the spec assumes a synchronous network, and the runtime is for partial synchrony")]

@@ -50,6 +50,18 @@ impl Bag {
         reaching.or(self.0.last()).map(|(value, _)| value)
     }
 
+    /// The elements whose rank, from 1, is from `first` to `last`.
+    pub fn ranks(&self, first: Copies, last: Copies) -> Self {
+        let mut seen: Copies = 0;
+        let kept = self.0.iter().filter_map(|(value, copies)| {
+            let skipped = seen.max(first.saturating_sub(1));
+            seen += copies;
+            let kept = seen.min(last).saturating_sub(skipped);
+            (kept > 0).then(|| (value.clone(), kept))
+        });
+        Self(kept.collect())
+    }
+
     /// The most frequent value, and the smallest of those on a tie.
     pub fn mode(&self) -> Option<&Value> {
         // `max_by_key` keeps the last of equals.

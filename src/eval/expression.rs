@@ -89,6 +89,12 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// A rank that no bag has counts as the nearest that fits the type.
+    fn rank(&mut self, expr: &Expr) -> Result<Copies, Stuck> {
+        let rank = self.int(expr)?;
+        Ok(rank.to_u128().unwrap_or(if rank.is_positive() { Copies::MAX } else { 0 }))
+    }
+
     fn process(&mut self, expr: &Expr) -> Result<usize, Stuck> {
         match self.value(expr)? {
             Value::Process(index) => Ok(index),
@@ -202,6 +208,9 @@ impl<'a> Frame<'a> {
                 let both = [self.bag(first)?.groups(), self.bag(second)?.groups()].concat();
                 return Ok(Datum::Bag(Bag::new(both)));
             }
+            Kind::Ranks { bag, first, last } => {
+                return Ok(Datum::Bag(self.bag(bag)?.ranks(self.rank(first)?, self.rank(last)?)));
+            }
             Kind::Collect { var, bag, filter, element } => {
                 return self.collect(var, bag, filter.as_ref(), element).map(Datum::Bag);
             }
@@ -260,9 +269,7 @@ impl<'a> Frame<'a> {
                 summarize(*aggregate, &self.bag(bag)?).ok_or(undefined)?
             }
             Kind::Kth { bag, rank } => {
-                let (bag, rank) = (self.bag(bag)?, self.int(rank)?);
-                let rank = if rank.is_positive() { rank.to_u128() } else { Some(1) };
-                bag.kth(rank.unwrap_or(Copies::MAX)).ok_or(undefined)?.clone()
+                self.bag(bag)?.kth(self.rank(rank)?).ok_or(undefined)?.clone()
             }
         };
         Ok(Datum::Value(value))

@@ -150,6 +150,7 @@ impl<'a> Layout<'a> {
                 self.chain(first, links.iter().map(|(link, next)| (link.symbol(), next)))
             }
             ExprKind::In(element, bag) => self.chain(element, [("in", bag)]),
+            ExprKind::OrElse(option, otherwise) => self.fallbacks(option, otherwise),
             ExprKind::Let { .. } => self.lets(expr),
             ExprKind::If { .. } => self.cases(expr),
             ExprKind::Match { scrutinee, arms } => self.matching(scrutinee, arms, end),
@@ -225,6 +226,16 @@ impl<'a> Layout<'a> {
         self.chain(first, links.into_iter().rev())
     }
 
+    /// `a ?? b ?? c`, which groups to the right.
+    fn fallbacks(&mut self, first: &Expr, mut rest: &Expr) -> Doc {
+        let mut operands = Vec::new();
+        while let ExprKind::OrElse(next, later) = &*rest.kind {
+            operands.push(next);
+            rest = later;
+        }
+        self.chain(first, operands.into_iter().chain([rest]).map(|operand| ("??", operand)))
+    }
+
     fn chain<'e>(
         &mut self,
         first: &Expr,
@@ -279,8 +290,8 @@ fn path(path: &Path) -> String {
     }
 }
 
-fn variable(Binder { name, opens_option }: &Binder) -> String {
-    if *opens_option { format!("Some({})", name.text) } else { name.text.clone() }
+fn variable(Binder { name, options }: &Binder) -> String {
+    format!("{}{}{}", "Some(".repeat(*options), name.text, ")".repeat(*options))
 }
 
 fn pattern(written: &Pattern) -> String {

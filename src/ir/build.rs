@@ -104,6 +104,29 @@ impl Expr {
         Self::new(Kind::Match { scrutinee: self, arms }, ty)
     }
 
+    /// `self ?? otherwise`.
+    pub fn or_else(self, otherwise: Self) -> Self {
+        self.map_or(otherwise, |held| held)
+    }
+
+    /// The two operands, if this is `a ?? b`.
+    pub fn as_or_else(&self) -> Option<[&Self; 2]> {
+        let Kind::Match { scrutinee, arms } = &*self.kind else { return None };
+        let [Arm { pattern: Pattern::Some(Some(var)), body }, none] = &arms[..] else {
+            return None;
+        };
+        let unwraps = matches!(&*body.kind, Kind::Var(used) if used.id == var.id);
+        (unwraps && none.pattern == Pattern::Literal(Value::Option(None)))
+            .then_some([scrutinee, &none.body])
+    }
+
+    /// The three operands, if this is `clamp(x, low, high)`.
+    pub fn as_clamp(&self) -> Option<[&Self; 3]> {
+        let Kind::Binary(BinaryOp::Min, raised, high) = &*self.kind else { return None };
+        let Kind::Binary(BinaryOp::Max, value, low) = &*raised.kind else { return None };
+        Some([value, low, high])
+    }
+
     pub fn field(&self, index: usize, ty: &Type) -> Self {
         match &*self.kind {
             Kind::Record(fields) if index < fields.len() => fields[index].clone(),

@@ -56,6 +56,12 @@ pub enum Kind {
     /// What the `Some`s of a bag hold. It is written as the pattern `Some(x)` of a loop.
     Contents(Expr),
     Union(Expr, Expr),
+    /// The elements whose rank, counted from 1, is from `first` to `last`. There may be none.
+    Ranks {
+        bag: Expr,
+        first: Expr,
+        last: Expr,
+    },
     Some(Expr),
     /// The fields in the order of the declaration.
     Record(Vec<Expr>),
@@ -245,6 +251,7 @@ macro_rules! operands {
             Kind::Compare(first, links) => {
                 std::iter::once(first).chain(links.$iter().map(|(_, next)| next)).collect()
             }
+            Kind::Ranks { bag, first, last } => vec![bag, first, last],
             Kind::If { condition, then, otherwise } => vec![condition, then, otherwise],
             Kind::Match { scrutinee, arms } => {
                 std::iter::once(scrutinee).chain(arms.$iter().map(|arm| &$($mut)? arm.body)).collect()

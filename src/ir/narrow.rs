@@ -96,6 +96,7 @@ impl Expr {
             Kind::Aggregate(Aggregate::Size, _) => true,
             Kind::Aggregate(..)
             | Kind::Kth { .. }
+            | Kind::Ranks { .. }
             | Kind::Binary(BinaryOp::Min | BinaryOp::Max, ..) => !holds_it(part),
             Kind::Quantify { range: Range::Type(ty), .. } => !ty.holds_record(name),
             Kind::VectorOf(_) => false,

@@ -48,6 +48,7 @@ impl Slot {
             ExprKind::In(..) if self.in_let_value => return false,
             ExprKind::In(..) | ExprKind::Compare(..) => Precedence::Comparison,
             ExprKind::Binary(operator, ..) => Precedence::of(*operator),
+            ExprKind::OrElse(..) => Precedence::OrElse,
             ExprKind::Not(_) => Precedence::Not,
             ExprKind::Negate(_) => Precedence::Negate,
             _ => Precedence::Postfix,
@@ -82,16 +83,20 @@ fn fit(expr: &mut Expr, slot: Slot) {
             fit(right, slot.right(on_right));
         }
         ExprKind::Compare(first, links) => {
-            fit(first, slot.left(Precedence::Sum));
+            fit(first, slot.left(Precedence::OrElse));
             let count = links.len();
             for (index, (_, next)) in links.iter_mut().enumerate() {
                 let followed = slot.followed || index + 1 < count;
-                fit(next, Slot { followed, ..slot.right(Precedence::Sum) });
+                fit(next, Slot { followed, ..slot.right(Precedence::OrElse) });
             }
         }
         ExprKind::In(element, bag) => {
-            fit(element, slot.left(Precedence::Sum));
-            fit(bag, slot.right(Precedence::Sum));
+            fit(element, slot.left(Precedence::OrElse));
+            fit(bag, slot.right(Precedence::OrElse));
+        }
+        ExprKind::OrElse(option, otherwise) => {
+            fit(option, slot.left(Precedence::Sum));
+            fit(otherwise, slot.right(Precedence::OrElse));
         }
         ExprKind::Let { value, body, .. } => {
             fit(value, Slot { in_let_value: true, ..FREE });

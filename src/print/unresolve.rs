@@ -117,6 +117,9 @@ impl<'a> Unresolver<'a> {
                 None => word(name),
             });
         }
+        if let Some(short) = self.short_form(expr) {
+            return written(short);
+        }
         written(match &*expr.kind {
             Kind::Literal(value) => self.value(value, &expr.ty),
             Kind::Var(var) => {
@@ -140,6 +143,7 @@ impl<'a> Unresolver<'a> {
             Kind::Entries(vector) => return self.expr(vector),
             Kind::Unweighted(_) => call("unweighted", self.operands(expr)),
             Kind::Union(..) => call("union", self.operands(expr)),
+            Kind::Ranks { .. } => call("ranks", self.operands(expr)),
             Kind::Contents(_) => {
                 let var = Var::fresh("x");
                 let element = var.of_type(expr.inner_type());
@@ -190,38 +194,49 @@ impl<'a> Unresolver<'a> {
                 ExprKind::Let { name, value, body }
             }
             Kind::Quantify { quantifier, var, range, body } => {
-                let (range, opens_option) = match range {
+                let (range, options) = match range {
                     ir::Range::Bag(bag) => {
-                        let (bag, opens_option) = self.looped(bag);
-                        (ast::Range::Expr(bag), opens_option)
+                        let (bag, options) = self.looped(bag);
+                        (ast::Range::Expr(bag), options)
                     }
-                    ir::Range::Type(ty) => (ast::Range::Type(self.ty(ty)), false),
+                    ir::Range::Type(ty) => (ast::Range::Type(self.ty(ty)), 0),
                 };
                 let (name, body) = self.bind(var, |this| this.expr(body));
-                let binder = Binder { name, opens_option };
+                let binder = Binder { name, options };
                 ExprKind::Quantify { quantifier: *quantifier, binder, range, body }
             }
             Kind::Count { var, bag, test } => {
                 let (name, test) = self.bind(var, |this| this.expr(test));
-                let (bag, opens_option) = self.looped(bag);
-                ExprKind::Count { binder: Binder { name, opens_option }, bag, test }
+                let (bag, options) = self.looped(bag);
+                ExprKind::Count { binder: Binder { name, options }, bag, test }
             }
             Kind::Collect { var, bag, filter, element } => {
                 let (name, (element, filter)) = self.bind(var, |this| {
                     (this.expr(element), filter.as_ref().map(|filter| this.expr(filter)))
                 });
-                let (bag, opens_option) = self.looped(bag);
-                ExprKind::Collect { element, binder: Binder { name, opens_option }, bag, filter }
+                let (bag, options) = self.looped(bag);
+                ExprKind::Collect { element, binder: Binder { name, options }, bag, filter }
             }
         })
     }
 
-    /// The bag of a loop, and whether its variable is written `Some(x)`.
-    fn looped(&mut self, bag: &ir::Expr) -> (Expr, bool) {
-        match &*bag.kind {
-            Kind::Contents(options) => (self.expr(options), true),
-            _ => (self.expr(bag), false),
+    /// `a ?? b` or `clamp(x, low, high)`, where the tree is what that would be checked to.
+    fn short_form(&mut self, expr: &ir::Expr) -> Option<ExprKind> {
+        if let Some([option, otherwise]) = expr.as_or_else() {
+            return Some(ExprKind::OrElse(self.expr(option), self.expr(otherwise)));
         }
+        let operands = expr.as_clamp().filter(|_| !self.declared.contains_key("clamp"))?;
+        let is_named = self.abbreviations.of(expr.children()[0]).is_some();
+        (!is_named).then(|| call("clamp", operands.map(|operand| self.expr(operand)).into()))
+    }
+
+    /// The bag of a loop, and how many `Some`s stand around its variable.
+    fn looped(&mut self, mut bag: &ir::Expr) -> (Expr, usize) {
+        let mut options = 0;
+        while let Kind::Contents(outer) = &*bag.kind {
+            (bag, options) = (outer, options + 1);
+        }
+        (self.expr(bag), options)
     }
 
     fn operands(&mut self, expr: &ir::Expr) -> Vec<Expr> {

@@ -126,6 +126,7 @@ fn is_telling(part: &Expr) -> bool {
         | Kind::Collect { .. }
         | Kind::Contents(_)
         | Kind::Union(..)
+        | Kind::Ranks { .. }
         | Kind::Quantify { .. }
         | Kind::In { .. }
         | Kind::InPool(_)

@@ -122,6 +122,8 @@ pub enum ExprKind {
     Binary(BinaryOp, Expr, Expr),
     Compare(Expr, Vec<(Comparison, Expr)>),
     In(Expr, Expr),
+    /// `a ?? b`.
+    OrElse(Expr, Expr),
     Let {
         name: Name,
         value: Expr,
@@ -159,8 +161,8 @@ pub enum ExprKind {
 #[derive(Clone, Debug)]
 pub struct Binder {
     pub name: Name,
-    /// Whether the loop takes only the elements that are `Some`, and binds what they hold.
-    pub opens_option: bool,
+    /// How many `Some`s stand around the name. The loop takes only the elements that have them.
+    pub options: usize,
 }
 
 /// `name` or `Enum::name`.
@@ -202,6 +204,7 @@ pub enum Precedence {
     And,
     Not,
     Comparison,
+    OrElse,
     Sum,
     Product,
     Negate,

@@ -55,7 +55,13 @@ pub const FUNCTIONS: [Builtin; 11] = [
 ];
 
 /// A spec's own definition takes the place of one of these.
-pub const UNRESERVED_FUNCTIONS: [Builtin; 3] = [
+pub const UNRESERVED_FUNCTIONS: [Builtin; 5] = [
+    entry("clamp", "clamp(x, low, high)", "`min(max(x, low), high)`."),
+    entry(
+        "ranks",
+        "ranks(B, first, last)",
+        "The bag of the elements whose rank is from `first` to `last`. It may be empty.",
+    ),
     entry("floor", "floor(e, D)", "`e` rounded down to `D` digits after the point."),
     entry("union", "union(A, B)", "The elements of both bags, with repeats."),
     entry(

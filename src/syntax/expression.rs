@@ -19,6 +19,7 @@ enum Follower {
     Binary(BinaryOp),
     Compare(Comparison),
     In,
+    OrElse,
     Postfix,
 }
 
@@ -41,6 +42,7 @@ impl Follower {
             Rule::greater => Self::Compare(Comparison::Greater),
             Rule::greater_or_equal => Self::Compare(Comparison::GreaterOrEqual),
             Rule::kw_in | Rule::not_in => Self::In,
+            Rule::or_else => Self::OrElse,
             _ => Self::Postfix,
         }
     }
@@ -49,6 +51,7 @@ impl Follower {
         match self {
             Self::Binary(operator) => Precedence::of(operator),
             Self::Compare(_) | Self::In => Precedence::Comparison,
+            Self::OrElse => Precedence::OrElse,
             Self::Postfix => Precedence::Postfix,
         }
     }
@@ -85,18 +88,22 @@ impl Builder {
                 let right = self.climb(rest, Precedence::of_operands(operator).1)?;
                 (right.span.end, ExprKind::Binary(operator, left, right))
             }
+            Follower::OrElse => {
+                let right = self.climb(rest, Precedence::OrElse)?;
+                (right.span.end, ExprKind::OrElse(left, right))
+            }
             Follower::In => {
                 if pair.as_rule() == Rule::not_in {
                     self.errors.push(slips::not_in(at));
                 }
-                let bag = self.climb(rest, Precedence::Sum)?;
+                let bag = self.climb(rest, Precedence::OrElse)?;
                 (bag.span.end, ExprKind::In(left, bag))
             }
             Follower::Compare(first) => {
-                let mut links = vec![(first, self.climb(rest, Precedence::Sum)?)];
+                let mut links = vec![(first, self.climb(rest, Precedence::OrElse)?)];
                 while let Some(Follower::Compare(next)) = rest.peek().map(Follower::of) {
                     rest.next().inspect(|pair| self.check_spelling(pair));
-                    links.push((next, self.climb(rest, Precedence::Sum)?));
+                    links.push((next, self.climb(rest, Precedence::OrElse)?));
                 }
                 (links[links.len() - 1].1.span.end, ExprKind::Compare(left, links))
             }
@@ -149,10 +156,12 @@ impl Builder {
         Ok(Expr::new(kind, span))
     }
 
-    fn binder(&self, pair: Pair) -> Built<Binder> {
-        let opens_option = pair.as_rule() == Rule::content;
-        let name = Parts::of(pair.clone()).last().unwrap_or(pair);
-        Ok(Binder { name: self.name(&name)?, opens_option })
+    fn binder(&self, mut pair: Pair) -> Built<Binder> {
+        let mut options = 0;
+        while let Some(inner) = Parts::of(pair.clone()).last() {
+            (pair, options) = (inner, options + 1);
+        }
+        Ok(Binder { name: self.name(&pair)?, options })
     }
 
     fn range(&mut self, pair: Pair) -> Built<Range> {

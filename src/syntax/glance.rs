@@ -6,7 +6,8 @@ use super::words;
 use crate::ir::Span;
 
 /// Each of these, repeated, makes a tree deeper.
-const CHAINING: [&str; 11] = ["+", "-", "*", "/", "%", ".", "and", "or", "iff", "implies", "not"];
+const CHAINING: [&str; 12] =
+    ["?", "+", "-", "*", "/", "%", ".", "and", "or", "iff", "implies", "not"];
 
 /// Where brackets, or the repeats of one operator, are past the limit for certain.
 pub fn too_deep(text: &str) -> Option<Span> {

@@ -116,7 +116,7 @@ impl<'a> Checker<'a> {
         let bag = self.bag(bag, None).and_then(|(bag, element)| {
             let span = bag.span;
             self.bound_type(binder, element, span)?;
-            Ok(if binder.opens_option { Expr { span, ..bag.contents() } } else { bag })
+            Ok((0..binder.options).fold(bag, |bag, _| Expr { span, ..bag.contents() }))
         });
         let element = bag.clone().map(|bag| bag.inner_type().clone());
         let (var, local) = self.declare(&binder.name, element);
@@ -125,8 +125,7 @@ impl<'a> Checker<'a> {
 
     /// The type of the variable, in a loop over values of the type `element`.
     fn bound_type(&mut self, binder: &Binder, element: Type, at: Span) -> Outcome<Type> {
-        match element {
-            _ if !binder.opens_option => Ok(element),
+        (0..binder.options).try_fold(element, |element, _| match element {
             Type::Option(held) => Ok(Type::clone(&held)),
             other => {
                 let name = &binder.name.text;
@@ -137,7 +136,7 @@ impl<'a> Checker<'a> {
                 let help = format!("write `{name}` in place of `Some({name})`");
                 Err(self.error(&codes::TYPE_MISMATCH, at, message, help))
             }
-        }
+        })
     }
 }
 

@@ -49,6 +49,8 @@ impl<'a> Checker<'a> {
                     self.expand(own, function, Some(arguments), span, hint)
                 }
                 (_, "floor", [number, digits]) => self.floor(number, digits, span),
+                (_, "clamp", [value, low, high]) => self.clamp([value, low, high], span, hint),
+                (_, "ranks", [bag, first, last]) => self.ranks(bag, [first, last], span, hint),
                 (_, "union", [first, second]) => self.union([first, second], span, hint),
                 (_, "unweighted", [vector]) => self.unweighted(function, vector, span),
                 _ => Err(self.bad_call(function, arguments, span)),
@@ -63,11 +65,37 @@ impl<'a> Checker<'a> {
         hint: Option<&Type>,
     ) -> Outcome<Expr> {
         let both = self.agree(&bags, hint, |this, at, hint| {
-            let element =
-                hint.map(|hint| if let Type::Bag(element) = hint { element } else { hint });
-            this.bag(bags[at], element).map(|(bag, _)| bag)
+            this.bag(bags[at], hint.map(element_of)).map(|(bag, _)| bag)
         })?;
         Ok(node(Kind::Union(both[0].clone(), both[1].clone()), both[0].ty.clone(), span))
+    }
+
+    fn clamp(
+        &mut self,
+        [value, low, high]: [&'a ast::Expr; 3],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Outcome<Expr> {
+        let inner = Span { start: value.span.start, end: low.span.end };
+        let both = self.agree(&[value, high], hint, |this, at, hint| match at {
+            0 => this.deeper(1, inner, |it| it.extreme(BinaryOp::Max, [value, low], inner, hint)),
+            _ => this.expr(high, hint),
+        })?;
+        let ty = both[0].ty.clone();
+        Ok(node(Kind::Binary(BinaryOp::Min, both[0].clone(), both[1].clone()), ty, span))
+    }
+
+    fn ranks(
+        &mut self,
+        bag: &'a ast::Expr,
+        ends: [&'a ast::Expr; 2],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Outcome<Expr> {
+        let bag = self.ordered_bag(bag, span, hint.map(element_of));
+        let [first, last] = ends.map(|rank| self.expect(rank, &Type::INT));
+        let (bag, element) = bag?;
+        Ok(node(Kind::Ranks { bag, first: first?, last: last? }, Type::bag(element), span))
     }
 
     fn unweighted(&mut self, function: &Name, vector: &'a ast::Expr, span: Span) -> Outcome<Expr> {
@@ -165,6 +193,10 @@ impl<'a> Checker<'a> {
         });
         self.unknown(function, "function", help)
     }
+}
+
+fn element_of(hint: &Type) -> &Type {
+    if let Type::Bag(element) = hint { element } else { hint }
 }
 
 /// Whether a call of its name means the spec's own definition, and no built-in function.

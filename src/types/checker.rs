@@ -213,10 +213,14 @@ impl<'a> Checker<'a> {
 
     /// A variable unlike any other, so that expanding a definition captures nothing.
     pub fn declare(&mut self, name: &Name, ty: Outcome<Type>) -> (Var, Local<'a>) {
-        self.variables += 1;
         self.mention(name, Some(name), ty.as_ref().ok());
-        let var = Var { id: self.variables, name: name.text.as_str().into() };
+        let var = self.new_variable(&name.text);
         (var.clone(), ty.map_or(Local::Failed, |ty| Local::Variable(var, ty)))
+    }
+
+    pub fn new_variable(&mut self, name: &str) -> Var {
+        self.variables += 1;
+        Var { id: self.variables, name: name.into() }
     }
 
     /// Notes for editors what a name refers to. In a definition, the first expansion counts.

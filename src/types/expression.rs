@@ -32,6 +32,7 @@ impl<'a> Checker<'a> {
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             ExprKind::Compare(first, links) => self.compare(first, links, span),
             ExprKind::In(element, bag) => self.membership(element, bag, span),
+            ExprKind::OrElse(option, otherwise) => self.or_else(option, otherwise, span, hint),
             ExprKind::Let { name, value, body } => self.binding(name, value, body, span, hint),
             ExprKind::If { condition, then, otherwise } => {
                 self.conditional(condition, [then, otherwise], span, hint)

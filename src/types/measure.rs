@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::checker::{Checker, Outcome};
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{BinaryOp, Expr, Kind, Pattern, Span, Type};
+use crate::ir::{BinaryOp, Expr, Kind, Span, Type};
 use crate::syntax::limits::{self, MAX_BITS, MAX_DEPTH, MAX_TYPE_DEPTH, MAX_TYPE_PARTS};
 use crate::value::Value;
 
@@ -43,7 +43,7 @@ fn bits(expr: &Expr, depth: usize, bound: &mut HashMap<u32, u64>) -> Result<u64,
         let width = bits(child, depth + 1, bound)?;
         // What a form binds comes from its first operand.
         if widths.is_empty() {
-            bound.extend(bound_variables(expr).into_iter().map(|id| (id, width)));
+            bound.extend(expr.binders().into_iter().map(|var| (var.id, width)));
         }
         widths.push(width);
     }
@@ -86,24 +86,6 @@ fn limit_unions(root: &Expr) -> Result<(), Box<Diagnostic>> {
         let message = format!("this is a union of over {MAX_UNITED} bags");
         Diagnostic::new(&codes::LIMIT, span, message, "unite fewer").into()
     })
-}
-
-/// The variables that the outermost form of `expr` binds.
-pub fn bound_variables(expr: &Expr) -> Vec<u32> {
-    match &*expr.kind {
-        Kind::Let { var, .. }
-        | Kind::Quantify { var, .. }
-        | Kind::Count { var, .. }
-        | Kind::Collect { var, .. } => vec![var.id],
-        Kind::Match { arms, .. } => arms
-            .iter()
-            .filter_map(|arm| match &arm.pattern {
-                Pattern::Some(Some(var)) => Some(var.id),
-                _ => None,
-            })
-            .collect(),
-        _ => Vec::new(),
-    }
 }
 
 fn fits(ty: &Type, depth: usize, parts: &mut usize) -> bool {

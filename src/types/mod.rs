@@ -3,6 +3,7 @@
 mod binders;
 mod calls;
 mod checker;
+mod coverage;
 mod decimals;
 mod declarations;
 mod definitions;
@@ -22,7 +23,6 @@ mod slashes;
 mod stake;
 mod unify;
 
-pub use measure::bound_variables;
 pub use size::check_size;
 
 use std::collections::HashMap;

@@ -1,8 +1,7 @@
-//! Checks `match`.
+//! Checks `match` and `??`.
 
-use std::collections::HashSet;
-
-use super::checker::{Checker, Local, Outcome, Reported, all, node};
+use super::checker::{Checker, Evidence, Local, Outcome, Reported, all, node};
+use super::coverage::{Nested, is_reached, missing};
 use super::unify::describe;
 use crate::diagnostic::codes;
 use crate::ir::{Arm, Expr, Kind, Pattern, Span, Type};
@@ -11,7 +10,8 @@ use crate::syntax::builtin;
 use crate::syntax::words;
 use crate::value::Value;
 
-const PATTERNS: &str = "a pattern is a variant, a literal, `Some(name)`, `Some(_)`, `None` or `_`";
+const PATTERNS: &str = "a pattern is a variant, a literal, `None`, `_`, or `Some(…)` around a \
+                        pattern or a name";
 
 /// The variable that an arm's pattern binds.
 type Binding<'a> = Option<(&'a Name, Local<'a>)>;
@@ -26,10 +26,16 @@ impl<'a> Checker<'a> {
     ) -> Outcome<Expr> {
         let head = Span { start: span.start, end: scrutinee.span.end };
         let scrutinee = self.expr(scrutinee, None).and_then(|it| self.comparable(it));
+        let ty = scrutinee.clone().map(|scrutinee| scrutinee.ty);
         let (patterns, bindings): (Vec<_>, Vec<_>) =
-            arms.iter().map(|(pattern, _)| self.pattern(pattern, &scrutinee)).unzip();
+            arms.iter().map(|(pattern, _)| self.pattern(pattern, &ty)).unzip();
+        for (_, local) in bindings.iter().flatten() {
+            if let Local::Variable(var, _) = local {
+                self.note_scalar(var, &scrutinee);
+            }
+        }
         let patterns = all(patterns).and_then(|patterns| {
-            self.cover(&scrutinee.clone()?.ty, &patterns, arms, head)?;
+            self.cover(&ty?, &patterns, arms, head)?;
             Ok(patterns)
         });
         let written: Vec<_> = arms.iter().map(|(_, body)| body).collect();
@@ -37,35 +43,111 @@ impl<'a> Checker<'a> {
             Some((name, local)) => this.with_local(name, local, |it| it.expr(written[at], hint)),
             None => this.expr(written[at], hint),
         })?;
-        let ty = bodies[0].ty.clone();
-        let arms = patterns?.into_iter().zip(bodies).map(|(pattern, body)| Arm { pattern, body });
-        Ok(node(Kind::Match { scrutinee: scrutinee?, arms: arms.collect() }, ty, span))
+        self.flat_match(scrutinee?, patterns?.into_iter().zip(bodies).collect(), span)
+    }
+
+    /// `option ?? otherwise`, as the `match` that it stands for.
+    pub fn or_else(
+        &mut self,
+        option: &'a ast::Expr,
+        otherwise: &'a ast::Expr,
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Outcome<Expr> {
+        let (option, otherwise) = if self.evidence(option, 0) == Evidence::Complete {
+            let option = self.expr(option, None).map_err(|_| self.inspect(otherwise))?;
+            let otherwise = self.expr(otherwise, Some(option.inner_type()));
+            (option, otherwise)
+        } else {
+            let otherwise = self.expr(otherwise, hint)?;
+            (self.expr(option, Some(&Type::option(otherwise.ty.clone())))?, Ok(otherwise))
+        };
+        let Type::Option(held) = &option.ty else {
+            let message = format!("expected an option before `??`, found {}", describe(&option.ty));
+            let help = "`a ?? b` is what the option `a` holds, or else `b`; for a bag that may be \
+                        empty, write `if size(B) > 0 then … else …`";
+            return Err(self.error(&codes::TYPE_MISMATCH, option.span, message, help));
+        };
+        let var = self.new_variable("v");
+        let content = Expr { span: option.span, ..var.of_type(held) };
+        let bodies = self.line_up(vec![Ok(content), otherwise], 0)?;
+        let patterns =
+            [Nested::Some(Nested::Any(Some(var)).into()), Nested::Literal(Value::Option(None))];
+        self.flat_match(option, patterns.into_iter().zip(bodies).collect(), span)
+    }
+
+    /// Arms that look inside a `Some` become one, with a `match` of its own.
+    fn flat_match(
+        &mut self,
+        scrutinee: Expr,
+        arms: Vec<(Nested, Expr)>,
+        span: Span,
+    ) -> Outcome<Expr> {
+        let ty = arms[0].1.ty.clone();
+        let flat = |(pattern, body): &(Nested, Expr)| {
+            let mut body = body.clone();
+            let pattern = match pattern {
+                Nested::Any(None) => Pattern::Wildcard,
+                Nested::Any(Some(var)) => {
+                    body =
+                        Expr { span: body.span, ..scrutinee.clone().bound_as(var.clone(), body) };
+                    Pattern::Wildcard
+                }
+                Nested::Literal(value) => Pattern::Literal(value.clone()),
+                Nested::Some(inner) => match &**inner {
+                    Nested::Any(var) => Pattern::Some(var.clone()),
+                    Nested::Literal(_) | Nested::Some(_) => return None,
+                },
+            };
+            Some(Arm { pattern, body })
+        };
+        if let Some(arms) = arms.iter().map(flat).collect() {
+            return Ok(node(Kind::Match { scrutinee, arms }, ty, span));
+        }
+        let none = arms.iter().find(|(pattern, _)| pattern.takes(&Value::Option(None)));
+        let none = none.and_then(flat).ok_or(Reported)?;
+        self.spend(none.body.descendants().count(), span)?;
+        let inside = arms.iter().filter_map(|arm| match arm {
+            (Nested::Some(inner), body) => Some((Nested::clone(inner), body.clone())),
+            (Nested::Any(_), _) => Some((Nested::Any(None), flat(arm)?.body)),
+            (Nested::Literal(_), _) => None,
+        });
+        let var = self.new_variable("v");
+        let content = Expr { span: scrutinee.span, ..var.of_type(scrutinee.inner_type()) };
+        let mut reached: Vec<(Nested, Expr)> = Vec::new();
+        for arm in inside {
+            if is_reached(&arm.0, &content.ty, &Vec::from_iter(reached.iter().map(|it| &it.0))) {
+                reached.push(arm);
+            }
+        }
+        let body = self.flat_match(content, reached, span)?;
+        let arms = vec![Arm { pattern: Pattern::Some(Some(var)), body }, none];
+        Ok(node(Kind::Match { scrutinee, arms }, ty, span))
     }
 
     fn pattern(
         &mut self,
         written: &'a ast::Pattern,
-        scrutinee: &Outcome<Expr>,
-    ) -> (Outcome<Pattern>, Binding<'a>) {
+        ty: &Outcome<Type>,
+    ) -> (Outcome<Nested>, Binding<'a>) {
         let span = written.span;
-        let ty = scrutinee.clone().map(|scrutinee| scrutinee.ty);
         let value = match &written.kind {
-            PatternKind::Applied(name, inner) => return self.some_pattern(name, inner, scrutinee),
+            PatternKind::Applied(name, inner) => return self.some_pattern(name, inner, ty),
             PatternKind::Literal(literal) => self.literal(literal, span),
             PatternKind::Path(Path { qualifier: None, name }) if name.text == "_" => {
-                return (Ok(Pattern::Wildcard), None);
+                return (Ok(Nested::Any(None)), None);
             }
             PatternKind::Path(path @ Path { qualifier: None, name })
                 if !self.is_constant_pattern(&name.text) =>
             {
                 // The user may have meant to bind it.
-                return (Err(self.stray_name(path, &ty)), Some((name, Local::Failed)));
+                return (Err(self.stray_name(path, ty)), Some((name, Local::Failed)));
             }
             PatternKind::Path(path) => ty.clone().and_then(|ty| self.global(path, span, Some(&ty))),
         };
         let pattern =
-            value.and_then(|value| match self.conform(value, &ty?)?.as_scaled_literal() {
-                Some(value) => Ok(Pattern::Literal(value)),
+            value.and_then(|value| match self.conform(value, &ty.clone()?)?.as_scaled_literal() {
+                Some(value) => Ok(Nested::Literal(value)),
                 _ => Err(self.error(&codes::PATTERN, span, "this is not a pattern", PATTERNS)),
             });
         (pattern, None)
@@ -99,9 +181,9 @@ impl<'a> Checker<'a> {
         &mut self,
         some: &Name,
         inner: &'a ast::Pattern,
-        scrutinee: &Outcome<Expr>,
-    ) -> (Outcome<Pattern>, Binding<'a>) {
-        let held = scrutinee.clone().and_then(|scrutinee| match &scrutinee.ty {
+        ty: &Outcome<Type>,
+    ) -> (Outcome<Nested>, Binding<'a>) {
+        let held = ty.clone().and_then(|ty| match &ty {
             _ if some.text != "Some" => {
                 let message = format!("`{}(…)` is not a pattern", some.text);
                 Err(self.error(&codes::PATTERN, some.span, message, PATTERNS))
@@ -113,85 +195,42 @@ impl<'a> Checker<'a> {
                 Err(self.error(&codes::TYPE_MISMATCH, some.span, message, help))
             }
         });
-        match &inner.kind {
-            PatternKind::Path(Path { qualifier: None, name }) if name.text == "_" => {
-                (held.map(|_| Pattern::Some(None)), None)
-            }
-            // `Some(Red)` would match every colour, and bind it to a variable called `Red`.
+        let (inner, binding) = match &inner.kind {
             PatternKind::Path(Path { qualifier: None, name })
-                if !self.is_constant_pattern(&name.text) =>
+                if name.text != "_" && !self.is_constant_pattern(&name.text) =>
             {
                 let (var, local) = self.declare(name, held.clone());
-                self.note_scalar(&var, scrutinee);
-                (held.map(|_| Pattern::Some(Some(var))), Some((name, local)))
+                (Ok(Nested::Any(Some(var))), Some((name, local)))
             }
-            _ => {
-                let message = "only a new name or `_` can stand in the pattern `Some(…)`";
-                let help = "write `Some(x)`, and test `x` in the arm";
-                let reported = self.error(&codes::PATTERN, inner.span, message, help);
-                (Err(reported), innermost_name(inner).map(|name| (name, Local::Failed)))
-            }
-        }
+            _ => self.pattern(inner, &held),
+        };
+        (held.and(inner).map(|inner| Nested::Some(inner.into())), binding)
     }
 
     /// Checks that some arm fits every value, and warns of an arm that none reaches.
     fn cover(
         &mut self,
         ty: &Type,
-        patterns: &[Pattern],
+        patterns: &[Nested],
         arms: &[(ast::Pattern, ast::Expr)],
         head: Span,
     ) -> Outcome<()> {
-        let cases = match ty {
-            Type::Bool | Type::Option(_) => Some(2),
-            Type::Enum(declared) => Some(declared.variants.len()),
-            _ => None,
-        };
-        let mut seen = HashSet::new();
-        let mut complete = false;
+        let mut reached = Vec::new();
         for (pattern, (written, _)) in patterns.iter().zip(arms) {
-            let is_new = match pattern {
-                Pattern::Wildcard => true,
-                Pattern::Some(_) => seen.insert(Pattern::Some(None)),
-                literal => seen.insert(literal.clone()),
-            };
-            if complete || !is_new {
+            if is_reached(pattern, ty, &reached) {
+                reached.push(pattern);
+            } else {
                 let message = "no value reaches this arm";
                 let help = "the arms above take all that it would: remove it, or move it up";
                 self.error(&codes::UNREACHABLE_ARM, written.span, message, help);
             }
-            complete |= *pattern == Pattern::Wildcard || Some(seen.len()) == cases;
         }
-        if complete {
+        let absent = missing(ty, &reached);
+        if absent.is_empty() {
             return Ok(());
         }
-        let literal = |value, name: &str| (Pattern::Literal(value), name.to_owned());
-        let needed = match ty {
-            Type::Bool => {
-                vec![literal(Value::Bool(false), "false"), literal(Value::Bool(true), "true")]
-            }
-            Type::Option(_) => {
-                vec![literal(Value::Option(None), "None"), (Pattern::Some(None), "Some(_)".into())]
-            }
-            Type::Enum(declared) => (declared.variants.iter().enumerate())
-                .map(|(index, name)| literal(Value::Variant(index), name))
-                .collect(),
-            _ => vec![(Pattern::Wildcard, "_".to_owned())],
-        };
-        let absent = needed.iter().filter(|(case, _)| !seen.contains(case)).map(|(_, name)| name);
         let message = format!("this `match` has no arm for {}", words::quoted_list(absent, "or"));
         let help = "add what is missing, or end with `_ => …` for all other values";
         Err(self.error(&codes::INCOMPLETE_MATCH, head, message, help))
-    }
-}
-
-/// The `x` of `Some(x)`, at any depth.
-fn innermost_name(pattern: &ast::Pattern) -> Option<&Name> {
-    match &pattern.kind {
-        PatternKind::Applied(_, inner) => match &inner.kind {
-            PatternKind::Path(path) => Some(&path.name),
-            _ => innermost_name(inner),
-        },
-        _ => None,
     }
 }

@@ -54,6 +54,7 @@ fn use_of_identity(expr: &Expr) -> Option<&'static str> {
         Kind::Aggregate(Aggregate::Size, _) => false,
         Kind::Aggregate(..)
         | Kind::Kth { .. }
+        | Kind::Ranks { .. }
         | Kind::Binary(BinaryOp::Min | BinaryOp::Max, ..) => is_of_processes(expr),
         _ => false,
     };

@@ -94,6 +94,11 @@ impl<'a> Checker<'a> {
         {
             outcomes = outcomes.into_iter().map(|expr| self.entries(expr?)).collect();
         }
+        self.line_up(outcomes, lead)
+    }
+
+    /// Gives all the digits of the one with the most. Each must mix with the one at `lead`.
+    pub fn line_up(&mut self, outcomes: Vec<Outcome<Expr>>, lead: usize) -> Outcome<Vec<Expr>> {
         let leader = outcomes[lead].clone()?;
         // A `None` has the digits of its hint, which say nothing.
         let numbers =
@@ -144,6 +149,9 @@ impl<'a> Checker<'a> {
                     Evidence::Complete => Evidence::Complete,
                 },
                 ("min" | "max", [_, _]) => self.most_telling(arguments.iter(), depth).1,
+                ("clamp", [_, _, _]) if !self.declarations.definitions.contains_key("clamp") => {
+                    self.most_telling(arguments.iter(), depth).1
+                }
                 (name, _) => self.global_evidence(name, depth),
             },
             ExprKind::Parenthesized(inner)
@@ -152,6 +160,10 @@ impl<'a> Checker<'a> {
             ExprKind::If { then, otherwise, .. } => {
                 self.most_telling([then, otherwise].into_iter(), depth).1
             }
+            ExprKind::OrElse(option, otherwise) => match self.evidence(option, depth) {
+                Evidence::Complete => Evidence::Complete,
+                Evidence::Options(_) => self.evidence(otherwise, depth),
+            },
             ExprKind::Match { arms, .. } => {
                 self.most_telling(arms.iter().map(|(_, body)| body), depth).1
             }
@@ -196,7 +208,7 @@ fn mismatch(found: &Expr, expected: &Type) -> Diagnostic {
         (_, ty) if ty.mixes_with(expected) => &round,
         (_, ty) if holds(expected, ty) || holds(ty, expected) => {
             "an option differs from what it holds: wrap the plain value in `Some(…)`, or open the \
-             option with `match`"
+             option with `??` or `match`"
         }
         (Type::Bag(_), Type::Bag(_)) => "make the bag that is needed with `[e for x in B]`",
         (_, Type::Bag(_) | Type::Vector) => {

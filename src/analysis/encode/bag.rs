@@ -28,6 +28,8 @@ pub struct Bag {
     /// Known where no filter was applied.
     pub size: Option<Term>,
     pub surely_inhabited: bool,
+    /// Its sum, where there is a plainer term for that than the portions give.
+    pub total: Option<Term>,
 }
 
 /// An anonymous process that a variable stands for.
@@ -54,7 +56,11 @@ impl Portion {
 
 impl Bag {
     pub fn listing(portions: Vec<Portion>) -> Self {
-        Self { portions, size: None, surely_inhabited: false }
+        Self { portions, size: None, surely_inhabited: false, total: None }
+    }
+
+    fn inhabited(portions: Vec<Portion>, size: Term) -> Self {
+        Self { size: Some(size), surely_inhabited: true, ..Self::listing(portions) }
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -62,6 +68,7 @@ impl Bag {
             size: self.size.zip(other.size).map(|(own, more)| own + more),
             surely_inhabited: self.surely_inhabited || other.surely_inhabited,
             portions: [self.portions, other.portions].concat(),
+            total: None,
         }
     }
 
@@ -90,6 +97,7 @@ impl Bag {
                 .zip(otherwise.size)
                 .map(|(then, otherwise)| condition.ite(then, otherwise)),
             surely_inhabited: self.surely_inhabited && otherwise.surely_inhabited,
+            total: None,
         }
     }
 }
@@ -118,19 +126,14 @@ impl Encoder<'_> {
         let named =
             self.world.named.iter().map(|named| Portion::one(named.present, named.value.clone()));
         let anonymous = self.world.anonymous.iter().map(|source| self.portion_of(source));
-        Bag {
-            portions: named.chain(anonymous).collect(),
-            size: Some(self.world.size),
-            surely_inhabited: true,
-        }
+        Bag::inhabited(named.chain(anonymous).collect(), self.world.size)
     }
 
     pub(super) fn unweighted(&self) -> Result<Bag, GaveUp> {
         let unseen = || GaveUp::because("`unweighted` is proved only for a small type or stake");
         let members = self.world.members.as_ref().ok_or_else(unseen)?;
         let portions = members.iter().map(|source| self.portion_of(source)).collect();
-        let size = Some(Term::sum(members.iter().map(Source::size)));
-        Ok(Bag { portions, size, surely_inhabited: true })
+        Ok(Bag::inhabited(portions, Term::sum(members.iter().map(Source::size))))
     }
 
     pub(super) fn pool(&self) -> Bag {
@@ -158,11 +161,7 @@ impl Encoder<'_> {
             let element = vec![binder.leaf(self.input_width())];
             portions.push(Portion { binder: Some(binder), element, ..portion });
         }
-        Bag {
-            portions,
-            size: Some(if absent_too { n } else { world.size }),
-            surely_inhabited: true,
-        }
+        Bag::inhabited(portions, if absent_too { n } else { world.size })
     }
 
     pub(super) fn names_all(&self) -> bool {
@@ -275,6 +274,9 @@ impl Encoder<'_> {
     }
 
     pub(super) fn sum(&mut self, bag: &Bag) -> Result<Term, GaveUp> {
+        if let Some(total) = bag.total {
+            return Ok(total);
+        }
         let addends = bag.portions.iter().map(|portion| {
             let addend = portion.filter.ite(portion.element[0], 0);
             match (portion.origin, portion.binder) {

@@ -175,6 +175,10 @@ impl<'a> Encoder<'a> {
             Kind::Unweighted(vector) => self.symbolic(vector).and_then(|_| self.unweighted())?,
             Kind::Contents(options) => self.bag(options)?.contents(),
             Kind::Union(first, second) => self.bag(first)?.union(self.bag(second)?),
+            Kind::Ranks { bag, first, last } => {
+                let (bag, ends) = (self.bag(bag)?, [self.integer(first)?, self.integer(last)?]);
+                self.ranks(&bag, ends, self.context.width(expr.inner_type()))?
+            }
             Kind::Collect { var, bag, filter, element } => {
                 self.collect(var, bag, filter.as_ref(), element)?
             }
@@ -408,7 +412,11 @@ impl<'a> Encoder<'a> {
         });
         let portions =
             portions.filter(|portion| portion.filter.as_truth() != Some(false)).collect();
-        Ok(if filter.is_some() { Bag::listing(portions) } else { Bag { portions, ..bag } })
+        Ok(if filter.is_some() {
+            Bag::listing(portions)
+        } else {
+            Bag { portions, total: None, ..bag }
+        })
     }
 
     fn aggregate(

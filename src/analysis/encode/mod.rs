@@ -12,6 +12,7 @@ mod leaves;
 mod opaque;
 mod order;
 mod palette;
+mod ranks;
 mod scene;
 mod size_set;
 mod slice;

@@ -27,7 +27,7 @@ pub enum Rank {
 }
 
 /// The distinct values in order, each with its count, if all values are known.
-fn tally(bag: &Bag) -> Option<Vec<Row>> {
+pub(super) fn tally(bag: &Bag) -> Option<Vec<Row>> {
     let mut tally: BTreeMap<Vec<BigInt>, Vec<Term>> = BTreeMap::new();
     for portion in &bag.portions {
         let copies = portion.known_copies()?;

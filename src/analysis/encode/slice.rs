@@ -133,6 +133,7 @@ fn is_always_defined(expr: &Expr) -> bool {
         Kind::Proposal(_)
         | Kind::Collect { filter: Some(_), .. }
         | Kind::Contents(_)
+        | Kind::Ranks { .. }
         | Kind::Entries(_) => false,
         Kind::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
             divisor.as_literal().is_some_and(|divisor| *divisor > Value::int(0))

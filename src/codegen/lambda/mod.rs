@@ -132,6 +132,7 @@ impl Generator<'_> {
             }
             Kind::Contents(options) => self.contents(options)?,
             Kind::Union(first, second) => self.union(first, second)?,
+            Kind::Ranks { .. } => return Err(CodegenError::NotCompiled("ranks")),
             Kind::Some(inner) => Code::some(self.expression(inner)?),
             Kind::Record(fields) => record(self.domain(&expr.ty)?, self.expressions(fields)?)?,
             Kind::Field(record, index) => {

@@ -10,7 +10,7 @@ An expression has another type than its place needs.
 
 All integer types mix freely; no others do, and nothing is converted silently. A rule is a `Bool`,
 and `decide` has the output type. An `Option<T>` is not a `T`: wrap with `Some(…)`, and open with
-`match`.",
+`??` or `match`.",
     example: "\
 validity Example
 system n = 4, t = 1
@@ -125,14 +125,14 @@ pub static PATTERN: Code = Code {
     explanation: "\
 This cannot be a pattern.
 
-A pattern is a variant, a literal, a process, `Some(name)`, `Some(_)`, `None` or `_`. Patterns do not
-nest, and only `Some(name)` binds a variable.",
+A pattern is a variant, a literal, a process, `None`, `_`, or `Some(…)` around a pattern or a name.
+Only a name inside `Some(…)` binds a variable.",
     example: "\
 validity Example
 system n = 4, t = 1
 input Bool
 output Option<Bool>
-rule proposed: match decision { Some(true) => true in proposals, _ => false }
+rule proposed: match decision { None => false, x => x in proposals }
 ",
     mended: "\
 validity Example

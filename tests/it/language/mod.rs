@@ -4,6 +4,7 @@ mod accepted;
 mod diagnostics;
 mod divisions;
 mod formatting;
+mod forms;
 mod generate;
 mod habits;
 mod limits;
@@ -72,10 +73,9 @@ fn meaning(spec: &Spec) -> Vec<String> {
 
 /// The nodes of an expression, parents first, with variables numbered as they are bound.
 fn shape(root: &Expr) -> String {
-    let variables: Vec<u32> = root.descendants().flat_map(types::bound_variables).collect();
-    let label = |expr: &Expr| match &*expr.kind {
+    let label = |expr: &Expr, bound: &[u32]| match &*expr.kind {
         Kind::Literal(value) => format!("{value:?}"),
-        Kind::Var(var) => format!("#{}", variables.iter().position(|id| *id == var.id).unwrap()),
+        Kind::Var(var) => format!("#{}", bound.iter().rposition(|id| *id == var.id).unwrap()),
         Kind::Field(_, index) => format!(".{index}"),
         Kind::Unary(operator, _) => format!("{operator:?}"),
         Kind::Binary(operator, ..) => format!("{operator:?}"),
@@ -93,5 +93,10 @@ fn shape(root: &Expr) -> String {
             .collect(),
         other => format!("{:?}", std::mem::discriminant(other)),
     };
-    root.descendants().map(|expr| format!("{}/{} ", label(expr), expr.children().len())).collect()
+    let mut bound = Vec::new();
+    let node = |expr: &Expr| {
+        bound.extend(expr.binders().iter().map(|var| var.id));
+        format!("{}/{} ", label(expr, &bound), expr.children().len())
+    };
+    root.descendants().map(node).collect()
 }
