@@ -3,7 +3,8 @@
 use num_traits::ToPrimitive;
 
 use super::Program;
-use crate::analysis::{AllSizes, Coverage, Proved};
+use super::program::is_fixed;
+use crate::analysis::{AllSizes, Coverage};
 use crate::eval::Interpreter;
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Spec, Type};
 use crate::print;
@@ -35,13 +36,9 @@ impl Program {
         }
         let (size, lambda) =
             found.smallest.zip(found.lambda.clone()).ok_or(NoAnySize::NoSizeWorks)?;
-        let none = || Expr::literal(Value::Option(None), &Type::option(spec.output.clone()));
-        let is_fixed = |(_, constant): &(Expr, Proved)| !constant.expr().reads(&Kind::Previous);
-        let constant = (found.constant.clone().filter(is_fixed))
-            .map(|(sizes, constant)| sizes.then_else(constant.expr().clone().some(), none()));
         let any_size = AnySize {
             condition: found.condition().clone(),
-            constant,
+            constant: constant_part(lambda.expr(), &spec.output),
             has_long_quorum: found.has_long_quorum,
             smallest_runnable: found.smallest_runnable,
         };
@@ -96,6 +93,19 @@ impl AnySize {
     pub fn runnable(&self, spec: &Spec) -> Option<Condition> {
         Some(condition(spec, &self.runnable_condition(spec), self.smallest_runnable?))
     }
+}
+
+/// An option: Λ at the sizes where it is a constant. A Λ that was found has those in its first branch.
+fn constant_part(lambda: &Expr, output: &Type) -> Option<Expr> {
+    if is_fixed(lambda) {
+        return Some(lambda.clone().some());
+    }
+    let Kind::If { condition, then, otherwise } = &*lambda.kind else { return None };
+    let none = || Expr::literal(Value::Option(None), &Type::option(output.clone()));
+    (is_fixed(condition) && is_fixed(then)).then(|| {
+        let rest = constant_part(otherwise, output).unwrap_or_else(none);
+        condition.clone().then_else(then.clone().some(), rest)
+    })
 }
 
 pub fn is_resilient() -> Expr {

@@ -29,6 +29,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         use valc_runtime::value::*;
 
         pub const PROTOCOL: Protocol = Protocol::{protocol:?};
+        pub const HAS_DECIDE: bool = {};
 
         pub fn identity() -> Identity {{
             {}
@@ -43,6 +44,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
                 digest: *b\"{}\",
             }}
         }}\n\n{}\n{}\n{}",
+        spec.decide.is_some(),
         sizes(&program.runnable_sizes()?),
         quote(&spec.name),
         spec.is_by_stake,

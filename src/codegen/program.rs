@@ -2,7 +2,8 @@
 
 use super::{AnySize, CodegenError};
 use crate::analysis::{Proved, Verdict};
-use crate::ir::{Expr, Spec};
+use crate::eval::Interpreter;
+use crate::ir::{Expr, Kind, Spec};
 use crate::value::{Domain, Lengths, Size, Sizes, Value};
 use crate::{eval, print};
 
@@ -28,14 +29,13 @@ pub struct Program {
 }
 
 impl Program {
-    /// `always_admissible` is the constant of a trivial property.
+    /// `constant` is the value of a proved Λ that is the same on every vector.
     pub fn new(
         spec: &Spec,
         size: Size,
         lambda: Expr,
-        always_admissible: Option<Value>,
+        constant: Option<Value>,
     ) -> Result<Self, CodegenError> {
-        let follows_decide = spec.decide.is_some() && spec.can_agree_at(size);
         // The constant of a keyed spec is `None` for every key.
         let whole = |constant| if spec.key.is_some() { Value::Map(Vec::new()) } else { constant };
         Ok(Self {
@@ -43,7 +43,7 @@ impl Program {
             output: eval::whole_domain(spec, &spec.output, size)?,
             entry: eval::domain(spec, &spec.input, size)?,
             result: eval::domain(spec, &spec.output, size)?,
-            constant: always_admissible.filter(|_| !follows_decide).map(whole),
+            constant: constant.map(whole),
             spec: spec.clone(),
             size,
             any_size: None,
@@ -60,8 +60,13 @@ impl Program {
         verdict: &Verdict,
     ) -> Option<Result<Self, CodegenError>> {
         let (lambda, constant) = match verdict {
-            Verdict::Trivial { constant, lambda } => (lambda, constant.fixed().cloned()),
-            Verdict::Solvable { lambda } => (lambda, None),
+            // The digest covers Λ, and not whether it was found or written, so Λ alone counts.
+            Verdict::Trivial { constant, lambda }
+                if constant.fixed().is_some() && is_fixed(lambda.expr()) =>
+            {
+                (lambda, Interpreter::new(spec, size).constant(lambda.expr()).ok())
+            }
+            Verdict::Trivial { lambda, .. } | Verdict::Solvable { lambda } => (lambda, None),
             _ => return None,
         };
         let program = Self::new(spec, size, lambda.expr().clone(), constant);
@@ -95,4 +100,9 @@ impl Program {
         };
         runnable.ok_or(CodegenError::LongQuorum)
     }
+}
+
+/// Whether a part of Λ depends on nothing but the size.
+pub(super) fn is_fixed(expr: &Expr) -> bool {
+    !expr.reads(&Kind::Vector) && !expr.reads(&Kind::Previous)
 }

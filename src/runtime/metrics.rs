@@ -1,8 +1,8 @@
 //! Counters and gauges, and the endpoint that Prometheus reads them from.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use std::time::Duration;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use prometheus_client::encoding::prometheus_text;
 use prometheus_client::metrics::counter::Counter;
@@ -19,10 +19,20 @@ const MAX_REQUESTS: usize = 16;
 const REQUEST_LIMIT: Duration = Duration::from_secs(5);
 
 type Gauge = gauge::Gauge<u64, AtomicU64>;
+type Seconds = gauge::Gauge<f64, AtomicU64>;
 type ByPeer<M> = Family<[(&'static str, String); 1], M>;
 
 pub struct Metrics {
-    pub decided: Gauge,
+    decided: Gauge,
+    decision_age: Age,
+    pub value_age: Age,
+    pub max_age: Seconds,
+    pub period: Seconds,
+    pub handover: Gauge,
+    pub members: Gauge,
+    pub quorum: Gauge,
+    pub bad_lines: Counter,
+    pub bad_keys: Counter,
     pub proposed: Gauge,
     pub oldest: Gauge,
     pub peers: Gauge,
@@ -40,6 +50,28 @@ pub struct Metrics {
     registry: Registry,
 }
 
+/// The time since something last happened, or else since the node started. It is worked out for
+/// each request, so it grows even while the node's thread is stuck.
+pub struct Age {
+    since: Mutex<Instant>,
+    shown: Seconds,
+}
+
+impl Age {
+    fn new(shown: Seconds) -> Self {
+        Self { since: Mutex::new(Instant::now()), shown }
+    }
+
+    pub fn restart(&self) {
+        *self.since.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
+    }
+
+    fn refresh(&self) {
+        let since = self.since.lock().unwrap_or_else(PoisonError::into_inner);
+        self.shown.set(since.elapsed().as_secs_f64());
+    }
+}
+
 pub struct PeerMetrics {
     pub offences: Counter,
     pub muted: Gauge,
@@ -52,6 +84,15 @@ impl Metrics {
         let all = &mut registry;
         Self {
             decided: add(all, "decided_instance", "Every instance up to this one is decided"),
+            decision_age: Age::new(add(all, "decision_age_seconds", "Since the last decision")),
+            value_age: Age::new(add(all, "value_age_seconds", "Since the last valid input")),
+            max_age: add(all, "max_age_seconds", "The age past which a live node proposes nothing"),
+            period: add(all, "period_seconds", "The period of a live cluster"),
+            handover: add(all, "handover_instance", "The first instance of a promised successor"),
+            members: add(all, "members", "The nodes of the cluster, this one included"),
+            quorum: add(all, "quorum_stake", "The stake that a decision needs"),
+            bad_lines: add(all, "bad_lines", "Input lines that were refused"),
+            bad_keys: add(all, "bad_keys", "Keys that were left out of a line"),
             proposed: add(
                 all,
                 "proposed_instance",
@@ -74,7 +115,16 @@ impl Metrics {
         }
     }
 
+    /// Every instance up to `instance` is decided.
+    pub fn note_decided(&self, instance: u64) {
+        if self.decided.set(instance) != instance {
+            self.decision_age.restart();
+        }
+    }
+
     fn page(&self) -> std::io::Result<String> {
+        self.decision_age.refresh();
+        self.value_age.refresh();
         let mut page = String::new();
         prometheus_text::encode(&mut page, &self.registry).map_err(std::io::Error::other)?;
         Ok(page)

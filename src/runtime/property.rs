@@ -46,8 +46,13 @@ pub trait Property: Send + Sync + 'static {
         Lengths { most, ..Lengths::exact(size) }
     }
 
-    /// The decision where the property is trivial, which needs no message.
+    /// The decision where Λ is a constant, which needs no message.
     fn constant(&self, size: Size) -> Option<Value>;
+
+    /// Whether Λ is written in the spec. It matters only to a cluster file without `network`.
+    fn has_decide(&self) -> bool {
+        false
+    }
 
     /// Whether a value may be proposed. One that may not counts as never sent.
     fn accepts(&self, proposal: &Value) -> bool {

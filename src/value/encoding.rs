@@ -17,6 +17,9 @@ use num_bigint::BigInt;
 
 use super::{Domain, IntDomain, Native, Value, ValueError};
 
+/// The most that any cluster lets a proposal take. No value has a lower limit of its own.
+pub const MAX_PROPOSAL_BYTES: usize = 16 << 20;
+
 impl Domain {
     /// The one encoding of `value`.
     pub fn encode(&self, value: &Value) -> Vec<u8> {

@@ -18,7 +18,7 @@ mod write;
 
 pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
-pub use encoding::Encoded;
+pub use encoding::{Encoded, MAX_PROPOSAL_BYTES};
 pub use error::ValueError;
 pub use json::{Numbers, Shown, json_line};
 pub use list::{split_proposals, stray_quotes};

@@ -2,11 +2,13 @@
 
 use num_bigint::{BigInt, Sign};
 
-use super::IntDomain;
 use super::error::Reason;
+use super::{IntDomain, MAX_PROPOSAL_BYTES};
 
-/// Reading a decimal number takes quadratic time.
-const MAX_DIGITS: usize = 1_000_000;
+/// Enough for any number that fits a proposal: a byte holds less than two and a half digits.
+const MAX_DIGITS: usize = MAX_PROPOSAL_BYTES / 2 * 5;
+/// The library reads digits in quadratic time, so a longer run is read in halves.
+const DIGITS_AT_ONCE: usize = 4096;
 /// A few characters must not stand for a vast number.
 const MAX_EXPONENT: u32 = 1000;
 
@@ -43,12 +45,16 @@ pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
     };
     let number = if negated.is_some() { -magnitude } else { magnitude };
     match &domain.bounds {
-        Some((low, high)) if number < *low || number > *high => {
-            let [low, high] = [low, high].map(|end| decimal(end, domain.digits));
-            Err(Reason::Expected(format!("a number from {low} to {high}")))
+        Some(bounds @ (low, high)) if number < *low || number > *high => {
+            Err(out_of_range(bounds, domain.digits))
         }
         _ => Ok(number),
     }
+}
+
+fn out_of_range((low, high): &(BigInt, BigInt), digits: u32) -> Reason {
+    let [low, high] = [low, high].map(|end| decimal(end, digits));
+    Reason::Expected(format!("a number from {low} to {high}"))
 }
 
 /// The common case, which needs no allocation: a few digits, perhaps with a point among them.
@@ -72,8 +78,23 @@ fn magnitude(domain: &IntDomain, word: &str, unsigned: &str) -> Result<BigInt, R
         return Err(Reason::Digits { found, most: domain.digits });
     }
     let zeros = u32::try_from(shift).unwrap_or(0);
-    let kept = ["0", kept].concat().parse::<BigInt>().map_err(|_| not_a_number(domain, word))?;
-    Ok(kept * power_of_ten(zeros))
+    let kept = kept.trim_start_matches('0');
+    // A digit takes over three bits. So a number that is far too long is never worked out.
+    if let Some(bounds @ (low, high)) = &domain.bounds
+        && kept.len() as u64 > low.bits().max(high.bits()) / 3 + 1
+    {
+        return Err(out_of_range(bounds, domain.digits));
+    }
+    Ok(whole_number(kept) * power_of_ten(zeros))
+}
+
+/// Of ASCII digits, which may be none.
+fn whole_number(digits: &str) -> BigInt {
+    if digits.len() <= DIGITS_AT_ONCE {
+        return digits.parse().unwrap_or_default();
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    whole_number(high) * power_of_ten(low.len() as u32) + whole_number(low)
 }
 
 /// The digits without the point, and how many of them stand after it.

@@ -243,3 +243,14 @@ fn a_bounded_type_bounds_its_encodings() {
     }
     assert_eq!(optional(Domain::Text).max_encoded_bytes(), None);
 }
+
+#[test]
+fn an_integer_that_the_wire_takes_can_be_read_as_text() {
+    let (nines, digits) = ("9".repeat(1_000_001), 1_000_001);
+    let value = Value::int(valc::value::power_of_ten(digits) - 1);
+    assert_eq!(int().decode(&int().encode(&value)).as_ref(), Ok(&value));
+    assert!(int().parse(&nines) == Ok(value));
+    let uneven = "1203".repeat(2500) + "7";
+    assert_eq!(int().spell(&int().parse(&uneven).unwrap()), uneven);
+    assert!(cents().parse(&nines).unwrap_err().to_string().contains("a number from 0 to"));
+}

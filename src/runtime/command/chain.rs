@@ -9,12 +9,13 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value as Json, json};
 
-use super::claim::{self, Problem};
+use super::claim::{self, Printed, Problem};
 use super::{Binary, CommandError, note};
 use crate::runtime::Protocol;
 use crate::runtime::config::{Build, ClusterFile, ConfigError};
 use crate::runtime::protocol::Cluster;
 use crate::runtime::text::Line;
+use crate::value::Value;
 
 pub struct Chain<'a> {
     binary: &'a Binary,
@@ -24,6 +25,18 @@ pub struct Chain<'a> {
     earliest: ClusterFile,
     /// Each with its first instance, from the latest.
     judges: Vec<(u64, Judge)>,
+}
+
+/// A valid line.
+pub struct Verified {
+    pub printed: Printed,
+    pub decision: Decided,
+}
+
+pub enum Decided {
+    Here(Value),
+    /// As another binary spells it, in a type that this one may not know.
+    Elsewhere(String),
 }
 
 enum Judge {
@@ -45,14 +58,14 @@ impl<'a> Chain<'a> {
         Ok(chain)
     }
 
-    /// The instance and the spelled decision of a valid line. The outer error ends the run.
-    pub fn check(&mut self, line: Line) -> Result<Result<(u64, String), Problem>, CommandError> {
-        let numbered =
-            line.text.map_err(Problem::from).and_then(|text| Ok((claim::instance(&text)?, text)));
-        let (instance, text) = match numbered {
-            Ok(numbered) => numbered,
+    /// The outer error ends the run.
+    pub fn check(&mut self, line: Line) -> Result<Result<Verified, Problem>, CommandError> {
+        let read = line.text.map_err(Problem::from).and_then(|it| Ok((Printed::read(&it)?, it)));
+        let (printed, text) = match read {
+            Ok(read) => read,
             Err(problem) => return Ok(Err(problem)),
         };
+        let instance = printed.instance;
         while instance < self.earliest.first_instance()
             && let Some((file, path)) = self.earliest.load_predecessor(self.path)?
         {
@@ -60,12 +73,16 @@ impl<'a> Chain<'a> {
             self.add_judge(&path)?;
         }
         let decision = match self.judges.iter_mut().find(|(first, _)| *first <= instance) {
-            Some((_, Judge::Here(cluster))) => claim::check(self.binary.identity(), cluster, &text),
-            Some((_, Judge::Elsewhere(delegate))) => delegate.check(instance, &text)?,
+            Some((_, Judge::Here(cluster))) => {
+                claim::check(self.binary.identity(), cluster, &text).map(Decided::Here)
+            }
+            Some((_, Judge::Elsewhere(delegate))) => {
+                delegate.check(&printed, &text)?.map(Decided::Elsewhere)
+            }
             Some((_, Judge::Missing(reason))) => Err(reason.as_str().into()),
             None => Err("instances are counted from 1".into()),
         };
-        Ok(decision.map(|decision| (instance, decision)))
+        Ok(decision.map(|decision| Verified { printed, decision }))
     }
 
     /// For the earliest file, which is at `path`.
@@ -142,14 +159,14 @@ impl Delegate {
 
     fn check(
         &mut self,
-        instance: u64,
+        printed: &Printed,
         line: &str,
     ) -> Result<Result<String, Problem>, CommandError> {
         let answer = self.ask(line).map_err(unusable(&self.binary))?;
-        if let Some(decision) =
-            answer.strip_prefix(&format!("instance {instance}: valid, decided "))
-        {
-            return Ok(Ok(decision.into()));
+        let valid = format!("instance {}: valid, decided ", printed.instance);
+        if let Some(rest) = answer.strip_prefix(&valid) {
+            // An earlier release shows no times.
+            return Ok(Ok(rest.strip_suffix(&printed.times_text()).unwrap_or(rest).into()));
         }
         match answer.strip_prefix("error: line ").and_then(|rest| rest.split_once(": ")) {
             Some((_, problem)) => Ok(Err(problem.into())),

@@ -92,6 +92,7 @@ impl Feed {
             Ok(Err(error)) => error.to_string(),
             Err(error) => error.to_string(),
         };
+        self.node.metrics().bad_lines.inc();
         if self.node.is_live() {
             tracing::error!(line, "line {line}: {problem}; the latest valid line stands");
             return Ok(None);

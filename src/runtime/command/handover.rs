@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Binary, CommandError, note};
+use super::{Binary, CommandError, changes, note};
 use crate::runtime::config::{ClusterFile, ConfigError, Predecessor};
 use crate::runtime::node::{Failure, Setup};
 use crate::runtime::store::Successor;
@@ -39,18 +39,19 @@ pub fn run(binary: &Binary, Arguments { config, to }: &Arguments) -> Result<(), 
     let first_instance = next.first_instance();
     let successor = Successor { first_instance, identity: next.identity().0 };
     setup.open_state()?.hand_over(&setup.node.state, successor)?;
+    changes::show(&setup.cluster, &next);
     note(format_args!("this node will stop before instance {first_instance}; start it again"));
     Ok(())
 }
 
-/// Makes `cluster` the successor of the one at `path`. Returns the files of all its predecessors,
+/// Makes `cluster` the successor of `file`, which is at `path`. Returns the files of all its predecessors,
 /// each with the name by which its own successor knows it.
 pub fn succeed(
     cluster: &mut ClusterFile,
+    mut file: ClusterFile,
     path: &Path,
     first_instance: u64,
 ) -> Result<Vec<(Predecessor, ClusterFile)>, CommandError> {
-    let mut file = ClusterFile::load_foreign(path)?;
     if first_instance <= file.first_instance() {
         let (path, begins) = (path.display(), file.first_instance());
         let reason = format!("`--first-instance` must be above {begins}, where `{path}` begins");

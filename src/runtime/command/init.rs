@@ -3,13 +3,17 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
-use super::{Binary, CommandError, committee, handover, note, state};
+use super::{Binary, CommandError, changes, committee, handover, note, state, tuning};
 use crate::runtime::Protocol;
-use crate::runtime::config::{Address, Amount, ClusterFile, NodeEntry, NodeFile, Tuning};
+use crate::runtime::config::{
+    Address, Amount, ClusterFile, NodeEntry, NodeFile, Predecessor, Tuning,
+};
 use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
 use crate::runtime::node::require_fit;
 use crate::runtime::protocol::Electorate;
 use crate::value::Committee;
+
+const BASE_PORT: u16 = 7001;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,56 +27,55 @@ pub struct Arguments {
     /// Each node's address, in order [default: loopback]
     #[arg(long, value_name = "HOST:PORT,...", value_delimiter = ',')]
     hosts: Vec<String>,
-    /// The port of the first node, counting up from there, for hosts that have none
-    #[arg(long, value_name = "PORT", default_value_t = 7001)]
-    base_port: u16,
+    /// The port of the first node, counting up from there, for hosts that have none [default: 7001]
+    #[arg(long, value_name = "PORT")]
+    base_port: Option<u16>,
     /// The public keys that `keygen` printed, in order; then only `cluster.toml` is written
     #[arg(long, value_name = "KEY,...", value_delimiter = ',')]
     keys: Vec<PublicKey>,
-    /// Take over from the cluster that this file describes
+    /// Take over from the cluster that this file describes, whose settings become the defaults
     #[arg(long, value_name = "FILE", requires = "first_instance")]
     after: Option<PathBuf>,
     /// The first instance that the new cluster decides, and the old one does not
     #[arg(long, value_name = "INSTANCE", requires = "after")]
     first_instance: Option<u64>,
     #[command(flatten)]
-    tuning: Tuning,
+    tuning: tuning::Arguments,
+    /// Run the protocol, and so have vectors and certificates, even if Λ is a constant
+    #[arg(long)]
+    networked: bool,
 }
 
-pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments {
-        directory,
-        nodes,
-        committee,
-        hosts,
-        base_port,
-        keys,
-        after,
-        first_instance,
-        tuning,
-    } = arguments;
+pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
+    let old = arguments.after.as_deref().map(ClusterFile::load_foreign).transpose()?;
     let listed = |count| Some(count).filter(|count| *count > 0);
     let counts = [
-        ("`--nodes` asks for", nodes),
-        ("`--hosts` lists", listed(hosts.len())),
-        ("`--keys` lists", listed(keys.len())),
+        ("`--nodes` asks for", arguments.nodes),
+        ("`--hosts` lists", listed(arguments.hosts.len())),
+        ("`--keys` lists", listed(arguments.keys.len())),
     ];
-    let committee = committee.committee(binary, &counts)?;
-    let (n, is_trivial) = (committee.members(), binary.is_trivial(committee.size()));
-    let addresses = (0..n).map(|index| address(hosts.get(index), base_port, index));
-    let addresses = addresses.collect::<Result<Vec<_>, _>>()?;
-    let (keys, files, group_keys) = if keys.is_empty() {
-        let (files, group_keys) = make_keys(binary, &committee)?;
+    let committee = arguments.committee.committee(binary, &counts, old.as_ref())?;
+    let size = committee.size();
+    let tuning = arguments.tuning.tuning(binary, size, old.as_ref())?;
+    let needs_consensus = size.is_resilient() && (tuning.period_ms.is_some() || old.is_some());
+    let is_alone = binary.is_trivial(size) && !arguments.networked && !needs_consensus;
+    let addresses = arguments.addresses(committee.members(), old.as_ref())?;
+    if !is_alone {
+        binary.protocol.supports_committee(&committee)?;
+    }
+    let (keys, files, group_keys) = if arguments.keys.is_empty() {
+        let (files, group_keys) = make_keys(binary, &committee, is_alone);
         (files.iter().map(|file| file.secret_key.public()).collect(), files, group_keys)
     } else {
-        refuse_own_keys_with_a_dealer(binary, is_trivial)?;
-        (keys, Vec::new(), None)
+        refuse_own_keys_with_a_dealer(binary, is_alone)?;
+        (arguments.keys.clone(), Vec::new(), None)
     };
     let mut cluster =
         cluster_file(binary, &committee, tuning, addresses.into_iter().zip(keys), group_keys);
-    let predecessors = match after.zip(first_instance) {
-        Some((path, first_instance)) => handover::succeed(&mut cluster, &path, first_instance)?,
-        None => Vec::new(),
+    cluster.network = binary.is_trivial(size).then_some(!is_alone);
+    let predecessors = match (old, &arguments.after, arguments.first_instance) {
+        (Some(old), Some(path), Some(first)) => handover::succeed(&mut cluster, old, path, first)?,
+        _ => Vec::new(),
     };
     require_fit(&*binary.property, &cluster)?;
     cluster.check().map_err(CommandError::Usage)?;
@@ -80,28 +83,68 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
         return Err(CommandError::Usage(weakness));
     }
 
+    write(&arguments.directory, &cluster, &predecessors, &files)?;
+    if binary.only_size().is_none() {
+        note(format_args!("the cluster has n = {}, t = {}", cluster.build.n, cluster.build.t));
+    }
+    if let Some((_, old)) = predecessors.first() {
+        changes::show(old, &cluster);
+    }
+    if !is_alone {
+        warn_of_trust(&cluster, &committee);
+    }
+    Ok(())
+}
+
+impl Arguments {
+    fn addresses(
+        &self,
+        members: usize,
+        predecessor: Option<&ClusterFile>,
+    ) -> Result<Vec<Address>, CommandError> {
+        let is_open = self.hosts.is_empty() && self.base_port.is_none();
+        if let Some(old) = predecessor.filter(|old| is_open && old.nodes.len() == members) {
+            return Ok(old.nodes.iter().map(|node| node.address.clone()).collect());
+        }
+        let base_port = self.base_port.unwrap_or(BASE_PORT);
+        (0..members).map(|index| address(self.hosts.get(index), base_port, index)).collect()
+    }
+}
+
+fn write(
+    directory: &Path,
+    cluster: &ClusterFile,
+    predecessors: &[(Predecessor, ClusterFile)],
+    files: &[NodeFile],
+) -> Result<(), CommandError> {
     let cluster_path = directory.join("cluster.toml");
     let paths: Vec<_> = (0..files.len()).map(|index| directory.join(file_name(index))).collect();
     files.iter().zip(&paths).try_for_each(|(file, path)| state::require_room(file, path))?;
     cluster.create(&cluster_path)?;
-    predecessors
-        .iter()
-        .try_for_each(|(named, file)| file.create(&named.path_beside(&cluster_path)))?;
-    files
-        .iter()
-        .zip(&paths)
-        .try_for_each(|(file, path)| state::create_node(file, path, is_trivial))?;
-
-    let shown = cluster_path.display();
-    if files.is_empty() {
-        note(format_args!("wrote `{shown}`; put a copy beside each node's own file"));
-    } else {
-        note(format_args!(
-            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key"
-        ));
+    for (named, file) in predecessors {
+        file.create(&named.path_beside(&cluster_path))?;
     }
-    if binary.only_size().is_none() {
-        note(format_args!("the cluster has n = {}, t = {}", cluster.build.n, cluster.build.t));
+    for (file, path) in files.iter().zip(&paths) {
+        state::create_node(file, path, cluster.network == Some(false))?;
+    }
+    let shown = cluster_path.display();
+    match files.len() {
+        0 => note(format_args!("wrote `{shown}`; put a copy beside each node's own file")),
+        n => note(format_args!(
+            "wrote `{shown}`, and `node1.toml` to `node{n}.toml` beside it; each holds a secret key"
+        )),
+    }
+    Ok(())
+}
+
+/// Names each party that can break the cluster alone.
+fn warn_of_trust(cluster: &ClusterFile, committee: &Committee) {
+    let t = committee.size().t();
+    for (number, stake) in (1..).zip(committee.units()).filter(|(_, stake)| *stake > t) {
+        note(format_args!(
+            "warning: P{number} alone holds a stake of {stake}, which is more than t = {t}. While \
+             it is down nothing is decided, and if it lies no rule is guaranteed."
+        ));
     }
     if cluster.group_keys.is_some() {
         note(
@@ -110,7 +153,6 @@ pub fn run(binary: &Binary, arguments: Arguments) -> Result<(), CommandError> {
              Hand each operator their own file, then delete the others.",
         );
     }
-    Ok(())
 }
 
 pub fn cluster_file(
@@ -134,14 +176,11 @@ pub fn cluster_file(
 pub fn make_keys(
     binary: &Binary,
     committee: &Committee,
-) -> Result<(Vec<NodeFile>, Option<GroupKeys>), CommandError> {
-    let is_trivial = binary.is_trivial(committee.size());
-    if !is_trivial {
-        binary.protocol.supports_committee(committee)?;
-    }
+    is_alone: bool,
+) -> (Vec<NodeFile>, Option<GroupKeys>) {
     let quorum = Electorate::new(committee.clone()).quorum_seats();
     let deal = || crypto::deal(committee.members(), quorum, &mut rand::rng());
-    let (group_keys, shares) = needs_dealer(binary, is_trivial).then(deal).unzip();
+    let (group_keys, shares) = needs_dealer(binary, is_alone).then(deal).unzip();
     let mut shares = shares.into_iter().flatten();
     let file = |index| {
         NodeFile::new(
@@ -151,14 +190,11 @@ pub fn make_keys(
         )
         .suited_to(binary.identity())
     };
-    Ok(((0..committee.members()).map(file).collect(), group_keys))
+    ((0..committee.members()).map(file).collect(), group_keys)
 }
 
-pub fn refuse_own_keys_with_a_dealer(
-    binary: &Binary,
-    is_trivial: bool,
-) -> Result<(), CommandError> {
-    if needs_dealer(binary, is_trivial) {
+pub fn refuse_own_keys_with_a_dealer(binary: &Binary, is_alone: bool) -> Result<(), CommandError> {
+    if needs_dealer(binary, is_alone) {
         let reason = "`compact` needs shares of one threshold key, so `init` must make all keys; \
                       to keep each key on its own host, build with `quad` or `dbft`";
         return Err(CommandError::Usage(reason.into()));
@@ -166,8 +202,8 @@ pub fn refuse_own_keys_with_a_dealer(
     Ok(())
 }
 
-fn needs_dealer(binary: &Binary, is_trivial: bool) -> bool {
-    binary.protocol == Protocol::Compact && !is_trivial
+fn needs_dealer(binary: &Binary, is_alone: bool) -> bool {
+    binary.protocol == Protocol::Compact && !is_alone
 }
 
 fn file_name(index: usize) -> String {

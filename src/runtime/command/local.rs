@@ -79,7 +79,7 @@ struct Process {
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     let proposals = binary.identity().input.parse_proposals(&arguments.propose)?;
     let count = ("`--propose` lists", Some(proposals.len()));
-    let committee = arguments.committee.committee(binary, &[count])?;
+    let committee = arguments.committee.committee(binary, &[count], None)?;
     check_absent(binary, &committee, &proposals)?;
     // All the nodes share this machine, and their work grows as n².
     let delta_ms = arguments.delta_ms.unwrap_or((proposals.len() as u64).pow(2).max(400) / 16);
@@ -125,13 +125,18 @@ async fn decide(
     delta_ms: u64,
     processes: &mut Vec<Process>,
 ) -> Result<Vec<Option<Decided>>, CommandError> {
-    let (files, group_keys) = init::make_keys(binary, committee)?;
+    let is_alone = binary.is_trivial(committee.size());
+    if !is_alone {
+        binary.protocol.supports_committee(committee)?;
+    }
+    let (files, group_keys) = init::make_keys(binary, committee, is_alone);
     // A node that never starts keeps port 0, which is never dialled.
     let address = Address::from(SocketAddr::from((Ipv4Addr::LOCALHOST, 0)));
     let nodes = files.iter().map(|file| (address.clone(), file.secret_key.public()));
     let tuning = Tuning { delta_ms, max_proposal_bytes: 1 << 20, ..Tuning::default() };
     let mut cluster = init::cluster_file(binary, committee, tuning, nodes, group_keys);
-    if !binary.is_trivial(committee.size()) {
+    cluster.network = Some(!is_alone);
+    if !is_alone {
         let cluster = cluster.cluster(binary.property.clone())?;
         for proposal in proposals.iter().flatten() {
             cluster.proposal(proposal).map_err(|error| CommandError::Usage(error.to_string()))?;

@@ -1,6 +1,7 @@
 //! The command line of a consensus binary. Nothing else in the runtime prints or exits.
 
 mod chain;
+mod changes;
 mod claim;
 mod committee;
 mod error;
@@ -15,6 +16,7 @@ mod node;
 mod output;
 mod sequence;
 mod state;
+mod tuning;
 mod verify;
 
 use std::io::Write;
@@ -28,9 +30,6 @@ use tracing::level_filters::LevelFilter;
 use super::config::{Build, sizes_text};
 use super::{Identity, Property, Protocol};
 use crate::value::{Size, Sizes};
-
-/// Room for 10,000 keys at 100 bytes an entry.
-const KEYED_PROPOSAL_BYTES: &str = "1048576";
 
 #[derive(clap::Parser)]
 struct Arguments {
@@ -104,15 +103,10 @@ pub fn main(property: impl Property, protocol: Protocol) -> ExitCode {
 fn run(binary: &Binary) -> ExitCode {
     let (Identity { name, sizes, .. }, protocol) = (binary.identity(), binary.protocol);
     let about = format!("Byzantine consensus for `{name}`, {}, on {protocol}", sizes_text(sizes));
-    let mut command = Arguments::command().about(about);
-    if binary.identity().is_keyed() {
-        let roomy = |it: clap::Arg| it.default_value(KEYED_PROPOSAL_BYTES);
-        command = command.mut_subcommand("init", |init| init.mut_arg("max_proposal_bytes", roomy));
-    }
-    let matches = command.get_matches();
+    let matches = Arguments::command().about(about).get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
-        Command::Init(arguments) => init::run(binary, arguments),
+        Command::Init(arguments) => init::run(binary, &arguments),
         Command::Keygen(arguments) => keygen::run(binary, &arguments),
         Command::NewState(arguments) => state::run(&arguments),
         Command::Node(arguments) => node::run(binary, arguments).map_err(CommandError::of_node),

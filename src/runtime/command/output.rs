@@ -42,6 +42,8 @@ struct Line<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     time: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    oldest: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     certificate: Option<String>,
 }
 
@@ -59,6 +61,7 @@ impl Format {
             vector: (!self.no_vector).then(|| input.show_slots(&decision.vector, numbers)),
             previous: (identity.reads_previous && !self.no_vector).then_some(previous),
             time: decision.time,
+            oldest: decision.oldest,
             certificate: decision
                 .certificate
                 .as_ref()

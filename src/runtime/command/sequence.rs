@@ -1,6 +1,11 @@
-//! Whether the instances in a file of decisions follow each other.
+//! Whether the decisions in a file follow each other.
 
 use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
+
+use super::chain::{Decided, Verified};
+use crate::runtime::Identity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Irregularity {
@@ -12,6 +17,31 @@ pub enum Irregularity {
     Missing(u64),
     #[error("instances {0} to {1} are missing")]
     Gap(u64, u64),
+    #[error("the `previous` of instance {0} is not the decision before it")]
+    Unlinked(u64),
+}
+
+/// A certificate shows only what its own cluster took for `previous`, and a successor takes
+/// whatever it is given. So two lines in a row are held against each other.
+pub fn unlinked(identity: &Identity, before: &Verified, line: &Verified) -> Option<Irregularity> {
+    let (decided, named) = (&*before.printed.decision, line.printed.previous.as_deref());
+    if before.printed.instance.checked_add(1) != Some(line.printed.instance) {
+        return None;
+    }
+    let is_linked = match line.decision {
+        Decided::Here(_) if !identity.reads_previous => true,
+        Decided::Here(_) => {
+            let read = |json: &RawValue| identity.output.parse(json.get()).ok();
+            let named = named.filter(|json| json.get() != "null");
+            named.is_some_and(|it| it.get() == decided.get() || read(it) == read(decided))
+        }
+        // With no type to read them by, only spaces and the quoting of numbers may differ.
+        Decided::Elsewhere(_) => {
+            let bare = |json: &RawValue| json.get().replace(['"', ' '], "");
+            named.is_none_or(|named| bare(named) == bare(decided))
+        }
+    };
+    (!is_linked).then_some(Irregularity::Unlinked(line.printed.instance))
 }
 
 #[derive(Default)]

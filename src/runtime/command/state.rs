@@ -28,12 +28,12 @@ pub fn require_room(node: &NodeFile, path: &Path) -> Result<(), CommandError> {
     Ok(mark::require_vacant(&path.with_file_name(&node.state))?)
 }
 
-/// Writes a node's file, and its state beside it. A trivial property keeps none.
-pub fn create_node(node: &NodeFile, path: &Path, is_trivial: bool) -> Result<(), CommandError> {
+/// Writes a node's file, and its state beside it. A node that decides alone keeps none.
+pub fn create_node(node: &NodeFile, path: &Path, is_alone: bool) -> Result<(), CommandError> {
     let mut node = node.clone();
-    node.require_state = !is_trivial;
+    node.require_state = Some(!is_alone);
     node.create(path)?;
-    if node.require_state {
+    if !is_alone {
         mark::create(&path.with_file_name(&node.state), node.secret_key.public().to_bytes())?;
     }
     Ok(())

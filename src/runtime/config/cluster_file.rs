@@ -13,7 +13,7 @@ use super::{Address, Amount, Build, ConfigError, Digest, VERSION, file};
 use crate::runtime::crypto::{GroupKeys, PublicKey, PublicKeys};
 use crate::runtime::protocol::{Cluster, Settings, SetupError};
 use crate::runtime::{Property, Protocol};
-use crate::value::{Committee, CommitteeError, Value};
+use crate::value::{Committee, CommitteeError, MAX_PROPOSAL_BYTES, Value};
 
 /// Leaves room to count on from any first instance without overflow.
 pub const LAST_FIRST: u64 = 1 << 62;
@@ -24,6 +24,8 @@ pub struct ClusterFile {
     version: u32,
     /// Tells apart clusters that are otherwise the same.
     id: Digest,
+    /// Where Λ is a constant: whether the nodes run the protocol all the same.
+    pub network: Option<bool>,
     pub group_keys: Option<GroupKeys>,
     pub build: Build,
     pub predecessor: Option<Predecessor>,
@@ -58,26 +60,25 @@ pub struct NodeEntry {
     pub stake: Option<Amount>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize, clap::Args)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Tuning {
-    /// The longest that a message should take to arrive and be handled, in milliseconds
-    #[arg(long, value_name = "MS", default_value_t = Self::default().delta_ms)]
     pub delta_ms: u64,
-    /// How many instances may be under way at once
-    #[arg(long, value_name = "COUNT", default_value_t = Self::default().window)]
     pub window: u64,
-    /// The largest encoded proposal; fixed for the life of the cluster
-    #[arg(long, value_name = "BYTES", default_value_t = Self::default().max_proposal_bytes)]
     pub max_proposal_bytes: u64,
-    /// Make a live cluster, which decides on its nodes' latest lines this often
-    #[arg(long, value_name = "MS")]
     pub period_ms: Option<u64>,
+    pub gather_ms: Option<u64>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { delta_ms: 100, window: 32, max_proposal_bytes: 64 << 10, period_ms: None }
+        Self {
+            delta_ms: 100,
+            window: 32,
+            max_proposal_bytes: 64 << 10,
+            period_ms: None,
+            gather_ms: None,
+        }
     }
 }
 
@@ -91,6 +92,7 @@ impl ClusterFile {
         Self {
             version: VERSION,
             id: Digest(rand::random()),
+            network: None,
             group_keys,
             build,
             predecessor: None,
@@ -111,6 +113,10 @@ impl ClusterFile {
             .map_err(|mismatch| ConfigError::Mismatch { path: path.into(), mismatch })?;
         if file.has_stakes() && !property.identity().is_by_stake {
             let reason = SetupError::UnwantedStakes.to_string();
+            return Err(ConfigError::Invalid { path: path.into(), reason });
+        }
+        if file.network == Some(false) && file.constant(property).is_none() {
+            let reason = "it has `network = false`, but Λ needs a vector".into();
             return Err(ConfigError::Invalid { path: path.into(), reason });
         }
         file.checked(path)
@@ -136,9 +142,17 @@ impl ClusterFile {
         Committee::by_stake(&stakes.collect::<Vec<_>>(), self.build.size()?.t())
     }
 
-    /// The decision, if the property is trivial at this cluster's size.
+    /// The decision, if each node reaches it alone.
     pub fn constant(&self, property: &dyn Property) -> Option<Value> {
-        property.constant(self.build.size().ok()?)
+        let size = self.build.size().ok()?;
+        // The releases that wrote no `network` ran the protocol for any `decide`.
+        let presumed = size.is_resilient() && (self.needs_consensus() || property.has_decide());
+        property.constant(size).filter(|_| !self.network.unwrap_or(presumed))
+    }
+
+    /// Whether it has a setting that only nodes which talk to each other can follow.
+    pub fn needs_consensus(&self) -> bool {
+        self.tuning.period_ms.is_some() || self.predecessor.is_some() || self.group_keys.is_some()
     }
 
     pub fn first_instance(&self) -> u64 {
@@ -174,10 +188,12 @@ impl ClusterFile {
         };
         within("delta_ms", self.tuning.delta_ms, 1..=3_600_000)?;
         within("period_ms", self.tuning.period_ms.unwrap_or(1), 1..=86_400_000)?;
+        within("gather_ms", self.tuning.gather_ms.unwrap_or(0), 0..=3_600_000)?;
         within("first_instance", self.first_instance(), 1..=LAST_FIRST)?;
         within("window", self.tuning.window, 1..=1024)?;
         // A frame holds a whole vector, and its length is 32 bits.
-        let largest = (16 << 20).min((1 << 30) / self.nodes.len().max(1) as u64).max(64 << 10);
+        let largest =
+            ((1 << 30) / self.nodes.len().max(1)).clamp(64 << 10, MAX_PROPOSAL_BYTES) as u64;
         within("max_proposal_bytes", self.tuning.max_proposal_bytes, 1..=largest)?;
         self.check_size()?;
         self.check_nodes()
@@ -257,7 +273,7 @@ impl ClusterFile {
         let settings = Settings {
             delta: Duration::from_millis(self.tuning.delta_ms),
             max_proposal_bytes: self.tuning.max_proposal_bytes as usize,
-            gather: None,
+            gather: self.tuning.gather_ms.map(Duration::from_millis),
         };
         let cluster = Cluster::new(
             property,

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Address, ConfigError, VERSION, file};
 use crate::runtime::Identity;
 use crate::runtime::crypto::{SecretKey, SecretShare};
+use crate::runtime::store::mark;
 
 const KEYED_RETAIN: u64 = 1000;
 
@@ -31,8 +32,7 @@ pub struct NodeFile {
     /// In a live cluster, the age past which a value is not proposed.
     pub max_age_ms: Option<u64>,
     /// Whether the state was made with this file, so that a node that finds none has lost it.
-    #[serde(default)]
-    pub require_state: bool,
+    pub require_state: Option<bool>,
 }
 
 fn default_retain() -> u64 {
@@ -58,7 +58,7 @@ impl NodeFile {
             retain: default_retain(),
             grace_seconds: default_grace_seconds(),
             max_age_ms: None,
-            require_state: false,
+            require_state: None,
         }
     }
 
@@ -85,6 +85,15 @@ impl NodeFile {
             tracing::warn!("the permissions of `{path}` let others read its key; run `chmod 600`");
         }
         Ok(file)
+    }
+
+    /// What the node's own files show of whether it runs the protocol, if anything.
+    pub fn is_networked(&self) -> Option<bool> {
+        if mark::has_run(&self.state) {
+            return Some(true);
+        }
+        // `keygen` asks for state even where the size may turn out to need none.
+        self.require_state.filter(|is_required| !is_required)
     }
 
     pub fn create(&self, path: &Path) -> Result<(), ConfigError> {

@@ -255,7 +255,7 @@ impl Driver {
         let (stream, metrics) = (&self.stream, &self.metrics);
         let status = stream.status();
         let signatures = self.cluster.signature_counts();
-        metrics.decided.set(status.next - 1);
+        metrics.note_decided(status.next - 1);
         metrics.proposed.set(self.last_turn);
         metrics.oldest.set(status.oldest);
         let present = stream.present();

@@ -37,7 +37,7 @@ pub enum Failure {
     NotAMember { node: PathBuf, cluster: PathBuf },
     #[error("cannot listen on {address}: {source}; the node's file can name another address")]
     Listen { address: Address, source: io::Error },
-    #[error("a trivial property always decides the same, so it has no period and no handover")]
+    #[error("these nodes each decide a constant alone, so they have no period and no handover")]
     Trivial,
     #[error("cannot set up TLS: {0}")]
     Tls(#[from] rustls::Error),

@@ -36,7 +36,10 @@ impl Setup {
         config: &Path,
     ) -> Result<Self, Failure> {
         let node = NodeFile::load(config)?;
-        let cluster = ClusterFile::load(&node.cluster, &*property, protocol)?;
+        let mut cluster = ClusterFile::load(&node.cluster, &*property, protocol)?;
+        if cluster.network.is_none() && !cluster.needs_consensus() {
+            cluster.network = node.is_networked();
+        }
         let key = node.secret_key.public();
         if cluster.nodes.iter().all(|member| member.key != key) {
             return Err(Failure::NotAMember { node: config.into(), cluster: node.cluster });
@@ -73,6 +76,7 @@ impl Setup {
             progress: published,
         };
         let mut node = Node {
+            metrics: Arc::new(Metrics::new(self.cluster.nodes.len())),
             property: self.property.clone(),
             cluster: None,
             grace: Duration::from_secs(self.node.grace_seconds),
@@ -103,7 +107,7 @@ impl Setup {
     }
 
     pub fn open_state(&self) -> Result<Store, Failure> {
-        if self.node.require_state {
+        if self.node.require_state == Some(true) {
             mark::require_state(&self.node.state)?;
         }
         let key = self.node.secret_key.public().to_bytes();
@@ -126,7 +130,9 @@ impl Setup {
         });
         let secrets = SecretKeys { key: own.secret_key.clone(), share: own.secret_share };
         let member = Arc::new(Member::new(cluster.clone(), secrets)?);
-        let id = member.id();
+        let (id, metrics) = (member.id(), node.metrics.clone());
+        metrics.members.set(file.nodes.len() as u64);
+        metrics.quorum.set(cluster.electorate().size().quorum() as u64);
 
         let limits = Limits { window: file.tuning.window, retain: own.retain };
         let stream = Stream::restore(member, limits, store.recent(), node.first);
@@ -134,10 +140,13 @@ impl Setup {
         if let Some(successor) = store.successor() {
             node.end = successor.first_instance;
             require_within(node.first, file.first_instance(), node.end)?;
+            metrics.handover.set(node.end);
             tracing::info!("this cluster hands over at instance {}", node.end);
         }
         stream.confine(file.first_instance()..node.end);
         if let Some(cadence) = cadence {
+            metrics.max_age.set(cadence.max_age.as_secs_f64());
+            metrics.period.set(cadence.period.as_secs_f64());
             stream.go_live(cadence);
         }
 
@@ -146,7 +155,6 @@ impl Setup {
             Some(listener) => listener,
             None => listen(address).await?,
         };
-        let metrics = Arc::new(Metrics::new(file.nodes.len()));
         let services = node.services.get_mut();
         if let Some(address) = &own.metrics {
             services.metrics.spawn(metrics::serve(listen(address).await?, metrics.clone()));
@@ -170,8 +178,7 @@ impl Setup {
 
 /// Refuses what a cluster file may ask for only if its nodes have to agree.
 pub fn require_fit(property: &dyn Property, cluster: &ClusterFile) -> Result<(), Failure> {
-    let needs_consensus = cluster.tuning.period_ms.is_some() || cluster.predecessor.is_some();
-    if needs_consensus && cluster.constant(property).is_some() {
+    if cluster.needs_consensus() && cluster.constant(property).is_some() {
         Err(Failure::Trivial)
     } else {
         Ok(())

@@ -20,6 +20,7 @@ use tokio::sync::{Mutex, watch};
 use tokio::task::JoinSet;
 
 use super::link::Links;
+use super::metrics::Metrics;
 use super::protocol::{Cluster, Proposal};
 use super::{Property, Protocol};
 use crate::value::{Configuration, Value};
@@ -61,6 +62,7 @@ pub struct Node {
     /// Closed once the driver has ended and let go of the state.
     progress: watch::Receiver<Progress>,
     services: Mutex<Services>,
+    metrics: Arc<Metrics>,
 }
 
 #[derive(Default)]
@@ -96,6 +98,10 @@ impl Node {
         self.first
     }
 
+    pub(super) fn metrics(&self) -> &Metrics {
+        &self.metrics
+    }
+
     /// Whether the cluster has a period, and decides on the latest values.
     pub fn is_live(&self) -> bool {
         self.cluster.as_ref().is_some_and(|cluster| cluster.is_live())
@@ -115,6 +121,7 @@ impl Node {
                 return Err(refusal(&format!("the value does not belong to `{input}`")));
             }
         };
+        self.metrics.value_age.restart();
         self.take_turn(proposal).await
     }
 

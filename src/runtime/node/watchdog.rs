@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::runtime::stream::Stream;
+use crate::runtime::stream::{Status, Stream};
 
 /// How long a stall lasts before it is reported, and how often any warning is repeated.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -59,10 +59,13 @@ impl Watchdog {
 
     /// `last_turn` is the last instance that this node has reason to expect a decision in.
     pub fn watch(&mut self, stream: &Stream, last_turn: u64) {
-        let instance = stream.status().next;
+        let Status { live, limit, next: instance, .. } = stream.status();
         if let Some(reached) = stream.current_instance() {
             self.start.take_if(|start| *start <= reached);
-            if let Some(start) = self.start.filter(|_| !self.has_warned_of_start) {
+            // After a crash, the open instances may have been decided and printed, but not stored.
+            let beyond_open = reached.saturating_add(limit.saturating_sub(live));
+            let is_news = |start: &u64| *start > beyond_open && !self.has_warned_of_start;
+            if let Some(start) = self.start.filter(is_news) {
                 self.has_warned_of_start = true;
                 tracing::warn!("{}", too_far_ahead(start, reached));
             }
@@ -87,10 +90,13 @@ impl Watchdog {
                  `--from {reached}` to go on without it"
             );
         }
-        if let Some((start, reached)) = self.start.zip(stream.current_instance()) {
+        let (quorum, present) = (stream.electorate().size().quorum(), stream.present().stake);
+        // With too few nodes here, even an instance that was decided before a crash stays open.
+        if let Some((start, reached)) = self.start.zip(stream.current_instance())
+            && present >= quorum
+        {
             return too_far_ahead(start, reached);
         }
-        let (quorum, present) = (stream.electorate().size().quorum(), stream.present().stake);
         let need = match (present < quorum, self.is_by_stake) {
             (true, false) => format!("it needs {quorum} nodes, and {present} are here"),
             (true, true) => format!("it needs a stake of {quorum}, and {present} is here"),

@@ -32,6 +32,10 @@ pub fn require_state(directory: &Path) -> Result<(), StoreError> {
     if holds_state(directory)? { Ok(()) } else { Err(StoreError::Lost(directory.into())) }
 }
 
+pub fn has_run(directory: &Path) -> bool {
+    directory.join(JOURNAL).exists()
+}
+
 fn holds_state(directory: &Path) -> Result<bool, StoreError> {
     let holds = |name| directory.join(name).try_exists().at(directory);
     Ok(holds(JOURNAL)? || holds(MARK)?)

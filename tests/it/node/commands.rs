@@ -82,6 +82,7 @@ fn init_keeps_keys_private_and_never_overwrites_one() {
         ("--hosts", "a:1,b:1,c:1,a:1", "P1 and P4 have the same address"),
         ("--hosts", "a:1,b:1,c:1,d:99999", "is not an address"),
         ("--base-port", "65534", "no port for P3"),
+        ("--gather-ms", "40", "quorum"),
         ("--window", "0", "between 1 and 1024"),
     ] {
         assert_fails(&cluster.run(&["init", "new", option, value]), 2, phrase);

@@ -96,6 +96,7 @@ fn stakes_are_checked_on_the_command_line_and_in_the_file() {
         ("5,0,5,5", "P2 has a stake of 0"),
         ("5,-1,5,5", "whole number from 1"),
         ("18446744073709551615,1", "add up to more than"),
+        ("32000000000000000000,32000000000000000000000", "divide each by 10^4 or more"),
     ] {
         assert_fails(&cluster.run(&["init", ".", "--stakes", stakes]), 2, phrase);
     }
@@ -160,4 +161,39 @@ fn a_live_cluster_with_stakes_proves_its_time() {
     let history = nodes[0].decisions();
     assert!(history.iter().all(|line| line["decision"] == 1 && line["time"].is_u64()));
     assert_succeeds(&verify(&cluster, &history, &[]));
+}
+
+#[test]
+fn a_successor_inherits_what_is_not_given_and_shows_what_changes() {
+    let old = Cluster::empty(&any_size(STAKE_RANGE, Protocol::Quad));
+    let made =
+        old.init(&["--stakes", "40,30,20,10", "-t", "30", "--period-ms", "200", "--window", "8"]);
+    let warnings = text(&made.stderr);
+    assert!(warnings.contains("P1 alone holds a stake of 40") && !warnings.contains("P2 alone"));
+    let after = |folder: &str, options: &[&str]| {
+        let common = ["init", folder, "--after", "cluster.toml", "--first-instance", "9"];
+        old.run(&[&common, options].concat())
+    };
+    let changes = |output: std::process::Output| {
+        assert_succeeds(&output);
+        let said = text(&output.stderr);
+        said.lines()
+            .filter_map(|line| Some(line.strip_prefix("  ")?.to_owned()))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(changes(after("same", &[])), ["keys: 4 of 4 are new"]);
+    let settings = |file: &str| {
+        let text = fs::read_to_string(old.path(file)).unwrap();
+        let lines = text.lines().skip_while(|line| *line != "[tuning]");
+        lines.filter(|line| !line.starts_with("key")).collect::<Vec<_>>().join("\n")
+    };
+    assert_eq!(settings("same/cluster.toml"), settings("cluster.toml"));
+
+    assert_fails(&after("more", &["--nodes", "5"]), 2, "give theirs with `--stakes`");
+    let expected =
+        ["stakes: 40,30,20,10 -> 25,25,25,25", "period_ms: 200 -> none", "gather_ms: 25 -> none"];
+    let other = changes(after("other", &["--stakes", "25,25,25,25", "--no-period"]));
+    assert_eq!(other[..3], expected);
+    let bound = old.run(&["hand-over", "--config", "node1.toml", "--to", "other/cluster.toml"]);
+    assert_eq!(changes(bound), other);
 }

@@ -111,3 +111,22 @@ fn made_up_keys_never_reach_the_example_feed_and_quoted_numbers_verify() {
     assert_succeeds(&verify(&cluster, &history, &[]));
     assert_eq!(nodes[1].decisions()[0], json!({ "instance": 1, "decision": { "BTC": 100 } }));
 }
+
+#[test]
+fn a_successor_that_makes_up_its_previous_decision_is_no_gapless_history() {
+    let old = counting(Protocol::Quad);
+    let before =
+        finish((1..=4).map(|node| old.start(node, CERTIFIED).fed("1\n")).collect()).remove(0);
+    for made_up in [json!(999), Json::Null] {
+        let new = successor(&old, &old.binary, 4, 2, &[]);
+        let lie = new.path("lie");
+        fs::write(&lie, json!({ "instance": 1, "decision": made_up }).to_string()).unwrap();
+        let options = [CERTIFIED, &["--previous", lie.to_str().unwrap()]].concat();
+        let mut after =
+            finish((1..=4).map(|node| new.start(node, &options).fed("1\n")).collect()).remove(0);
+        assert_succeeds(&verify(&new, &after, &[]));
+        after[0].as_object_mut().unwrap().retain(|_, field| !field.is_null());
+        let verdict = verify(&new, &[before.clone(), after].concat(), &[]);
+        assert_fails(&verdict, 1, "`previous` of instance 2 is not the decision before");
+    }
+}

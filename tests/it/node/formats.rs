@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use serde_json::Value as Json;
+use serde_json::{Value as Json, json};
 use valc::runtime::Protocol;
 use valc::runtime::config::{ClusterFile, NodeFile};
 use valc::runtime::protocol::Record;
 use valc::runtime::protocol::dbft::{BroadcastStep, DbftMessage};
 use valc::runtime::store::{Bounds, Owner, Store};
 
+use super::handover::{assert_succeeds, verify};
 use super::processes::*;
+use crate::support;
 
 fn copy_fixture(name: &str, to: &Path) {
     fs::create_dir_all(to).unwrap();
@@ -24,6 +26,14 @@ fn copy_fixture(name: &str, to: &Path) {
             fs::copy(entry.path(), to.join(file)).unwrap();
         }
     }
+}
+
+/// A copy of a cluster that a release left behind, on an address of its own.
+pub fn released(name: &str, binary: &Path) -> Cluster {
+    let cluster = Cluster::empty(binary);
+    copy_fixture(name, &cluster.path(""));
+    cluster.edit("cluster.toml", "127.0.0.1", &cluster.host);
+    cluster
 }
 
 fn state_of(config: &Path) -> (PathBuf, Owner) {
@@ -50,9 +60,7 @@ fn version_1_of_the_store_opens() {
 #[test]
 fn a_version_1_cluster_carries_on() {
     for protocol in PROTOCOLS {
-        let cluster = Cluster::empty(binary(protocol));
-        copy_fixture(&format!("v1/{protocol}"), &cluster.path(""));
-        cluster.edit("cluster.toml", "127.0.0.1", &cluster.host);
+        let cluster = released(&format!("v1/{protocol}"), binary(protocol));
         let start = |node| cluster.start(node, &[]).fed(proposals(node, 1..=3, 1));
         let nodes = [1, 2, 4].map(start);
         nodes.iter().for_each(|node| node.await_decisions(3));
@@ -104,12 +112,8 @@ fn a_version_1_cluster_that_was_killed_in_mid_instance_carries_on() {
         )
     };
     for protocol in PROTOCOLS {
-        let [cluster, inspected] = [(); 2].map(|()| {
-            let cluster = Cluster::empty(binary(protocol));
-            copy_fixture(&format!("v1/killed/{protocol}"), &cluster.path(""));
-            cluster.edit("cluster.toml", "127.0.0.1", &cluster.host);
-            cluster
-        });
+        let [cluster, inspected] =
+            [(); 2].map(|()| released(&format!("v1/killed/{protocol}"), binary(protocol)));
         let (mut proposed, mut has_voted) = (Vec::new(), false);
         for node in 1..=4 {
             let (state, owner) = state_of(&inspected.path(&format!("node{node}.toml")));
@@ -143,6 +147,42 @@ fn a_version_1_cluster_that_was_killed_in_mid_instance_carries_on() {
         for (node, instance) in proposed {
             let entry = &histories[0][instance as usize - 1]["vector"][node - 1];
             assert!(entry.is_null() || *entry == proposal(node, instance, 0), "{protocol}");
+        }
+    }
+}
+
+/// In each, all four nodes got `kill -9` as soon as P1 had printed its third decision.
+#[test]
+fn live_keyed_and_staked_clusters_of_version_1_carry_on() {
+    let staked =
+        |protocol| support::binary("tests/conformance/stake_range.val", &["--protocol", protocol]);
+    let prices = support::binary(&format!("{FIXTURES}/prices.val"), &[]);
+    for (name, binary, value) in [
+        ("keyed", prices, json!({ "BTC": 50, "SOL": 7.5 })),
+        ("staked", staked("quad"), json!(7)),
+        ("staked-dbft", staked("dbft"), json!(7)),
+        ("compact", binary(Protocol::Compact).into(), json!(7)),
+    ] {
+        let cluster = released(&format!("v1/live/{name}"), &binary);
+        let certificates: &[_] = if name.ends_with("dbft") { &[] } else { &["--certificates"] };
+        let options = [&["--from", "1"], certificates].concat();
+        let nodes =
+            [1, 2, 3, 4].map(|node| cluster.start(node, &options).fed(format!("{value}\n")));
+        let has_moved_on = || nodes[0].decisions().last().is_some_and(|it| it["decision"] == value);
+        assert!(eventually(has_moved_on), "{name}: {}", nodes[0].log());
+
+        let printed = fs::read_to_string(cluster.path("decisions.jsonl")).unwrap();
+        let printed: Vec<Json> = printed.lines().map(|line| line.parse().unwrap()).collect();
+        let history = nodes[0].decisions();
+        assert!(history.len() > printed.len());
+        for (then, now) in printed.iter().zip(&history) {
+            for field in ["instance", "decision", "vector", "previous", "time"] {
+                assert_eq!(then[field], now[field], "{name}");
+            }
+        }
+        if !certificates.is_empty() {
+            let spliced = [&printed[..], &history[printed.len()..]].concat();
+            assert_succeeds(&verify(&cluster, &spliced, &[]));
         }
     }
 }

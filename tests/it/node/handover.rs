@@ -89,8 +89,8 @@ fn live_clusters_hand_over_along_a_chain_under_every_protocol() {
         let period = ["--period-ms", "10"];
         let first = Cluster::empty(binary(protocol));
         first.init(&period);
-        let second = successor(&first, binary(protocol), 4, 3, &period);
-        let third = successor(&second, binary(protocol), 4, 5, &[]);
+        let second = successor(&first, binary(protocol), 4, 3, &[]);
+        let third = successor(&second, binary(protocol), 4, 5, &["--no-period"]);
         let options = if protocol == Protocol::Dbft { &CERTIFIED[1..] } else { CERTIFIED };
         let mut history = Vec::new();
         for (old, new, from) in [(&first, &second, "1"), (&second, &third, "3")] {

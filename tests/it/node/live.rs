@@ -46,7 +46,26 @@ fn real_nodes_decide_on_their_latest_lines_and_prove_the_time() {
             fs::write(cluster.path("line"), line.to_string()).unwrap();
             cluster.run(&["verify", "--cluster", "cluster.toml", "line"])
         };
-        assert!(verify(&history[0]).status.success());
+        let time = history[0]["time"].as_u64().unwrap();
+        let said = text(&verify(&history[0]).stdout);
+        assert!(said.contains(&format!("{:02}.{:03}Z", time / 1000 % 60, time % 1000)), "{said}");
+        fs::write(cluster.path("lines"), format!("{}\n\n{{}}\n", history[0])).unwrap();
+        let output = cluster.run(&["verify", "--json", "--cluster", "cluster.toml", "lines"]);
+        assert_fails(&output, 1, "1 of 2 decisions");
+        let found: Vec<Json> = text(&output.stdout).lines().map(|it| it.parse().unwrap()).collect();
+        for field in ["instance", "decision", "time", "oldest"] {
+            assert_eq!(found[0][field], history[0][field]);
+        }
+        assert_eq!(
+            json!([found[0]["valid"], found[1]["valid"], found[1]["line"]]),
+            json!([true, false, 3])
+        );
+        assert!(found[1]["error"].as_str().unwrap().contains("missing field"));
+        let mut fresher = history[0].clone();
+        let oldest = fresher["oldest"].as_u64().unwrap();
+        assert!((began..=time).contains(&oldest));
+        fresher["oldest"] = (oldest + 1).into();
+        assert_fails(&verify(&fresher), 1, "`oldest` must be");
         let certificate = history[0]["certificate"].as_str().unwrap();
         let backdated = format!("{}{:048}", &certificate[..certificate.len() - 48], 0);
         for (time, certificate, phrase) in [

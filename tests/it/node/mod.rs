@@ -2,6 +2,7 @@
 
 mod commands;
 mod committees;
+mod constants;
 mod faults;
 mod feeds;
 mod formats;
@@ -11,6 +12,7 @@ mod library;
 mod live;
 mod losses;
 mod median;
+mod monitoring;
 mod namespaces;
 mod operation;
 pub mod processes;

@@ -156,3 +156,18 @@ fn nodes_that_start_from_an_instance_that_their_cluster_has_not_reached_say_what
     nodes[0].await_decisions(1);
     assert!(!nodes[0].log().contains("--from"));
 }
+
+/// A node prints a decision before it stores it, so after a crash its cluster may seem to be behind.
+#[test]
+fn the_right_from_after_a_crash_gets_no_advice() {
+    let cluster = Cluster::new(Protocol::Quad);
+    let history = finish(cluster.start_fed(&[1, 2, 3, 4], 2, &[]));
+    assert_one_history(&history, 2);
+    let start = |node, from: u64| {
+        cluster.start(node, &["--from", &from.to_string()]).fed(proposals(node, from..=4, 1))
+    };
+    let ahead = start(1, 4);
+    let _others = [2, 3, 4].map(|node| start(node, 3));
+    ahead.await_decisions(1);
+    assert!(!ahead.log().contains("--from"), "{}", ahead.log());
+}

@@ -232,6 +232,12 @@ pub fn metrics(address: &str) -> String {
     http(address, "GET /metrics")
 }
 
+pub fn metric(address: &str, name: &str) -> f64 {
+    let page = metrics(address);
+    let figure = page.lines().find_map(|line| line.strip_prefix(&format!("valc_{name} ")));
+    figure.unwrap().parse().unwrap()
+}
+
 pub fn http(address: &str, request: &str) -> String {
     let mut socket = TcpStream::connect(address).unwrap();
     socket.write_all(format!("{request} HTTP/1.1\r\nHost: node\r\n\r\n").as_bytes()).unwrap();
