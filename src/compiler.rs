@@ -2,15 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use crate::analysis::{self, Verdict};
-use crate::codegen::{self, NoAnySize, Program};
+use crate::analysis::{Finding, Standing};
+use crate::codegen;
 use crate::diagnostic::{Diagnostic, Style};
-use crate::ir::Spec;
-use crate::report::{self, AllSizesReport, Report};
+use crate::examination::{Examination, NoProgram};
 use crate::source::Source;
-use crate::value::Size;
 use crate::{stack, types};
 
 /// Checks a spec and generates its Λ, as `valc build --emit lambda` does.
@@ -112,11 +110,15 @@ impl Compiler {
             types::check(source).map_err(|errors| failed(source, ErrorKind::Invalid, &errors))?;
         let spec = &checked.spec;
         let given = self.size.map(|(n, t)| spec.size(n, t)).transpose().map_err(invalid)?;
-        let (program, warnings) = match given.or(spec.system) {
-            Some(size) => self.prove_at(source, spec, size)?,
-            None => self.prove_for_any_size(source, spec)?,
-        };
-        let warnings = checked.warnings.iter().chain(&warnings);
+        let size = given.or(spec.system);
+        let errors = size.map(|size| types::check_size(spec, size)).unwrap_or_default();
+        if !errors.is_empty() {
+            return Err(failed(source, ErrorKind::Invalid, &errors));
+        }
+        let mut examined = Examination::new(spec, size, self.timeout, false).map_err(invalid)?;
+        examined.seek_repairs(source);
+        let program = examined.program().map_err(|reason| refusal(source, &examined, reason))?;
+        let warnings = checked.warnings.iter().chain(&examined.account.diagnostics);
         Ok(Lambda {
             rust: codegen::formatted(&codegen::lambda_file(&program).map_err(invalid)?),
             expression: program.lambda_text(),
@@ -125,47 +127,25 @@ impl Compiler {
                 .collect(),
         })
     }
-
-    fn prove_at(&self, source: &Source, spec: &Spec, size: Size) -> Result<Warned, Error> {
-        let errors = types::check_size(spec, size);
-        if !errors.is_empty() {
-            return Err(failed(source, ErrorKind::Invalid, &errors));
-        }
-        let deadline = Instant::now() + self.timeout;
-        let verdict = analysis::check(spec, size, self.timeout);
-        let mut report = Report::new(spec, size, verdict).map_err(invalid)?;
-        report.add_repairs(source, deadline);
-        let Some(program) = Program::proved(spec, size, &report.verdict) else {
-            let kind = match report.verdict {
-                Verdict::Unsolvable(_) => ErrorKind::Unsolvable,
-                Verdict::Refuted(..) => ErrorKind::Refuted,
-                Verdict::Unknown(_) => ErrorKind::Unknown,
-                _ => ErrorKind::Invalid,
-            };
-            return Err(failed(source, kind, &report.diagnostics));
-        };
-        Ok((program.map_err(invalid)?, report.diagnostics))
-    }
-
-    fn prove_for_any_size(&self, source: &Source, spec: &Spec) -> Result<Warned, Error> {
-        let found = analysis::check_all(spec, self.timeout, false)
-            .map_err(|why| failed(source, ErrorKind::Unknown, &[report::gave_up(spec, &why)]))?;
-        let report = AllSizesReport { spec, found: &found };
-        let kind = match Program::for_any_size(spec, &found.sizes) {
-            Ok(program) => return Ok((program, report.warnings().map_err(invalid)?)),
-            Err(NoAnySize::Bounded) => {
-                return Err(invalid("no Λ is proved for all sizes: add `system`, or call `size`"));
-            }
-            Err(NoAnySize::NoSizeWorks) if found.flaw.is_some() => ErrorKind::Invalid,
-            Err(NoAnySize::NoSizeWorks) if found.wrong_decide.is_some() => ErrorKind::Refuted,
-            Err(NoAnySize::NoSizeWorks) => ErrorKind::Unsolvable,
-        };
-        Err(Error { kind, report: report.text() })
-    }
 }
 
-/// A program, with the checker's warnings.
-type Warned = (Program, Vec<Diagnostic>);
+fn refusal(source: &Source, examined: &Examination<'_>, reason: NoProgram) -> Error {
+    let kind = match reason {
+        NoProgram::Verdict(Standing::Unsolvable) => ErrorKind::Unsolvable,
+        NoProgram::Verdict(Standing::Refuted) => ErrorKind::Refuted,
+        NoProgram::Verdict(Standing::Unknown) => ErrorKind::Unknown,
+        NoProgram::Verdict(Standing::IllFormed | Standing::Works) => ErrorKind::Invalid,
+        NoProgram::Bounded => {
+            return invalid("no Λ is proved for all sizes: add `system`, or call `size`");
+        }
+        NoProgram::Codegen(error) => return invalid(error),
+    };
+    let mut error = failed(source, kind, &examined.account.diagnostics);
+    if !matches!(examined.finding, Finding::AtSize { .. }) {
+        error.report += &examined.account.text;
+    }
+    error
+}
 
 fn failed(source: &Source, kind: ErrorKind, diagnostics: &[Diagnostic]) -> Error {
     let render = |one: &Diagnostic| one.render(source, Style::Full { colour: false });

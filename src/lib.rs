@@ -15,6 +15,7 @@
 //! The crate then takes it in with `include!(concat!(env!("OUT_DIR"), "/lambda.rs"))`.
 
 mod compiler;
+mod examination;
 mod lsp;
 
 pub use compiler::{Compiler, Error, ErrorKind, Lambda};

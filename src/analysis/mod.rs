@@ -14,11 +14,12 @@ mod setting;
 pub use encode::{Method, interpreter};
 pub use judge::{
     AllSizes, Answer, CompareError, Comparison, Conflict, Constant, Coverage, DecideUse,
-    Difference, Failure, Flaw, Obligation, Proved, Refutation, Solvability, Verdict,
+    Difference, Failure, Flaw, Impasse, Obligation, Proved, Refutation, Solvability, Step, Verdict,
 };
 pub use logic::GaveUp;
 pub use questions::{
-    Change, Keeping, Repair, Repairs, Reply, SizesAnswer, certify, check, check_all, check_by,
-    compare, direct_query, examine, flaw, idle_rules, repairs, rules_kept, tight_vectors,
+    Change, Finding, Keeping, Lints, PlantedKey, Repair, Repairs, Reply, SizesAnswer, Standing,
+    Unsettled, certify, check, check_all, check_by, check_each, compare, direct_query, examine,
+    flaw, idle_rules, lints, prove, repairs, tight_vectors,
 };
 pub use setting::{Lineup, Scenario, Seat};

@@ -26,6 +26,11 @@ pub enum BuildError {
     Codegen(#[from] CodegenError),
     #[error(transparent)]
     Protocol(#[from] SetupError),
+    #[error(
+        "the property is trivial, but its decision depends on `previous`. Only the protocol makes \
+         that known to every node, and it needs n > 3t, but n = {n} and t = {t}"
+    )]
+    ConstantOfPrevious { n: usize, t: usize },
     #[error("the extern type `{ty}` has no membership function")]
     NoMembership { ty: String, function: String },
     #[error("a membership function is given, but the input type holds no extern type")]
@@ -56,6 +61,10 @@ impl BuildError {
                 "`check`, `eval`, `test` and `--emit lambda` work in that model".into()
             }
             Self::Codegen(CodegenError::SizedType) => "give the size, as `-n N`".into(),
+            Self::ConstantOfPrevious { .. } => {
+                "use at least 3t + 1 processes; `check`, `eval` and `--emit lambda` work at this size"
+                    .into()
+            }
             Self::NoExternType => "leave `--membership` out".into(),
             Self::Occupied(_) => "choose a new or empty folder".into(),
             Self::NoCache => "set VALC_CACHE to a folder that you can write to".into(),

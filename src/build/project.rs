@@ -104,6 +104,12 @@ impl Project {
         package: &str,
         lay_out: fn(&str) -> String,
     ) -> Result<Self, BuildError> {
+        // With n <= 3t only a trivial property has a Λ, so this one reads `previous`.
+        if program.constant.is_none() && program.any_size.is_none() && !program.size.is_resilient()
+        {
+            let (n, t) = (program.size.n(), program.size.t());
+            return Err(BuildError::ConstantOfPrevious { n, t });
+        }
         // The members of any other cluster are known only once it is made.
         if program.constant.is_none() && program.any_size.is_none() && !program.spec.is_by_stake {
             options.protocol.supports(program.size)?;

@@ -5,18 +5,21 @@ use std::time::{Duration, Instant};
 
 use super::spec::refuse_to_overwrite;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
-use crate::analysis::{self, Obligation, Verdict};
+use crate::analysis::{self, Obligation, Standing};
 use crate::build::replace_file;
 use crate::diagnostic::Diagnostic;
+use crate::examination::Examination;
 use crate::json::{Json, object};
+use crate::report::Account;
 use crate::report::html::{Page, VerdictMap};
-use crate::report::{self, AllSizesReport, Report};
 use crate::source::Source;
 use crate::types::{self, Checked};
 use crate::value::Size;
 
 /// The most time that goes into the map of verdicts on a web page.
 const MAP_TIME: Duration = Duration::from_secs(20);
+/// And into its condition on the size.
+const CONDITION_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -54,6 +57,13 @@ struct Answer {
     /// Without its diagnostics.
     json: Json,
     diagnostics: Vec<Diagnostic>,
+}
+
+impl Answer {
+    /// With nothing left to print.
+    fn shown(exit: Exit) -> Self {
+        Self { exit, text: String::new(), json: Json::null(), diagnostics: Vec::new() }
+    }
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
@@ -112,100 +122,80 @@ fn answer(args: &Args, source: &Source, console: &Console) -> Result<Answer, Fai
             return Ok(errors(flags.resolve_with(None, true, None).unwrap_or(None), diagnostics));
         }
     };
-    let _spinner = console.progress(&format!("checking {}", loaded.spec.name));
-    let (mut answer, report) = match flags.resolve(&loaded.spec, None)?.filter(|_| !args.all) {
-        None => (at_all_sizes(args, &loaded)?, None),
-        Some(size) => {
-            let diagnostics = types::check_size(&loaded.spec, size);
-            if !diagnostics.is_empty() {
-                return Ok(errors(Some(size), diagnostics));
-            }
-            let report = at_one_size(args, &loaded, size)?;
-            (Answer::of(&report), Some(report))
-        }
-    };
-    answer.diagnostics.extend(loaded.warnings.iter().cloned());
-    if args.deny_warnings && answer.exit == Exit::Success && !answer.diagnostics.is_empty() {
-        answer.exit = Exit::Negative;
+    let size = flags.resolve(&loaded.spec, None)?.filter(|_| !args.all);
+    let diagnostics = size.map(|size| types::check_size(&loaded.spec, size)).unwrap_or_default();
+    if !diagnostics.is_empty() {
+        return Ok(errors(size, diagnostics));
+    }
+    judged(args, &loaded, size, console)
+}
+
+fn judged(
+    args: &Args,
+    loaded: &Loaded,
+    size: Option<Size>,
+    console: &Console,
+) -> Result<Answer, Failure> {
+    let (Loaded { source, spec, warnings }, timeout) = (loaded, args.spec.size.timeout);
+    let spinner = console.progress(&format!("checking {}", spec.name));
+    let mut examined =
+        Examination::new(spec, size, timeout, args.certificate.is_some()).map_err(Failure::new)?;
+    let standing = examined.finding.standing();
+    if let Some(folder) = args.certificate.as_ref().filter(|_| standing != Standing::Unknown) {
+        write_certificate(folder, examined.finding.obligations())?;
+    }
+    examined.seek_warnings().map_err(Failure::new)?;
+    examined.account.diagnostics.extend(warnings.iter().cloned());
+    let is_shown_at_once = examined.needs_repair() && !args.json;
+    if is_shown_at_once {
+        drop(spinner);
+        show_before_repairing(&mut examined, source, console)?;
+    } else {
+        examined.seek_repairs(source);
+    }
+    let mut exit = Exit::from(standing);
+    if args.deny_warnings && exit == Exit::Success && !examined.account.diagnostics.is_empty() {
+        exit = Exit::Negative;
     }
     if let Some(path) = &args.html {
-        let page = Page {
-            source,
-            spec: &loaded.spec,
-            summary: &answer.text,
-            report: report.as_ref(),
-            diagnostics: &answer.diagnostics,
-            map: &VerdictMap::survey(&loaded.spec, Instant::now() + flags.timeout.min(MAP_TIME)),
-        };
-        replace_file(path, page.to_string().as_bytes(), false)?;
+        let page = web_page(loaded, &examined.account, size, timeout)?;
+        replace_file(path, page.as_bytes(), false)?;
     }
-    Ok(answer)
+    let Account { text, json, diagnostics, .. } = examined.account;
+    Ok(if is_shown_at_once {
+        Answer::shown(exit)
+    } else {
+        Answer { exit, text, json, diagnostics }
+    })
 }
 
-impl Answer {
-    fn of(report: &Report) -> Self {
-        Self {
-            exit: (&report.verdict).into(),
-            text: report.text(),
-            json: report.json(),
-            diagnostics: report.diagnostics.clone(),
-        }
-    }
+/// Repairs take longer than the verdict, so it and its counterexample do not wait for them.
+fn show_before_repairing(
+    examined: &mut Examination<'_>,
+    source: &Source,
+    console: &Console,
+) -> Result<(), Failure> {
+    console.print(&examined.account.text)?;
+    let begun = console.begin_diagnostic(source, &examined.account.diagnostics[0]);
+    let spinner = console.progress("looking for repairs");
+    examined.seek_repairs(source);
+    drop(spinner);
+    console.finish_diagnostics(source, &examined.account.diagnostics, begun);
+    Ok(())
 }
 
-fn at_one_size<'a>(args: &Args, loaded: &'a Loaded, size: Size) -> Result<Report<'a>, Failure> {
-    let (spec, timeout) = (&loaded.spec, args.spec.size.timeout);
-    let deadline = Instant::now() + timeout;
-    let verdict = match &args.certificate {
-        None => analysis::check(spec, size, timeout),
-        Some(folder) => {
-            let (verdict, obligations) = analysis::certify(spec, size, timeout);
-            if !matches!(verdict, Verdict::Unknown(_)) {
-                write_certificate(folder, &obligations)?;
-            }
-            verdict
-        }
-    };
-    let mut report = Report::new(spec, size, verdict).map_err(Failure::new)?;
-    report.add_repairs(&loaded.source, deadline);
-    report.add_idle_rules(deadline);
-    Ok(report)
-}
-
-fn at_all_sizes(args: &Args, loaded: &Loaded) -> Result<Answer, Failure> {
-    let spec = &loaded.spec;
-    let found = match analysis::check_all(spec, args.spec.size.timeout, args.certificate.is_some())
-    {
-        Ok(found) => found,
-        Err(reason) => {
-            return Ok(Answer {
-                exit: Exit::Unknown,
-                text: format!("{}: unknown\n", spec.name),
-                json: bare_json(Some(&loaded.source), None, "unknown"),
-                diagnostics: vec![report::gave_up(spec, &reason)],
-            });
-        }
-    };
-    if let Some(folder) = &args.certificate {
-        write_certificate(folder, &found.sizes.obligations)?;
-    }
-    let report = AllSizesReport { spec, found: &found };
-    let mut answer = Answer {
-        exit: if found.sizes.smallest.is_some() { Exit::Success } else { Exit::Negative },
-        text: report.text(),
-        json: report.json().map_err(Failure::new)?,
-        diagnostics: report.warnings().map_err(Failure::new)?,
-    };
-    if let Some((size, flaw)) = found.flaw.clone() {
-        let flawed = Report::new(spec, size, Verdict::IllFormed(flaw)).map_err(Failure::new)?;
-        if found.sizes.smallest.is_some() {
-            answer.text += &format!("{}\n", flawed.headline());
-        } else {
-            answer = Answer::of(&flawed);
-            report.add_condition(&mut answer.json);
-        }
-    }
-    Ok(answer)
+fn web_page(
+    Loaded { source, spec, .. }: &Loaded,
+    account: &Account<'_>,
+    size: Option<Size>,
+    timeout: Duration,
+) -> Result<String, Failure> {
+    let all = size.map(|_| Examination::new(spec, None, timeout.min(CONDITION_TIME), false));
+    let all = all.transpose().map_err(Failure::new)?;
+    let deadline = Instant::now() + timeout.min(MAP_TIME);
+    let map = &VerdictMap::new(&analysis::check_each(spec, VerdictMap::sizes(), deadline));
+    let size = size.zip(all.as_ref().map(|all| &all.account));
+    Ok(Page { source, spec, account, size, map }.to_string())
 }
 
 /// One file an obligation, and `expected.tsv` to list them. Files that an earlier list names go,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SizeArgs};
-use crate::analysis::{self, CompareError, Verdict};
+use crate::analysis::{self, CompareError, Impasse, Step, Verdict};
 use crate::print;
 use crate::report::{self, ComparisonReport, Report};
 
@@ -76,7 +76,8 @@ fn refusal(error: CompareError, specs: [&Loaded; 2], console: &Console) -> Failu
             Failure::Shown(Exit::Invalid)
         }
         CompareError::GaveUp(reason) => {
-            console.diagnostics(&specs[0].source, &[report::gave_up(&specs[0].spec, &reason)]);
+            let impasse = Impasse { step: Step::Comparison, reason };
+            console.diagnostics(&specs[0].source, &[report::gave_up(&specs[0].spec, &impasse)]);
             Failure::Shown(Exit::Unknown)
         }
     }

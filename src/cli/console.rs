@@ -74,10 +74,24 @@ impl Console {
     }
 
     pub fn diagnostics(&self, source: &Source, diagnostics: &[Diagnostic]) {
+        self.finish_diagnostics(source, diagnostics, 0);
+    }
+
+    /// Shows a diagnostic up to its help, and returns how many bytes that was.
+    pub fn begin_diagnostic(&self, source: &Source, diagnostic: &Diagnostic) -> usize {
+        let mut start = diagnostic.clone();
+        start.help.clear();
+        let text = start.render(source, self.style);
+        write_error(&text);
+        text.len()
+    }
+
+    /// Shows what is left of these, the first of which may have gained notes and help since then.
+    pub fn finish_diagnostics(&self, source: &Source, diagnostics: &[Diagnostic], shown: usize) {
         let gap = if self.style == Style::Short { "" } else { "\n" };
-        for diagnostic in diagnostics {
-            write_error(&(diagnostic.render(source, self.style) + gap));
-        }
+        let text: String =
+            diagnostics.iter().map(|it| it.render(source, self.style) + gap).collect();
+        write_error(text.get(shown..).unwrap_or(&text));
     }
 
     /// Shows a failure, unless that has been done.

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::spec::rewrite;
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
-use crate::analysis::{self, Proved};
+use crate::analysis::Proved;
 use crate::codegen::Program;
+use crate::examination::Examination;
 use crate::format::edit;
 use crate::print;
 use crate::source::Source;
@@ -73,7 +74,7 @@ fn keeping_the_digest(
 fn pinned(loaded: &Loaded, item: &str, size: Size, timeout: Duration) -> Result<Program, Failure> {
     let source = Source::new(loaded.source.name(), &edit::append(&loaded.spec.text, item));
     let program = types::check(&source).ok().and_then(|Checked { spec, .. }| {
-        Program::proved(&spec, size, &analysis::check(&spec, size, timeout))?.ok()
+        Examination::new(&spec, Some(size), timeout, false).ok()?.program().ok()
     });
     program.ok_or_else(|| {
         Failure::with_help("the spec with Λ in it was not proved in time", "raise `--timeout`")

@@ -41,7 +41,7 @@ pub fn run(args: Args, console: &Console) -> Outcome {
 
     console.warn_of_quotes(&args.propose);
 
-    let program = loaded.program(size, flags.timeout, console)?;
+    let program = loaded.program_for(Some(size), flags.timeout, console)?;
     if !args.json {
         let (name, n, t) = (&program.spec.name, size.n(), size.t());
         console

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
-use crate::analysis::{self, Lineup, Refutation, Verdict};
+use crate::analysis::{self, Lineup, Refutation, Standing, Verdict};
 use crate::build::BuildError;
 use crate::codegen::{CodegenError, Program};
+use crate::examination::NoProgram;
 use crate::ir::Spec;
 use crate::json::{Json, object};
 use crate::runtime::Protocol;
@@ -138,21 +139,21 @@ fn program(
     if loaded.spec.is_synchronous() {
         return Err(BuildError::from(CodegenError::Synchronous).into());
     }
-    let report = loaded.verdict(size, args.spec.size.timeout, console)?;
-    console.diagnostics(&loaded.source, &loaded.warnings);
-    console.diagnostics(&loaded.source, &report.diagnostics);
-    if let Some(proved) = Program::proved(&loaded.spec, size, &report.verdict) {
-        return Ok((proved.map_err(Failure::new)?, None));
-    }
-    let refused = Failure::Shown((&report.verdict).into());
-    let can_run = size.is_resilient() && !matches!(report.verdict, Verdict::IllFormed(_));
+    let examined = loaded.examine(Some(size), args.spec.size.timeout, console)?;
+    let standing = match examined.program() {
+        Ok(program) => return Ok((program, None)),
+        Err(NoProgram::Codegen(error)) => return Err(Failure::new(error)),
+        Err(NoProgram::Verdict(_) | NoProgram::Bounded) => examined.finding.standing(),
+    };
+    let refused = Failure::Shown(standing.into());
+    let can_run = size.is_resilient() && standing != Standing::IllFormed;
     let Some(decide) = loaded.spec.decide.clone().filter(|_| can_run) else { return Err(refused) };
     if !args.allow_unsafe {
         console.note("help: add `--allow-unsafe` to simulate this `decide` all the same");
         return Err(refused);
     }
-    let refutation = match report.verdict {
-        Verdict::Refuted(refutation, _) => Some(refutation),
+    let refutation = match examined.account.shown.map(|report| report.verdict) {
+        Some(Verdict::Refuted(refutation, _)) => Some(refutation),
         _ => None,
     };
     Ok((Program::new(&loaded.spec, size, decide, None).map_err(Failure::new)?, refutation))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::spec::seconds;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
-use crate::analysis::{self, Verdict};
+use crate::analysis::{self, Impasse, Step, Verdict};
 use crate::codegen::Program;
 use crate::ir::Spec;
 use crate::json::Json;
@@ -124,7 +124,9 @@ fn require_meaning(
     let (verdict, exit) = match analysis::flaw(&loaded.spec, size, timeout) {
         Ok(None) => return Ok(()),
         Ok(Some(flaw)) => (Verdict::IllFormed(flaw), Exit::Invalid),
-        Err(reason) => (Verdict::Unknown(reason), Exit::Unknown),
+        Err(reason) => {
+            (Verdict::Unknown(Impasse { step: Step::Definedness, reason }), Exit::Unknown)
+        }
     };
     let report = Report::new(&loaded.spec, size, verdict).map_err(Failure::new)?;
     console.diagnostics(&loaded.source, &report.diagnostics);

@@ -1,7 +1,7 @@
 //! The sizes at which a property is solvable.
 
 use super::{Assumptions, Report, codes, name, words};
-use crate::analysis::{Coverage, DecideUse, Proved, SizesAnswer, Verdict};
+use crate::analysis::{Coverage, DecideUse, Proved, SizesAnswer, Standing, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
 use crate::ir::{Expr, Spec};
@@ -46,6 +46,12 @@ impl AllSizesReport<'_> {
 
     pub fn text(&self) -> String {
         let (sizes, mut text) = (&self.found.sizes, self.headline() + "\n");
+        if self.found.standing == Standing::Refuted {
+            let place = self.found.refutation.as_ref().map(|(size, _)| words::size(*size));
+            let place = place.map(|size| format!(" for {size}")).unwrap_or_default();
+            text += &format!("{}: refuted{place}\n", self.spec.name);
+            return text + &self.coverage() + "\n" + &self.assumptions().text();
+        }
         if let Some(DecideUse { ignored, .. }) = sizes.decide_use() {
             text += &format!(
                 "When {}, the property is trivial: a constant runs, and `decide` is ignored.\n",
@@ -53,16 +59,23 @@ impl AllSizesReport<'_> {
             );
         }
         text.extend(sizes.lambda.as_ref().map(Proved::item));
-        text += &match sizes.proof {
-            Coverage::AllSizes => "Proved for every n and t.".into(),
-            Coverage::Bounded { up_to } => format!(
-                "This is bounded: it was checked up to n = {up_to}, and is not proved beyond."
-            ),
-        };
+        text += &self.coverage();
         text.extend(
             sizes.smallest.map(|it| format!(" The smallest system is {}.", words::size(it))),
         );
         text + "\n" + &self.assumptions().text()
+    }
+
+    fn coverage(&self) -> String {
+        match self.found.sizes.proof {
+            Coverage::AllSizes if self.found.standing == Standing::Refuted => {
+                "It is proved wrong at every size where it would run.".into()
+            }
+            Coverage::AllSizes => "Proved for every n and t.".into(),
+            Coverage::Bounded { up_to } => format!(
+                "This is bounded: it was checked up to n = {up_to}, and is not proved beyond."
+            ),
+        }
     }
 
     /// The counterexamples at sizes where the spec fails, though the summary reads as a success.
@@ -82,36 +95,47 @@ impl AllSizesReport<'_> {
             for mut warning in Report::new(self.spec, *size, verdict.clone())?.diagnostics {
                 warning.code = &codes::FAILING_SIZE;
                 warning.message += &format!(", {remark}");
-                let (n, t) = (size.n(), size.t());
-                warning.help = vec![format!("`valc check -n {n} -t {t}` gives the repairs")];
+                warning.help = vec![words::to_repairs(*size)];
                 warnings.push(warning);
             }
         }
         Ok(warnings)
     }
 
-    /// The result of `check --all --json`, but for its diagnostics.
-    pub fn json(&self) -> Result<Json, Stuck> {
-        let SizesAnswer { sizes, wrong_decide, exception, .. } = self.found;
-        let mut json = object! {
+    /// The start of `check --all --json`, where it has no counterexample.
+    pub fn json(&self) -> Json {
+        let verdict = match self.found.standing {
+            Standing::Works => "solvable",
+            Standing::Unsolvable => "unsolvable",
+            Standing::Refuted => "refuted",
+            Standing::IllFormed => "ill-formed",
+            Standing::Unknown => "unknown",
+        };
+        let lambda = self.found.sizes.lambda.as_ref().filter(|_| verdict == "solvable");
+        object! {
             "property": self.spec.name,
             "n": (),
             "t": (),
-            "verdict": if sizes.smallest.is_some() { "solvable" } else { "unsolvable" },
-            "lambda": sizes.lambda.as_ref().map(Proved::text),
+            "verdict": verdict,
+            "lambda": lambda.map(Proved::text),
             "counterexample": (),
-        };
-        self.add_condition(&mut json);
+        }
+    }
+
+    /// Adds the fields that only `check --all --json` has.
+    pub fn add_sizes(&self, json: &mut Json) -> Result<(), Stuck> {
+        let SizesAnswer { wrong_decide, exception, .. } = self.found;
+        self.add_condition(json);
         for (field, found) in [("wrong_decide", wrong_decide), ("exception", exception)] {
             if let Some((size, verdict)) = found {
                 json.set(field, Report::new(self.spec, *size, verdict.clone())?.json());
             }
         }
-        self.assumptions().add_to(&mut json);
-        Ok(json)
+        self.assumptions().add_to(json);
+        Ok(())
     }
 
-    pub fn add_condition(&self, json: &mut Json) {
+    fn add_condition(&self, json: &mut Json) {
         let sizes = &self.found.sizes;
         json.set("condition", self.print(sizes.condition()));
         if let Some(DecideUse { used, ignored }) = sizes.decide_use() {

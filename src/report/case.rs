@@ -2,19 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use super::residual::{operands, residual, truth_of};
+use super::demand::demand;
+use super::residual::{residual, truth_of};
 use super::{Subject, words};
 use crate::analysis::{Scenario, Seat};
 use crate::eval::{self, Situation, Slots};
-use crate::ir::{BinaryOp, Comparison, Expr, Kind};
-use crate::print;
 use crate::value::{Configuration, Value};
 
 /// Output types with no more values than this have each of them named.
 const NAMED_DECISIONS: usize = 12;
-const FEW_VALUES: usize = 4;
-/// A longer formula would explain nothing.
-const LONGEST_FORMULA: usize = 120;
 
 /// What a process is in one configuration, next to the vector that all agreed on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,36 +112,4 @@ fn by_formula(subject: &Subject, situation: &Situation) -> (String, BTreeSet<usi
         rules.insert(index);
     }
     (if demands.is_empty() { "admits every decision".into() } else { demands.join("; ") }, rules)
-}
-
-/// A formula over the decision: as the values that satisfy it, or else as it is written.
-fn demand(subject: &Subject, formula: &Expr) -> Option<String> {
-    let values: Option<Vec<_>> =
-        operands(formula, BinaryOp::Or).into_iter().map(only_value).collect();
-    if let Some(values) = values {
-        let values: BTreeSet<_> = values.into_iter().collect();
-        if values.len() > FEW_VALUES {
-            return Some(format!("one of {}", words::bag(&subject.output, values.into_iter())));
-        }
-        let spelled: Vec<_> = values.iter().map(|one| words::value(&subject.output, one)).collect();
-        return Some(words::list(&spelled, "or"));
-    }
-    let text = print::expression(subject.spec, formula);
-    (text.chars().count() <= LONGEST_FORMULA).then_some(text)
-}
-
-/// The `v` of `decision == v`, `v == decision` or `v <= decision <= v`.
-fn only_value(formula: &Expr) -> Option<&Value> {
-    use Comparison::{Equal, LessOrEqual};
-    let Kind::Compare(first, links) = &*formula.kind else { return None };
-    let links: Vec<_> = links.iter().map(|(op, next)| (*op, &*next.kind)).collect();
-    match (&*first.kind, &links[..]) {
-        (Kind::Decision, &[(Equal, Kind::Literal(value))])
-        | (Kind::Literal(value), &[(Equal, Kind::Decision)]) => Some(value),
-        (
-            Kind::Literal(low),
-            &[(LessOrEqual, Kind::Decision), (LessOrEqual, Kind::Literal(high))],
-        ) => (low == high).then_some(low),
-        _ => None,
-    }
 }

@@ -16,6 +16,7 @@ pub static ALL: &[&Code] = &[
     &IGNORED_DECIDE,
     &IDLE_RULE,
     &FAILING_SIZE,
+    &PLANTED_KEY,
 ];
 
 pub static UNSOLVABLE: Code = Code {
@@ -76,7 +77,8 @@ pub static WRONG_DECISION: Code = Code {
 must satisfy every rule whichever processes those are, and whatever the slow ones proposed.
 
 The report shows a vector, the decision, and a case in which a rule rejects it. Remove `decide` \
-to have a right one synthesized. If the report says that solvability is open, there may be none.",
+to have a right one synthesized. If the report says that solvability is open, there may be none. If it \
+says that the rules admit a constant, they lack a rule on when to decide.",
     example: "validity Mean
 system n = 4, t = 1
 input u8
@@ -210,9 +212,9 @@ pub static GAVE_UP: Code = Code {
     explanation: "The checker reached no verdict, so the property may or may not be solvable.
 
 The time limit passed (`--timeout`, 60 seconds unless you say otherwise), memory ran out, or the \
-spec is beyond the checker's methods. Rules that name processes, or add up proposals, cost the most, and \
-their cost grows with n. Try a longer limit, a smaller size, or a narrower input type. Proving a \
-`decide` of your own is easier than finding one.",
+spec is beyond the checker's methods. The report says which step gave up. If that is the search for \
+Λ, write a `decide`: proving one is much easier than finding one. Otherwise try a longer limit, a \
+smaller size, or a narrower input type.",
     example: "validity Crowd
 system n = 100_000, t = 33_333
 input Int
@@ -235,6 +237,8 @@ pub static TRIVIAL: Code = Code {
 
 Such a property needs no consensus: each process can decide that value at once. That is seldom \
 what was meant. A rule that bounds the decision on one side only is the usual cause.
+
+If that decision depends on `previous`, the nodes still run the protocol, which needs n > 3t.
 
 Rules that always admit `None`, with a `decide` that says when to do better, get no warning.",
     example: "validity Deadline
@@ -307,5 +311,32 @@ decide kth(vector, size(vector) / 2)
 input u8
 rule in_range: min(proposals) <= decision <= max(proposals)
 decide kth(vector, (size(vector) + 1) / 2)
+",
+};
+
+pub static PLANTED_KEY: Code = Code {
+    name: "planted-key",
+    severity: Severity::Warning,
+    explanation: "Faulty processes alone can add a key that Λ then keeps.
+
+The rules allow it, so the spec is proved. But a liar can report new keys in every instance, and \
+each stays in all later decisions. Once a decision is too large to be passed on, the cluster halts.
+
+Add a key only once more than t entries have it, or drop a key that nobody reports.",
+    example: "validity Listed
+system n = 4, t = 1
+keyed by Text
+input Option<Bool>
+def last = match previous { Some(flag) => flag, None => None }
+rule listed: not None in proposals implies decision != None
+decide if count(x in vector: x != None) > 0 then Some(true) else last
+",
+    mended: "validity Listed
+system n = 4, t = 1
+keyed by Text
+input Option<Bool>
+def last = match previous { Some(flag) => flag, None => None }
+rule listed: not None in proposals implies decision != None
+decide if count(x in vector: x != None) > t then Some(true) else last
 ",
 };

@@ -23,6 +23,28 @@ pub struct ComparisonReport<'a> {
 impl ComparisonReport<'_> {
     /// What the first property is to the second. The stronger one admits fewer decisions.
     fn relation(&self) -> (&'static str, &'static str) {
+        if self.differ_in_keys() { ("incomparable", "with") } else { self.relation_of_rules() }
+    }
+
+    /// Then their decisions are not of one type, whatever the rules say.
+    fn differ_in_keys(&self) -> bool {
+        self.first.key.as_ref().map(print::ty) != self.second.key.as_ref().map(print::ty)
+    }
+
+    fn keys(&self) -> String {
+        let [first, second] = [self.first, self.second].map(|spec| match &spec.key {
+            Some(key) => format!("{} decides a map with keys of `{}`", spec.name, print::ty(key)),
+            None => format!("{} decides one value", spec.name),
+        });
+        let rules = match self.relation_of_rules().0 {
+            "equivalent" => "their rules admit the same decisions".into(),
+            "incomparable" => "each admits something that the other does not".into(),
+            relation => format!("the rules of {} are {relation}", self.first.name),
+        };
+        format!("The two differ in `keyed by`: {first}, and {second}.\nFor one key, {rules}.\n")
+    }
+
+    fn relation_of_rules(&self) -> (&'static str, &'static str) {
         match (&self.found.only_first, &self.found.only_second) {
             (None, None) => ("equivalent", "to"),
             (None, Some(_)) => ("stronger", "than"),
@@ -46,7 +68,9 @@ impl ComparisonReport<'_> {
         let mut text =
             format!("{} is {relation} {link} {} {scope}\n", self.first.name, self.second.name);
         let quorum = |spec: &Spec| spec.quorum.as_ref().map(|it| print::expression(spec, it));
-        if quorum(self.first) != quorum(self.second)
+        if self.differ_in_keys() {
+            text += &self.keys();
+        } else if quorum(self.first) != quorum(self.second)
             || self.first.is_by_stake != self.second.is_by_stake
         {
             text += "That is about the rules alone: the two differ in `quorum` or `faults`.\n";
@@ -85,7 +109,7 @@ impl ComparisonReport<'_> {
             subject.add_setting(&mut json);
             Ok(json)
         });
-        Ok(object! {
+        let mut json = object! {
             "first": self.first.name,
             "second": self.second.name,
             "n": self.size.map(Size::n),
@@ -93,7 +117,12 @@ impl ComparisonReport<'_> {
             "relation": self.relation().0,
             "only_first": only_first?,
             "only_second": only_second?,
-        })
+        };
+        if self.differ_in_keys() {
+            json.set("differ_in", "keyed by");
+            json.set("relation_for_one_key", self.relation_of_rules().0);
+        }
+        Ok(json)
     }
 }
 

@@ -1,37 +1,41 @@
 //! Verdicts for people and for programs: text, diagnostics, JSON and a web page.
 
+mod account;
 mod all_sizes;
 mod assumptions;
 mod case;
 pub mod codes;
 mod comparison;
+mod demand;
+mod grid;
 pub mod html;
 mod ill_formed;
 mod json;
 mod kept_rules;
+mod lints;
 mod refuted;
 mod repairs;
 mod residual;
 mod subject;
 mod table;
 mod trial;
+mod unknown;
 mod unsolvable;
 mod words;
 
-use std::time::{Duration, Instant};
-
-pub use all_sizes::AllSizesReport;
+pub use account::Account;
+use all_sizes::AllSizesReport;
 use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
 use subject::Subject;
 pub(crate) use trial::TrialReport;
+pub use unknown::diagnostic as gave_up;
 
-use crate::analysis::{self, Constant, GaveUp, Proved, Solvability, Verdict};
+use crate::analysis::{Constant, Proved, Solvability, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::eval::Stuck;
 use crate::ir::Spec;
 use crate::json::{Json, object};
-use crate::source::Source;
 use crate::value::{Size, Value};
 
 /// A verdict at one size, explained.
@@ -43,10 +47,6 @@ pub struct Report<'a> {
     pub diagnostics: Vec<Diagnostic>,
     counterexample: Json,
     assumptions: Assumptions,
-    /// The fields of the JSON that only some reports have.
-    advice: Vec<(&'static str, Json)>,
-    /// What ended the search for warnings early.
-    cut_short: Option<GaveUp>,
 }
 
 impl<'a> Report<'a> {
@@ -55,13 +55,13 @@ impl<'a> Report<'a> {
         let subject = Subject::of_verdict(spec, size, &verdict)?;
         let diagnostics = match &verdict {
             Verdict::IllFormed(flaw) => vec![ill_formed::diagnostic(&subject, flaw)],
-            Verdict::Trivial { constant, .. } => trivial(&subject, constant),
+            Verdict::Trivial { constant, .. } => trivial(&subject, constant, verdict.uses_decide()),
             Verdict::Solvable { .. } => Vec::new(),
             Verdict::Unsolvable(conflict) => vec![unsolvable::diagnostic(&subject, conflict)],
             Verdict::Refuted(refutation, solvability) => {
                 vec![refuted::diagnostic(&subject, refutation, solvability)]
             }
-            Verdict::Unknown(reason) => vec![gave_up(spec, reason)],
+            Verdict::Unknown(impasse) => vec![gave_up(spec, impasse)],
         };
         let counterexample = json::counterexample(&subject, &verdict);
         Ok(Self {
@@ -71,58 +71,7 @@ impl<'a> Report<'a> {
             diagnostics,
             counterexample,
             assumptions: Assumptions::new(spec, subject.lengths.least > size.quorum()),
-            advice: Default::default(),
-            cut_short: None,
         })
-    }
-
-    /// Replaces the general advice on a negative verdict by the repairs proved before the deadline.
-    pub fn add_repairs(&mut self, source: &Source, deadline: Instant) {
-        let (spec, size) = (self.spec, self.size);
-        let (Verdict::Unsolvable(_) | Verdict::Refuted(..), [error]) =
-            (&self.verdict, &mut self.diagnostics[..])
-        else {
-            return;
-        };
-        let mut cut_short = None;
-        if let Verdict::Unsolvable(conflict) = &self.verdict
-            && spec.decide.is_some()
-            && conflict.vector.is_some()
-        {
-            match analysis::rules_kept(spec, size, time_until(deadline)) {
-                Ok(kept) => {
-                    error.notes.push(kept_rules::note(spec, &kept));
-                    self.advice.push(("decide_rules", kept_rules::json(spec, &kept)));
-                }
-                Err(reason) => cut_short = Some(reason),
-            }
-        }
-        let found = analysis::repairs(spec, size, &self.verdict, time_until(deadline));
-        let help = repairs::help(source, spec, &found);
-        if !help.is_empty() {
-            error.help = help;
-        }
-        self.advice.push(("repairs", repairs::json(source, spec, &found)));
-        if let Some(reason) = cut_short.or(found.cut_short) {
-            error.help.push(format!("more repairs may exist: {reason} while looking for them"));
-            self.advice.push(("cut_short", Json::of(&true)));
-        }
-    }
-
-    /// Warns of the rules that are proved, before the deadline, to exclude nothing.
-    pub fn add_idle_rules(&mut self, deadline: Instant) {
-        let (spec, size) = (self.spec, self.size);
-        match self.verdict.lambda().map(|_| analysis::idle_rules(spec, size, time_until(deadline)))
-        {
-            Some(Ok(idle)) => {
-                self.diagnostics.extend(idle.into_iter().map(|rule| idle_rule(spec, size, rule)));
-            }
-            Some(Err(reason)) => {
-                self.advice.push(("cut_short", Json::of(&true)));
-                self.cut_short = Some(reason);
-            }
-            None => {}
-        }
     }
 
     /// The verdict in one line.
@@ -135,18 +84,12 @@ impl<'a> Report<'a> {
         let mut text = self.headline() + "\n";
         text.extend(self.verdict.lambda().map(Proved::item));
         if matches!(self.verdict, Verdict::Trivial { .. }) && self.spec.decide.is_some() {
-            text += match self.uses_decide() {
+            text += match self.verdict.uses_decide() {
                 true => "That is the file's own `decide`, and it is what runs.\n",
                 false => "That constant is what runs, and the file's own `decide` is ignored.\n",
             };
         }
-        let missing = |reason| format!("Some warnings may be missing: {reason}.\n");
-        text.extend(self.cut_short.as_ref().map(missing));
         text + &self.assumptions.text()
-    }
-
-    fn uses_decide(&self) -> bool {
-        self.spec.decide.is_some() && self.spec.can_agree_at(self.size)
     }
 
     /// The result of `check --json`, but for its diagnostics.
@@ -161,7 +104,7 @@ impl<'a> Report<'a> {
         };
         match &self.verdict {
             Verdict::Trivial { .. } | Verdict::Solvable { .. } => {
-                json.set("uses_decide", self.uses_decide());
+                json.set("uses_decide", self.verdict.uses_decide());
             }
             Verdict::Refuted(_, solvability) => {
                 json.set(
@@ -173,9 +116,9 @@ impl<'a> Report<'a> {
                     },
                 );
             }
-            _ => {}
+            Verdict::Unknown(impasse) => json.set("gave_up_at", unknown::step_name(impasse.step)),
+            Verdict::IllFormed(_) | Verdict::Unsolvable(_) => {}
         }
-        self.advice.iter().for_each(|(field, value)| json.set(field, value));
         self.assumptions.add_to(&mut json);
         json
     }
@@ -192,17 +135,10 @@ pub fn name(verdict: &Verdict) -> &'static str {
     }
 }
 
-fn time_until(deadline: Instant) -> Duration {
-    deadline.saturating_duration_since(Instant::now())
-}
-
-fn trivial(subject: &Subject, constant: &Constant) -> Vec<Diagnostic> {
-    let Subject { spec, size, .. } = subject;
+fn trivial(subject: &Subject, constant: &Constant, uses_decide: bool) -> Vec<Diagnostic> {
+    let spec = subject.spec;
     // Rules that only say what is safe, with a `decide` that may abstain, are a normal spec.
-    if constant.fixed() == Some(&Value::Option(None))
-        && spec.decide.is_some()
-        && spec.can_agree_at(*size)
-    {
+    if constant.fixed() == Some(&Value::Option(None)) && uses_decide {
         return Vec::new();
     }
     let constant = match constant.fixed() {
@@ -213,32 +149,10 @@ fn trivial(subject: &Subject, constant: &Constant) -> Vec<Diagnostic> {
         format!("`{}` is trivial: {constant} is admissible whatever is proposed", spec.name);
     let help = "if the decision should depend on the proposals, add a rule that says how";
     let mut warnings = vec![Diagnostic::new(&codes::TRIVIAL, spec.name_span, message, help)];
-    if let Some(decide) = spec.decide.as_ref().filter(|_| !spec.can_agree_at(*size)) {
+    if let Some(decide) = spec.decide.as_ref().filter(|_| !uses_decide) {
         let message = format!("`decide` is ignored, because n <= 3t: the decision is {constant}");
         let help = "agreeing on a vector needs at least 3t + 1 processes";
         warnings.push(Diagnostic::new(&codes::IGNORED_DECIDE, decide.span, message, help));
     }
     warnings
-}
-
-fn idle_rule(spec: &Spec, size: Size, rule: usize) -> Diagnostic {
-    let rule = &spec.rules[rule];
-    let message = format!("the rule `{}` excludes nothing with {}", rule.name, words::size(size));
-    Diagnostic::new(&codes::IDLE_RULE, rule.body.span, message, "mend the rule, or remove it")
-        .labelled("always true")
-}
-
-pub fn gave_up(spec: &Spec, reason: &GaveUp) -> Diagnostic {
-    let message = format!("no verdict on `{}`: {reason}", spec.name);
-    let help = match reason {
-        GaveUp::Timeout => "allow more time with `--timeout SECONDS`, or try a smaller size",
-        GaveUp::OutOfMemory => "allow more memory, or try a smaller size",
-        GaveUp::OutOfWork | GaveUp::OutOfReach(_) => "try a smaller size, or a narrower input type",
-    };
-    let diagnostic = Diagnostic::new(&codes::GAVE_UP, spec.name_span, message, help)
-        .with_help("rules that name processes or add up proposals cost the most");
-    match spec.decide {
-        Some(_) => diagnostic,
-        None => diagnostic.with_help("proving a `decide` of your own is easier than finding one"),
-    }
 }

@@ -15,11 +15,16 @@ use crate::value::Value;
 /// How many subexpressions have their values shown, and how long each may be.
 const SHOWN_VALUES: usize = 8;
 const LONGEST_EXPRESSION: usize = 60;
+/// Of an expression and its value together.
+const WIDTH: usize = 105;
 
 const HELP: &str = "mend `decide`, or remove it to have a right one synthesized";
 
 const OPEN: &str = "Whether the property is solvable at all is open: no right Λ was found, and none \
                     was ruled out. Check it without `decide` to search for longer.";
+
+const TRIVIAL: &str = "The rules admit a constant: one decision suits whatever is proposed, and that \
+                       is all that would be synthesized. A rule on when to decide is missing.";
 
 pub fn diagnostic(
     subject: &Subject,
@@ -27,10 +32,13 @@ pub fn diagnostic(
     solvability: &Solvability,
 ) -> Diagnostic {
     let mut diagnostic = counterexample(subject, refutation, "`decide`");
-    if let Solvability::Open = solvability {
-        diagnostic.notes.push(words::wrapped(OPEN));
-        diagnostic.help = vec!["mend `decide`, or loosen the rule".into()];
-    }
+    let (note, help) = match solvability {
+        Solvability::Solvable(_) => return diagnostic,
+        Solvability::Open => (OPEN, "mend `decide`, or loosen the rule"),
+        Solvability::Trivial => (TRIVIAL, "mend `decide`, or add a rule on when to decide"),
+    };
+    diagnostic.notes.push(words::wrapped(note));
+    diagnostic.help = vec![help.into()];
     diagnostic
 }
 
@@ -109,6 +117,8 @@ pub fn values(subject: &Subject, rule: &Expr, situation: &Situation, decision: &
     let rows: Vec<_> = std::iter::once(whole).chain(parts).take(SHOWN_VALUES).collect();
     let width = rows.iter().map(|(text, _)| text.width()).max().unwrap_or(0);
     let line = |(text, value): &(String, String)| {
+        let value =
+            words::lines_within(value, WIDTH - width).join(&format!("\n{:1$}", "", width + 6));
         format!("  {text}{} = {value}", " ".repeat(width - text.width()))
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")

@@ -96,10 +96,16 @@ impl Reducer<'_> {
             Kind::Match { scrutinee, arms } if self.is_known(scrutinee) => {
                 return self.taken_arm(scrutinee, arms);
             }
-            Kind::Match { scrutinee, arms } => Kind::Match {
-                scrutinee: self.reduce(scrutinee)?,
-                arms: arms.iter().map(|arm| self.arm(arm, &scrutinee.ty)).collect::<Option<_>>()?,
-            },
+            Kind::Match { scrutinee, arms } => {
+                let arms = arms.iter().map(|arm| self.arm(arm, &scrutinee.ty));
+                let arms = arms.collect::<Option<Vec<_>>>()?;
+                let first = &arms.first()?.body;
+                if first.as_literal().is_some() && arms.iter().all(|it| it.body.kind == first.kind)
+                {
+                    return Some(first.clone());
+                }
+                Kind::Match { scrutinee: self.reduce(scrutinee)?, arms }
+            }
             Kind::Quantify { quantifier, var, range, body } => {
                 let cases = self.cases(range)?.into_iter();
                 let cases = cases.map(|case| self.with(var, Binding::Known(case), body));

@@ -49,6 +49,10 @@ impl<'a> Subject<'a> {
         })
     }
 
+    pub fn of_vector(spec: &'a Spec, size: Size, vector: &Slots) -> Result<Self, Stuck> {
+        Self::new(spec, size, Lineup::new(spec, Some(vector), []), vector.previous())
+    }
+
     pub fn of_verdict(spec: &'a Spec, size: Size, verdict: &Verdict) -> Result<Self, Stuck> {
         let (vector, scenarios) = match verdict {
             Verdict::IllFormed(
@@ -83,6 +87,11 @@ impl<'a> Subject<'a> {
 
     fn previous_type(&self) -> Domain {
         Domain::Option(Box::new(self.output.clone()))
+    }
+
+    /// For a keyed spec, what a counterexample is about.
+    pub fn key_line(&self) -> Option<&'static str> {
+        (self.spec.key.as_ref()).map(|_| "This is about one key: `None` is a map that lacks it.")
     }
 
     /// `previous = Some(5)`.

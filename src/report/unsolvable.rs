@@ -71,6 +71,11 @@ pub fn premise(subject: &Subject, conflict: &Conflict) -> String {
         (Some(_), _) => format!(
             "{limit} may agree on this vector. From inside, each case below looks exactly the same."
         ),
+        (None, false) if subject.spec.key.is_some() => {
+            "A fixed decision cannot hold every key, and `None` is not always admissible, so the \
+             property is not trivial:"
+                .into()
+        }
         (None, false) => {
             "No fixed decision is always admissible, so the property is not trivial:".into()
         }

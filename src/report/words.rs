@@ -17,6 +17,11 @@ pub fn size(size: Size) -> String {
     format!("n = {}, t = {}", size.n(), size.t())
 }
 
+/// The help on a counterexample at a size that the user did not ask about.
+pub fn to_repairs(size: Size) -> String {
+    format!("`valc check -n {} -t {}` gives the repairs", size.n(), size.t())
+}
+
 /// `a`, `a and b`, or `a, b and c`.
 pub fn list(items: &[String], conjunction: &str) -> String {
     match items {
@@ -27,8 +32,12 @@ pub fn list(items: &[String], conjunction: &str) -> String {
 }
 
 pub fn value(domain: &Domain, value: &Value) -> String {
+    value_within(domain, value, VALUE_WIDTH)
+}
+
+pub fn value_within(domain: &Domain, value: &Value, characters: usize) -> String {
     let spelled = domain.spell(value);
-    match spelled.char_indices().nth(VALUE_WIDTH) {
+    match spelled.char_indices().nth(characters) {
         Some((end, _)) => format!("{}…", &spelled[..end]),
         None => spelled,
     }
@@ -127,16 +136,19 @@ pub fn step(from: &Value, to: &Value) -> Option<BigInt> {
 
 /// Breaks a paragraph into lines that fit a terminal.
 pub fn wrapped(paragraph: &str) -> String {
-    const WIDTH: usize = 94;
+    lines_within(paragraph, 94).join("\n")
+}
+
+pub fn lines_within(paragraph: &str, width: usize) -> Vec<String> {
     let mut lines = vec![String::new()];
     for word in paragraph.split(' ') {
         match lines.last_mut() {
             Some(line) if line.is_empty() => line.push_str(word),
-            Some(line) if line.chars().count() + word.chars().count() < WIDTH => {
+            Some(line) if line.chars().count() + word.chars().count() < width => {
                 *line += &format!(" {word}");
             }
             _ => lines.push(word.to_owned()),
         }
     }
-    lines.join("\n")
+    lines
 }

@@ -362,11 +362,9 @@ impl<'a> Scene<'a> {
         Ok((value, defined & member))
     }
 
-    /// That the vector of a keyed spec lacks the key, and so does the previous decision.
+    /// That the spec is keyed, and neither the vector, if any, nor the previous decision has the key.
     pub fn lacks_key(&self) -> Result<Term, GaveUp> {
-        let lacks = self.context.spec.lacks_key().filter(|_| self.has_vector);
-        lacks
-            .map_or(Ok(false.into()), |it| Encoder::new(self.context, &self.vector, &[]).truth(&it))
+        self.vector.lacks_key(self.context)
     }
 
     pub fn decision_is_an_output(&self) -> Result<Term, GaveUp> {

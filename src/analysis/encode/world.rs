@@ -1,6 +1,6 @@
 //! A configuration or a vector whose values and numbers may be unknown.
 
-use super::Context;
+use super::{Context, Encoder};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Term};
 use crate::eval::{Copies, Situation};
@@ -82,6 +82,12 @@ impl World {
         let (size, previous) =
             (situation.entries().size().into(), context.previous_of(situation.slots)?);
         Ok(Self { named, anonymous, size, pool, previous, members: None })
+    }
+
+    /// That the spec is keyed, and neither this world nor its previous decision has the key.
+    pub fn lacks_key(&self, context: Context<'_>) -> Result<Term, GaveUp> {
+        let lacks = context.spec.lacks_key();
+        lacks.map_or(Ok(false.into()), |it| Encoder::new(context, self, &[]).truth(&it))
     }
 
     pub fn named(&self, process: usize) -> Option<&Named> {

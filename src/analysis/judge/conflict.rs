@@ -1,10 +1,13 @@
 //! Confirms that some scenarios leave no decision in common.
 
-use super::{Answer, Conflict, Pattern, Proof, decidable, disagreement, refusal, rejects};
+use super::{
+    Answer, Conflict, Pattern, Proof, decidable, disagreement, lacks_key, refusal, rejects,
+};
 use crate::analysis::counting::{admitted, world_of};
 use crate::analysis::encode::Context;
 use crate::analysis::logic::{GaveUp, Solver};
 use crate::eval::Situation;
+use crate::value::Value;
 
 /// How many scenarios are shown of a conflict that follows a pattern.
 pub const PATTERN_ROWS: usize = 3;
@@ -37,7 +40,11 @@ pub fn confirm(context: Context<'_>, conflict: &Conflict, proof: &mut Proof) -> 
         };
         solver.assert(left)?;
     }
-    for decision in context.values_of(output, SMALL_OUTPUT).unwrap_or_default() {
+    let decisions = match known.is_empty() && lacks_key(context, &known)? {
+        true => vec![Value::Option(None)],
+        false => context.values_of(output, SMALL_OUTPUT).unwrap_or_default(),
+    };
+    for decision in decisions {
         let mut verdicts = conflict.similar.iter().map(|row| rejects(context, row, &decision));
         verdicts.find(|rejects| *rejects != Ok(false)).ok_or_else(disagreement)??;
     }

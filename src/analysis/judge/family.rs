@@ -69,7 +69,7 @@ fn externs(
 }
 
 /// That the decision is of the output type, and holds no extern value that the vector and the
-/// previous decision lack.
+/// previous decision lack. Without a vector, it gives no value to a key that the previous one lacks.
 pub fn decidable(context: &Context<'_>, decision: &[Term], vector: &World) -> Result<Term, GaveUp> {
     let (input, output) = (&context.spec.input, &context.spec.output);
     let needed = externs(context, output, decision, true.into());
@@ -83,7 +83,13 @@ pub fn decidable(context: &Context<'_>, decision: &[Term], vector: &World) -> Re
         let sources = held.iter().filter(|(same, ..)| same == ty);
         there.implies(Term::any(sources.map(|(_, held, same)| *held & value.equals(*same))))
     });
-    Ok(context.member(decision, output)? & Term::all(found))
+    let invents_key = match (decision.first(), vector.size == Term::from(0)) {
+        (Some(tag), true) if context.spec.key.is_some() => {
+            vector.lacks_key(*context)? & tag.above(0)
+        }
+        _ => false.into(),
+    };
+    Ok(context.member(decision, output)? & Term::all(found) & !invents_key)
 }
 
 fn size_shape(context: Context<'_>, size: Size) -> Vec<(Term, Term)> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::breach::{Breach, record_breach, record_refutation};
 use super::conflict::{PATTERN_ROWS, confirm};
 use super::decidable::dead_end_by_regions;
-use super::keys::{needed_key, require_runnable};
+use super::keys::needed_key;
 use super::lambda::refute_decide;
 use super::proved::Reading;
 use super::replay::undefined_at;
@@ -111,6 +111,11 @@ impl<'a> Hearing<'a> {
         Ok(self.decide.insert(ruling).is_ok())
     }
 
+    /// How the file's own `decide` is known to fail.
+    pub fn refutation(&self) -> Option<&Refutation> {
+        self.decide.as_ref()?.as_ref().err()
+    }
+
     /// That the file's own `decide` fails on this vector, in one of these scenarios.
     pub fn claim_decide_fails(
         &mut self,
@@ -131,13 +136,9 @@ impl<'a> Hearing<'a> {
     }
 
     pub fn claim_constant(&mut self, draft: Draft, budget: Budget) -> Result<(), GaveUp> {
-        let is_run = !self.uses_decide();
         self.constant = Some(self.check(budget, move |sitting, matter, whole| {
             let proved = prove(sitting, matter, Some(&draft), Frame::Alone)?;
             let proved = proved.map_err(|_| refusal("a configuration rejects the constant"))?;
-            if is_run {
-                require_runnable(&matter.spec, &proved)?;
-            }
             Ok(Constant { first: whole.interpreter()?.constant(proved.expr())?, expr: proved })
         })?);
         Ok(())

@@ -1,10 +1,10 @@
 //! What a keyed spec must allow. Λ is applied only to the keys that something has, so for all
 //! others the decision is `None`.
 
-use super::{Flaw, Proof, Proved, Refutation, disagreement, failure, find, lacks_key};
+use super::{Flaw, Proof, Refutation, disagreement, failure, find, lacks_key};
 use crate::analysis::encode::{Context, Frame, Instance, Scene};
 use crate::analysis::logic::GaveUp;
-use crate::ir::{Expr, Spec};
+use crate::ir::Expr;
 use crate::value::Value;
 
 /// A vector without the key, for which a rule may reject `None`. The rules must be defined.
@@ -27,14 +27,4 @@ pub fn needed_key(context: Context<'_>, proof: &mut Proof) -> Result<Option<Flaw
         }
     }
     Ok(None)
-}
-
-/// A constant sees no key, so as Λ it can only be `None`.
-pub fn require_runnable(spec: &Spec, constant: &Proved) -> Result<(), GaveUp> {
-    if spec.key.is_none() || constant.expr().as_literal() == Some(&Value::Option(None)) {
-        return Ok(());
-    }
-    Err(GaveUp::because(
-        "the rules always admit one decision, but that would give every key a value",
-    ))
 }

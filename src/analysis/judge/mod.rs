@@ -37,7 +37,9 @@ pub use replay::{disagreement, failure, lacks_key, rejects};
 pub use sizes_hearing::{
     AllSizes, Coverage, DecideUse, Obstacle, SizesClaim, SizesHearing, Wording,
 };
-pub use verdict::{Conflict, Constant, Failure, Flaw, Refutation, Solvability, Verdict};
+pub use verdict::{
+    Conflict, Constant, Failure, Flaw, Impasse, Refutation, Solvability, Step, Verdict,
+};
 
 use super::encode::{Context, Method, Survey};
 use super::logic::{Budget, GaveUp, Watch, Worker};

@@ -22,6 +22,7 @@ pub struct Proved {
     written: ast::Expr,
     expr: Expr,
     drafted: Option<Expr>,
+    is_own: bool,
 }
 
 /// A Λ read back from text, and the spec that has it as its `decide`.
@@ -40,6 +41,11 @@ impl Proved {
     /// which the text does not fix: they share variables, hold negative literals, and name nothing.
     pub fn digested(&self) -> &Expr {
         self.drafted.as_ref().unwrap_or(&self.expr)
+    }
+
+    /// Whether it is the file's own `decide`.
+    pub fn is_own(&self) -> bool {
+        self.is_own
     }
 
     /// On one line.
@@ -86,7 +92,7 @@ impl Reading {
                 |tree: &Expr| print::expression(&spec, tree) == *text || is_renamed(tree, &expr);
             tree.clone().filter(is_it)
         });
-        Ok(Self { spec, lambda: Proved { written, expr, drafted } })
+        Ok(Self { spec, lambda: Proved { written, expr, drafted, is_own: draft.is_none() } })
     }
 
     /// For the caller who has just proved it.

@@ -35,11 +35,10 @@ pub fn undefined_at(
     }
 }
 
-/// Whether the spec is keyed, and neither the vector nor its previous decision has the key.
+/// Whether the spec is keyed, and neither the vector nor its previous decision has the key. A
+/// vector with no slots has none.
 pub fn lacks_key(context: Context<'_>, vector: &Slots) -> Result<bool, GaveUp> {
-    let Some(test) = context.spec.lacks_key().filter(|_| !vector.is_empty()) else {
-        return Ok(false);
-    };
+    let Some(test) = context.spec.lacks_key() else { return Ok(false) };
     Ok(context.interpreter()?.decide(&test, vector)? == Value::Bool(true))
 }
 

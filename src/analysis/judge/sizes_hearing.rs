@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::defined::is_undefined;
 use super::family::{hopeless_like, sizes_like};
-use super::keys::require_runnable;
 use super::lambda::{goes_wrong, refute_decide};
 use super::proved::Reading;
 use super::{
@@ -53,6 +52,8 @@ pub struct AllSizes {
     pub lambda: Option<Proved>,
     /// The first size, by `n` and then `t`, at which the condition holds.
     pub smallest: Option<Size>,
+    /// The first of those at which the processes agree on a vector, so that a `decide` runs.
+    pub smallest_with_vector: Option<Size>,
     /// The sizes at which Λ is a constant that needs no vector, and that constant.
     pub constant: Option<(Expr, Proved)>,
     /// Whether the quorum is above `n - t` at a size where the condition holds.
@@ -261,7 +262,6 @@ fn prove_lambda(
         return Err(refusal("a constant stands in for `decide`"));
     }
     let constant = prove(Some(draft(constant)), is_constant, Frame::Alone)?;
-    constant.iter().try_for_each(|constant| require_runnable(spec, constant))?;
     let whole = match (constant.clone(), prove(own_or_found, !is_constant, Frame::AnyVector)?) {
         (Some(constant), Some(lambda)) => {
             let (sizes, constant) = (print::expression(spec, sizes), constant.text());
@@ -307,6 +307,7 @@ fn worded(
         proof: Coverage::AllSizes,
         lambda: None,
         smallest,
+        smallest_with_vector: sizes.smallest(works & can_agree, budget)?,
         obligations: Vec::new(),
     })
 }

@@ -22,7 +22,32 @@ pub enum Verdict {
     Unsolvable(Conflict),
     /// The file's `decide` is wrong.
     Refuted(Refutation, Solvability),
-    Unknown(GaveUp),
+    Unknown(Impasse),
+}
+
+/// Where the checker gave up, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Impasse {
+    pub step: Step,
+    pub reason: GaveUp,
+}
+
+/// The questions that lead to an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Step {
+    /// Whether the rules are always defined.
+    #[default]
+    Definedness,
+    /// Whether the file's `decide` is right.
+    OwnDecide,
+    Triviality,
+    /// The search for a Λ, or for a vector that has none.
+    Lambda,
+    /// Whether every configuration admits a decision, once no Λ can exist.
+    WellFormedness,
+    /// Carrying verdicts from some sizes to all.
+    AllSizes,
+    Comparison,
 }
 
 impl Verdict {
@@ -32,6 +57,11 @@ impl Verdict {
             Self::Trivial { lambda, .. } | Self::Solvable { lambda } => Some(lambda),
             _ => None,
         }
+    }
+
+    /// Whether the file's own `decide` is proved, and is what runs.
+    pub fn uses_decide(&self) -> bool {
+        self.lambda().is_some_and(Proved::is_own)
     }
 }
 

@@ -4,16 +4,20 @@
 mod all_sizes;
 mod answers;
 mod baseline;
+mod lints;
 mod one_size;
+mod prove;
 mod repair;
 mod rules;
 
-pub use all_sizes::{SizesAnswer, check_all};
+pub use all_sizes::{SizesAnswer, Unsettled, check_all};
 pub use answers::{Reply, examine, flaw, tight_vectors};
 pub use baseline::direct_query;
-pub use one_size::{certify, check, check_by, compare};
+pub use lints::{Lints, PlantedKey, lints};
+pub use one_size::{certify, check, check_by, check_each, compare};
+pub use prove::{Finding, Standing, prove};
 pub use repair::{Change, Repair, Repairs, repairs};
-pub use rules::{Keeping, idle_rules, rules_kept};
+pub use rules::{Keeping, idle_rules};
 
 use std::time::Duration;
 

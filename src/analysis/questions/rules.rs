@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{ask, edited};
 use crate::analysis::encode::Survey;
-use crate::analysis::judge::{Failure, Hearing, Options, Verdict};
+use crate::analysis::judge::{Failure, Hearing, Judge, Options, Verdict};
 use crate::analysis::logic::{Budget, GaveUp};
 use crate::analysis::search::{budgets, plainly_exclusive_rules, without_rules};
 use crate::analysis::setting::Sizes;
@@ -26,17 +26,19 @@ pub enum Keeping {
 pub fn idle_rules(spec: &Spec, size: Size, limit: Duration) -> Result<Vec<usize>, GaveUp> {
     let spec = spec.clone();
     ask(limit, Options::default(), move |judge| {
-        let (survey, anything) = (Survey::for_replay(&spec), spec.without_rules());
+        let survey = Survey::for_replay(&spec);
         let budget = Budget::of(budgets::RULE.times(spec.rules.len() as u64));
         let exclusive = plainly_exclusive_rules(survey.context(&spec, Sizes::just(size), budget))?;
-        let is_idle = |index: &usize| {
-            let alone = Spec { rules: vec![spec.rules[*index].clone()], ..spec.without_rules() };
-            let compared =
-                judge.compare([&anything, &alone], Some(size), Budget::of(budgets::RULE));
-            matches!(compared, Ok(Ok(comparison)) if comparison.only_first.is_none())
-        };
-        Ok((0..spec.rules.len()).filter(|index| !exclusive[*index]).filter(is_idle).collect())
+        let suspects = (0..spec.rules.len()).filter(|index| !exclusive[*index]);
+        Ok(suspects.filter(|index| is_idle(judge, &spec, *index, size)).collect())
     })
+}
+
+pub(super) fn is_idle(judge: &Judge, spec: &Spec, rule: usize, size: Size) -> bool {
+    let alone = Spec { rules: vec![spec.rules[rule].clone()], ..spec.without_rules() };
+    let compared =
+        judge.compare([&spec.without_rules(), &alone], Some(size), Budget::of(budgets::RULE));
+    matches!(compared, Ok(Ok(comparison)) if comparison.only_first.is_none())
 }
 
 /// For each rule, whether the file's `decide` keeps it. The spec must have one, and use it.

@@ -12,6 +12,8 @@ pub const SLICE: Work = Work::units(150);
 pub const OWN_DECIDE: u64 = 2;
 /// Whether a right Λ exists, once the file's own is known to be wrong. It never grows.
 pub const SOLVABILITY_OF_REFUTED: Work = Work::units(1500);
+/// Making its counterexample small.
+pub const SHRINKING: Work = Work::units(100);
 pub const GUESS: u64 = 3;
 /// The first stage of synthesis, which only a short Λ ends.
 pub const SHORT_CASES: Work = Work::units(300);

@@ -5,11 +5,13 @@ use super::common::{Adversary, Common, common_decision};
 use super::fields::join;
 use super::polish::drafts;
 use super::probe::Probes;
+use super::progress::Progress;
+use super::shrink::shrunk;
 use super::similarity::{Search, Similarity};
 use super::synthesis::Found;
 use super::witnesses::{Decidability, decidability};
 use crate::analysis::encode::{Context, Frame, Slice, Survey, Widening};
-use crate::analysis::judge::{Conflict, Draft, Hearing, Judge, Obligation, Verdict};
+use crate::analysis::judge::{Conflict, Draft, Hearing, Judge, Obligation, Step, Verdict};
 use crate::analysis::logic::{Budget, GaveUp, Term, Work};
 use crate::analysis::setting::{Scenario, Sizes};
 use crate::eval::Slots;
@@ -30,6 +32,7 @@ struct Plan<'a> {
     surveys: &'a [Survey],
     /// The work that there was at the start.
     allowance: Work,
+    progress: &'a Progress,
 }
 
 /// The judge's verdict, on the claims that can be found within the budget.
@@ -38,8 +41,9 @@ pub fn settle(
     spec: &Spec,
     size: Size,
     budget: Budget,
+    progress: &Progress,
 ) -> Result<(Verdict, Vec<Obligation>), GaveUp> {
-    let verdict = hear(judge, spec, size, budget, Aim::Verdict)?;
+    let verdict = hear(judge, spec, size, budget, Aim::Verdict, progress)?;
     verdict.ok_or_else(|| GaveUp::because("the search ended early"))
 }
 
@@ -50,8 +54,8 @@ pub fn solve(
     size: Size,
     budget: Budget,
 ) -> Result<Option<Verdict>, GaveUp> {
-    let verdict = hear(judge, spec, size, budget, Aim::Lambda)?.map(|(verdict, _)| verdict);
-    Ok(verdict.filter(|verdict| verdict.lambda().is_some()))
+    let verdict = hear(judge, spec, size, budget, Aim::Lambda, &Progress::default())?;
+    Ok(verdict.map(|(verdict, _)| verdict).filter(|verdict| verdict.lambda().is_some()))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,8 +70,10 @@ fn hear(
     size: Size,
     budget: Budget,
     aim: Aim,
+    progress: &Progress,
 ) -> Result<Option<(Verdict, Vec<Obligation>)>, GaveUp> {
     budget.check()?;
+    progress.reach(Step::Definedness);
     Term::afresh(|| {
         let (hearing, free) = (Hearing::open(judge, spec, size, budget)?, spec.without_decide());
         let (slices, survey) = (Slice::all(&free), Survey::for_replay(spec));
@@ -75,8 +81,14 @@ fn hear(
             slices.iter().map(|slice| Survey::new(&slice.spec, &[], judge.options.method));
         let (whole, surveys) =
             (survey.context(&free, Sizes::just(size), budget), Vec::from_iter(surveys));
-        let mut plan =
-            Plan { hearing, whole, slices: &slices, surveys: &surveys, allowance: budget.left() };
+        let mut plan = Plan {
+            hearing,
+            whole,
+            slices: &slices,
+            surveys: &surveys,
+            allowance: budget.left(),
+            progress,
+        };
         let searched = plan.run(spec, aim);
         plan.hearing.verdict().map_or(searched.map(|()| None), |verdict| Ok(Some(verdict)))
     })
@@ -87,24 +99,56 @@ impl<'a> Plan<'a> {
         if self.hearing.is_ill_formed() {
             return Ok(());
         }
+        self.progress.reach(Step::OwnDecide);
         let own = self.hearing.uses_decide().then(|| self.own_decide(spec));
         if own == Some(Ok(false)) {
             if aim == Aim::Lambda {
                 return Ok(());
             }
+            self.shrink_refutation(spec);
             self.whole.budget = Budget::of(budgets::SOLVABILITY_OF_REFUTED);
         }
-        let conflict = match self.triviality(own.is_some())? {
-            None => None,
-            Some(conflict) if !self.hearing.can_agree() => Some(conflict),
-            Some(_) if own == Some(Ok(true)) => None,
-            Some(_) => self.lambda()?,
-        };
-        match conflict {
-            Some(_) if aim == Aim::Lambda => Ok(()),
+        match (self.obstruction(own.as_ref()), own) {
+            (Ok(Some(_)), _) if aim == Aim::Lambda => Ok(()),
             // A trivial or solvable property is never ill-formed, so only this asks.
-            Some((slice, known)) => self.well_formedness(slice, &known),
-            None => own.transpose().map(drop),
+            (Ok(Some((slice, known))), _) => {
+                self.progress.reach(Step::WellFormedness);
+                self.well_formedness(slice, &known)
+            }
+            (_, Some(Err(gave_up))) | (Err(gave_up), _) => Err(gave_up),
+            (Ok(None), _) => Ok(()),
+        }
+    }
+
+    /// What leaves no Λ, if anything does. `own` is whether the file's `decide` is right.
+    fn obstruction(
+        &mut self,
+        own: Option<&Result<bool, GaveUp>>,
+    ) -> Result<Option<Obstructed>, GaveUp> {
+        // While `decide` is unsettled, that is what stands between the user and a verdict.
+        let progress = Some(self.progress).filter(|_| own.is_none_or(Result::is_ok));
+        progress.inspect(|it| it.reach(Step::Triviality));
+        match self.triviality(own.is_some())? {
+            None => Ok(None),
+            Some(conflict) if !self.hearing.can_agree() => Ok(Some(conflict)),
+            Some(_) if own == Some(&Ok(true)) => Ok(None),
+            Some(_) => {
+                progress.inspect(|it| it.reach(Step::Lambda));
+                self.lambda()
+            }
+        }
+    }
+
+    fn shrink_refutation(&mut self, spec: &Spec) {
+        let is_anonymous = |it: &Survey| it.names.as_ref().is_some_and(Vec::is_empty);
+        if spec.counts_members() || !self.surveys.iter().all(is_anonymous) {
+            return;
+        }
+        let context = self.whole.given(Budget::of(budgets::SHRINKING));
+        let known = spec.decide.as_ref().zip(self.hearing.refutation());
+        if let Some((vector, scenarios)) = known.and_then(|(own, it)| shrunk(context, own, it)) {
+            // If the judge refuses it, the first counterexample stands.
+            self.hearing.claim_decide_fails(vector, scenarios, Budget::of(self.allowance)).ok();
         }
     }
 

@@ -4,9 +4,8 @@ use std::fmt;
 
 use super::{Escaped, prose};
 use crate::analysis::{Failure, Flaw, Verdict};
-use crate::eval::Slots;
-use crate::report::case::{Case, Role};
-use crate::report::table::Grid;
+use crate::report::case::Case;
+use crate::report::grid::{Cell, Grid, Series};
 use crate::report::{Report, Subject, ill_formed, refuted, unsolvable, words};
 
 pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Result {
@@ -52,53 +51,61 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
         }
         Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => return Ok(()),
     };
-    writeln!(f, "<h2>Counterexample</h2>\n<p>{}</p>", prose(&before))?;
+    writeln!(f, "<h2>Counterexample with {}</h2>", words::size(report.size))?;
+    writeln!(f, "<p>{} {}</p>", prose(&before), prose(subject.key_line().unwrap_or_default()))?;
     if let Some(previous) = subject.previous_line() {
         writeln!(f, "<p><code>{}</code></p>", Escaped(&previous))?;
     }
-    draw(f, subject, vector, &cases)?;
+    let grid = Grid::new(subject, vector, &cases);
+    if grid.is_turned { turned(f, &grid, &cases) } else { side_by_side(f, &grid, &cases) }?;
     writeln!(f, "<p>{}</p>", prose(&after))
 }
 
-fn draw(
-    f: &mut fmt::Formatter<'_>,
-    subject: &Subject,
-    vector: Option<&Slots>,
-    cases: &[Case],
-) -> fmt::Result {
-    let grid = Grid::new(subject, vector, cases);
+fn pill(Cell { text, class }: &Cell) -> String {
+    format!("<td><span class=\"process {class}\">{}</span></td>", Escaped(text))
+}
+
+fn stake(stake: &String) -> String {
+    format!("<td class=\"stake\">{stake}</td>")
+}
+
+fn remarks(case: &Case) -> String {
+    format!("{}<br>{}", Escaped(&case.story), prose(&case.ruling))
+}
+
+fn side_by_side(f: &mut fmt::Formatter<'_>, grid: &Grid, cases: &[Case]) -> fmt::Result {
     let headings: String = grid.headings.iter().map(|name| format!("<th>{name}</th>")).collect();
     writeln!(f, "<div class=\"wide\"><table id=\"counterexample\">\n<tr><td></td>{headings}</tr>")?;
     if let Some(stakes) = &grid.stakes {
-        let cells: String = stakes.iter().map(|stake| format!("<td>{stake}</td>")).collect();
-        writeln!(f, "<tr><th>stake</th>{cells}</tr>")?;
+        writeln!(f, "<tr><th>stake</th>{}</tr>", stakes.iter().map(stake).collect::<String>())?;
     }
-    let processes = |row: &[String], class: &dyn Fn(usize) -> &'static str| {
-        let process = |(cell, run): (&String, &std::ops::Range<usize>)| {
-            let is_uniform = run.clone().all(|process| class(process) == class(run.start));
-            let class = if is_uniform { class(run.start) } else { "correct" };
-            format!("<td><span class=\"process {class}\">{}</span></td>", Escaped(cell))
-        };
-        row.iter().zip(&grid.columns).map(process).collect::<String>()
-    };
-    let mut rows = grid.rows.iter();
-    if let Some((vector, row)) =
-        vector.and_then(|vector| Some((subject.lineup.row(vector), rows.next()?)))
+    let vectors = std::iter::repeat_n(None, grid.series.len() - cases.len());
+    for (Series { label, cells }, case) in
+        grid.series.iter().zip(vectors.chain(cases.iter().map(Some)))
     {
-        let cells = processes(row, &|at| if vector[at].is_some() { "entry" } else { "absent" });
-        writeln!(f, "<tr><th>vector</th>{cells}</tr>")?;
-    }
-    for ((number, case), row) in (1..).zip(cases).zip(rows) {
-        let cells = processes(row, &|process| match case.roles[process] {
-            Role::Correct => "correct",
-            Role::Slow => "slow",
-            Role::Faulty => "faulty",
-        });
-        let (story, ruling) = (Escaped(&case.story), prose(&case.ruling));
-        writeln!(
-            f,
-            "<tr><th>case {number}</th>{cells}<td class=\"story\">{story}<br>{ruling}</td></tr>"
-        )?;
+        writeln!(f, "<tr><th>{label}</th>{}</tr>", cells.iter().map(pill).collect::<String>())?;
+        if let Some(remarks) = case.map(remarks) {
+            let span = cells.len() + 1;
+            writeln!(f, "<tr><td></td><td class=\"story\" colspan=\"{span}\">{remarks}</td></tr>")?;
+        }
     }
     writeln!(f, "</table></div>")
+}
+
+fn turned(f: &mut fmt::Formatter<'_>, grid: &Grid, cases: &[Case]) -> fmt::Result {
+    let labels = grid.series.iter().map(|series| series.label.as_str());
+    let labels = grid.stakes.iter().map(|_| "stake").chain(labels);
+    let labels: String = labels.map(|label| format!("<th>{label}</th>")).collect();
+    writeln!(f, "<div class=\"wide\"><table id=\"counterexample\" class=\"turned\">")?;
+    writeln!(f, "<tr><td></td>{labels}</tr>")?;
+    for (group, name) in grid.headings.iter().enumerate() {
+        let stake = grid.stakes.as_ref().map(|stakes| stake(&stakes[group])).unwrap_or_default();
+        let pills: String = grid.series.iter().map(|series| pill(&series.cells[group])).collect();
+        writeln!(f, "<tr><th>{name}</th>{stake}{pills}</tr>")?;
+    }
+    writeln!(f, "</table></div>")?;
+    for (series, case) in grid.series[grid.series.len() - cases.len()..].iter().zip(cases) {
+        writeln!(f, "<p class=\"story\"><b>{}:</b> {}</p>", series.label, remarks(case))?;
+    }
+    Ok(())
 }

@@ -2,35 +2,27 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::time::{Duration, Instant};
 
-use crate::analysis;
-use crate::ir::Spec;
+use crate::analysis::Verdict;
 use crate::report::{name, words};
-use crate::types;
 use crate::value::Size;
 
 const MAX_N: usize = 16;
 const MAX_T: usize = 5;
-/// So that one hard size does not use up the time of all the others.
-const TIME_A_SIZE: Duration = Duration::from_secs(1);
 
 /// A size with no entry was not checked.
 #[derive(Debug)]
 pub struct VerdictMap(BTreeMap<Size, &'static str>);
 
 impl VerdictMap {
-    /// Checks each size in turn, from the smallest, until the deadline.
-    pub fn survey(spec: &Spec, deadline: Instant) -> Self {
-        let sizes = (2..=MAX_N).flat_map(|n| (1..=MAX_T).filter_map(move |t| Size::new(n, t).ok()));
-        let verdicts = sizes.map_while(|size| {
-            let time = deadline.checked_duration_since(Instant::now())?.min(TIME_A_SIZE);
-            Some(match types::check_size(spec, size).is_empty() {
-                true => (size, name(&analysis::check(spec, size, time))),
-                false => (size, "error"),
-            })
-        });
-        Self(verdicts.collect())
+    /// The sizes that it has room for, from the smallest.
+    pub fn sizes() -> impl Iterator<Item = Size> {
+        (2..=MAX_N).flat_map(|n| (1..=MAX_T).filter_map(move |t| Size::new(n, t).ok()))
+    }
+
+    /// `None` is a size at which the spec has an error.
+    pub fn new(verdicts: &[(Size, Option<Verdict>)]) -> Self {
+        Self(verdicts.iter().map(|(size, it)| (*size, it.as_ref().map_or("error", name))).collect())
     }
 
     pub(super) fn write(&self, f: &mut fmt::Formatter<'_>, current: Option<Size>) -> fmt::Result {

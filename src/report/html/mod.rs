@@ -7,10 +7,11 @@ use std::fmt::{self, Display};
 
 pub use map::VerdictMap;
 
-use super::{Report, name};
+use super::{Account, name};
 use crate::diagnostic::{Diagnostic, printable};
 use crate::ir::Spec;
 use crate::source::Source;
+use crate::value::Size;
 
 const STYLE: &str = include_str!("page.css");
 
@@ -39,18 +40,17 @@ fn prose(text: &str) -> String {
 pub struct Page<'a> {
     pub source: &'a Source,
     pub spec: &'a Spec,
-    /// The result as `check` prints it: a headline, then any details.
-    pub summary: &'a str,
-    /// The verdict at one size, if there is one.
-    pub report: Option<&'a Report<'a>>,
-    pub diagnostics: &'a [Diagnostic],
+    pub account: &'a Account<'a>,
+    /// The size that was asked about, and what was found for all sizes besides.
+    pub size: Option<(Size, &'a Account<'a>)>,
     pub map: &'a VerdictMap,
 }
 
 impl Display for Page<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (headline, details) = self.summary.split_once('\n').unwrap_or((self.summary, ""));
-        let class = self.report.map_or("", |report| name(&report.verdict));
+        let Account { text, shown, diagnostics, .. } = self.account;
+        let (headline, details) = text.split_once('\n').unwrap_or((text, ""));
+        let class = shown.as_ref().map_or("", |report| name(&report.verdict));
         write!(
             f,
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
@@ -64,10 +64,10 @@ impl Display for Page<'_> {
         if !details.is_empty() {
             writeln!(f, "<pre id=\"result\">{}</pre>", Escaped(details))?;
         }
-        if let Some(report) = self.report {
+        if let Some(report) = shown {
             figure::counterexample(f, report)?;
         }
-        for diagnostic in self.diagnostics {
+        for diagnostic in diagnostics {
             let (severity, message) = (diagnostic.code.severity, prose(&diagnostic.message));
             writeln!(f, "<section class=\"{severity}\"><p><b>{severity}:</b> {message}</p><ul>")?;
             diagnostic.help.iter().try_for_each(|help| writeln!(f, "<li>{}</li>", prose(help)))?;
@@ -75,7 +75,10 @@ impl Display for Page<'_> {
         }
         writeln!(f, "<h2>Spec</h2>\n<pre id=\"spec\">\n{}</pre>", self.listing())?;
         writeln!(f, "<h2>Other sizes</h2>")?;
-        self.map.write(f, self.report.map(|report| report.size))?;
+        if let Some(condition) = self.size.and_then(|(_, all)| all.text.lines().next()) {
+            writeln!(f, "<p id=\"condition\">For all sizes, {}</p>", prose(condition))?;
+        }
+        self.map.write(f, self.size.map(|(size, _)| size))?;
         writeln!(f, "</main>\n</html>")
     }
 }
@@ -84,7 +87,7 @@ impl Page<'_> {
     /// The source, with what the diagnostics underline marked.
     fn listing(&self) -> String {
         let text = self.source.text();
-        let labels = self.diagnostics.iter().flat_map(Diagnostic::labels);
+        let labels = self.account.diagnostics.iter().flat_map(Diagnostic::labels);
         let mut spans: Vec<_> = labels.map(|label| (label.span.start, label.span.end)).collect();
         spans.sort_unstable();
         let (mut html, mut done) = (String::new(), 0);

@@ -9,23 +9,23 @@ use valc::analysis::{Change, check, repairs};
 use super::{PATIENCE, audit, load, name_of, project_file, size};
 use crate::support::{Ran, Scratch, command, finish, valc};
 
-fn path(name: &str) -> String {
+pub fn path(name: &str) -> String {
     format!("tests/cases/{name}.val")
 }
 
-fn case(name: &str) -> String {
+pub fn case(name: &str) -> String {
     project_file(&path(name))
 }
 
-fn checked(spec: &str, flags: &[&str]) -> Ran {
+pub fn checked(spec: &str, flags: &[&str]) -> Ran {
     valc(&[&["check", spec, "--timeout", "600"], flags].concat())
 }
 
-fn report(spec: &str, flags: &[&str], code: i32) -> Json {
+pub fn report(spec: &str, flags: &[&str], code: i32) -> Json {
     checked(spec, &[flags, &["--json"]].concat()).exits(code).json()
 }
 
-fn codes(report: &Json) -> Vec<&str> {
+pub fn codes(report: &Json) -> Vec<&str> {
     report["diagnostics"]
         .as_array()
         .unwrap()
@@ -260,7 +260,9 @@ fn an_interrupt_ends_a_check() {
     // No solver settles this pigeonhole, so nearly all the time goes into Z3.
     let spec = scratch.file("hard.val", "validity Hard input u64 output Vector rule r: count(x in decision: x in proposals) >= n - 2 * t");
     for wait in [700, 1500, 2500] {
-        let mut check = command();
+        // A shell's `&` leaves SIGINT ignored, and only a program that is no shell may undo that.
+        let mut check = Command::new("perl");
+        check.args(["-e", "$SIG{INT} = 'DEFAULT'; exec @ARGV", env!("CARGO_BIN_EXE_valc")]);
         check.args(["check", &spec, "-n", "100", "--timeout", "60"]);
         let mut child = check.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
         std::thread::sleep(Duration::from_millis(wait));

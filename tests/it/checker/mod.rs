@@ -7,6 +7,7 @@ mod certificates;
 mod committees;
 mod conformance;
 mod enumerate;
+mod failures;
 mod generate;
 mod pin;
 mod random_specs;

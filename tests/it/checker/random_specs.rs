@@ -163,7 +163,7 @@ fn strings_around_literals(spec: &Spec) -> Vec<Value> {
 
 #[test]
 fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
-    let mut seen = BTreeMap::<_, usize>::new();
+    let (mut seen, mut repaired) = (BTreeMap::<_, usize>::new(), 0);
     for seed in seeds(0..60) {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let text = generate::spec(&mut rng, Types::Strings);
@@ -173,7 +173,7 @@ fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
         *seen.entry(name_of(&verdict)).or_default() += 1;
         audit::evidence(&spec, size, &verdict);
         let repairs = std::panic::catch_unwind(|| audit::repairs_work(&spec, size, &verdict));
-        *seen.entry("repairs").or_default() += repairs.unwrap_or_else(|_| panic!("{case}"));
+        repaired += repairs.unwrap_or_else(|_| panic!("{case}"));
         let (Verdict::Trivial { lambda, .. }
         | Verdict::Solvable { lambda }
         | Verdict::Refuted(_, Solvability::Solvable(lambda))) = &verdict
@@ -189,14 +189,14 @@ fn lambdas_over_strings_hold_between_their_literals_and_repairs_work() {
             assert!(holds_on(&spec, size, pasted.decide.as_ref().unwrap(), &values), "{case}");
         }
     }
-    println!("{seen:?}");
-    assert!(["solvable", "unsolvable", "repairs"].iter().all(|it| seen[it] >= 5), "{seen:?}");
+    println!("{seen:?}, {repaired} repairs");
+    assert!(repaired >= 5 && ["solvable", "unsolvable"].iter().all(|it| seen[it] >= 5), "{seen:?}");
     assert!(seen.get("unknown").unwrap_or(&0) * 10 <= seen.values().sum(), "{seen:?}");
 }
 
 #[test]
 fn conditions_agree_with_single_sizes() {
-    let (mut proved, mut tried) = (0, 0);
+    let (mut proved, mut tried, mut compared, mut unknown) = (0, 0, 0, 0);
     for seed in seeds(0..60) {
         let types = if seed % 3 == 0 { Types::Large } else { Types::Small };
         let generate = generate::KINDS[[0, 0, 1, 2, 3][seed as usize / 12 % 5]];
@@ -218,13 +218,15 @@ fn conditions_agree_with_single_sizes() {
                 _ => spec.clone(),
             };
             let verdict = name_of(&check(&spec, size, BRIEF));
+            if verdict == "unknown" {
+                unknown += 1;
+                continue;
+            }
             let works = matches!(verdict, "trivial" | "solvable");
-            assert!(
-                works == holds || verdict == "unknown",
-                "seed {seed}, {size:?}: {verdict}\n{text}"
-            );
+            assert_eq!(works, holds, "seed {seed}, {size:?}: {verdict}\n{text}");
+            compared += 1;
         }
     }
-    println!("{proved} of {tried} proved for all sizes");
-    assert!(proved * 2 >= tried);
+    println!("{proved} of {tried} proved for all sizes; {compared} compared, {unknown} unknown");
+    assert!(proved * 2 >= tried && compared >= proved && unknown * 20 <= compared);
 }

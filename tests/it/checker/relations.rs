@@ -83,8 +83,8 @@ fn repairs_find_the_rule_and_the_constant_at_fault() {
         rule close: abs(decision - median(proposals)) <= 3";
     let repairs = repairs_of(text, size(4, 1));
     assert!(repairs.contains(&"rules [1]".into()), "{repairs:?}");
-    // With both rules, (0, 0, 20) forces 0, and then the median may be 0 only; (0, 20, 20) forces 20.
-    assert!(repairs.contains(&"3 becomes 20".into()), "{repairs:?}");
+    // Only a distance of 20 works, and with that the rule says nothing.
+    assert!(!repairs.iter().any(|it| it.contains("becomes")), "{repairs:?}");
 }
 
 #[test]

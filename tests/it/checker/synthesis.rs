@@ -34,7 +34,8 @@ fn unseen_specs() {
 fn no_time_gives_unknown() {
     let spec =
         load("validity Range input u64 rule r: min(proposals) <= decision <= max(proposals)");
-    assert!(matches!(check(&spec, size(4, 1), Duration::ZERO), Verdict::Unknown(GaveUp::Timeout)));
+    let verdict = check(&spec, size(4, 1), Duration::ZERO);
+    assert!(matches!(verdict, Verdict::Unknown(it) if it.reason == GaveUp::Timeout));
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod text;
 use std::sync::mpsc::{self, Sender};
 use std::time::Duration;
 
+use super::rules::{Keeping, rules_kept};
 use super::{Inquiry, edited, work_for};
 use crate::analysis::judge::{Judge, Options, Proved, Solvability, Verdict};
 use crate::analysis::logic::{Budget, GaveUp, Watch};
@@ -51,11 +52,13 @@ pub struct Repairs {
     pub conflicting_rules: Option<Vec<usize>>,
     /// Whether the spec has a `quorum`, and fails even with a quorum of `n`.
     pub no_quorum_helps: bool,
+    /// For an unsolvable spec whose `decide` would run: what that does to each rule.
+    pub kept_rules: Option<Vec<Keeping>>,
     /// Why the search ended early, if time or memory ran out.
     pub cut_short: Option<GaveUp>,
 }
 
-enum Finding {
+enum Discovery {
     Repair(Box<Repair>),
     ConflictingRules(Vec<usize>),
     NoQuorumHelps,
@@ -68,7 +71,7 @@ struct Patient<'a> {
     size: Size,
     verdict: Verdict,
     watch: Watch,
-    findings: Sender<Finding>,
+    discoveries: Sender<Discovery>,
 }
 
 /// The repairs for an unsolvable or refuted spec.
@@ -80,22 +83,28 @@ pub fn repairs(spec: &Spec, size: Size, verdict: &Verdict, limit: Duration) -> R
         Verdict::Unsolvable(_) => [other_settings, text::weaker_rules],
         _ => return repairs,
     };
+    if spec.decide.is_some() && matches!(verdict, Verdict::Unsolvable(it) if it.vector.is_some()) {
+        match rules_kept(spec, size, limit) {
+            Ok(kept) => repairs.kept_rules = Some(kept),
+            Err(reason) => repairs.cut_short = Some(reason),
+        }
+    }
     let inquiries = kinds.map(|kind| {
-        let ((findings, found), own_watch) = (mpsc::channel(), watch.clone());
+        let ((discoveries, found), own_watch) = (mpsc::channel(), watch.clone());
         let (spec, verdict) = (spec.clone(), verdict.clone());
         let inquiry = Inquiry::start(&watch, Options::default(), move |judge| {
-            kind(&Patient { judge, spec, size, verdict, watch: own_watch, findings });
+            kind(&Patient { judge, spec, size, verdict, watch: own_watch, discoveries });
             Ok(())
         });
         (inquiry, found)
     });
     for (inquiry, found) in inquiries {
         repairs.cut_short = inquiry.and_then(Inquiry::finish).err().or(repairs.cut_short);
-        for finding in found.try_iter() {
-            match finding {
-                Finding::Repair(repair) => repairs.found.push(*repair),
-                Finding::ConflictingRules(rules) => repairs.conflicting_rules = Some(rules),
-                Finding::NoQuorumHelps => repairs.no_quorum_helps = true,
+        for discovery in found.try_iter() {
+            match discovery {
+                Discovery::Repair(repair) => repairs.found.push(*repair),
+                Discovery::ConflictingRules(rules) => repairs.conflicting_rules = Some(rules),
+                Discovery::NoQuorumHelps => repairs.no_quorum_helps = true,
             }
         }
     }
@@ -118,10 +127,10 @@ impl Patient<'_> {
         Budget::of(budgets::REPAIR)
     }
 
-    fn report(&self, finding: Finding) {
+    fn report(&self, discovery: Discovery) {
         // What is found late may have been found by another path.
         if self.watch.check().is_ok() {
-            self.findings.send(finding).ok();
+            self.discoveries.send(discovery).ok();
         }
     }
 
@@ -177,7 +186,7 @@ impl Patient<'_> {
                 && self.is_cured(&verdict, size)
             {
                 let text = spec.text.to_string();
-                self.report(Finding::Repair(Repair { change, drops_decide, text, size }.into()));
+                self.report(Discovery::Repair(Repair { change, drops_decide, text, size }.into()));
                 return true;
             }
         }

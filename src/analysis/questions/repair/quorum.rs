@@ -1,6 +1,6 @@
 //! The least quorum with which a spec works. A greater one only leaves vectors out, so it works too.
 
-use super::{Change, Finding, Patient};
+use super::{Change, Discovery, Patient};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::search::Edit;
 use crate::eval;
@@ -32,7 +32,7 @@ pub fn least_quorum(patient: &Patient<'_>) {
             let edit = with_quorum(patient, &written);
             patient.offer(Change::Quorum { written, entries }, edit, patient.size);
         }
-        Ok(None) => patient.report(Finding::NoQuorumHelps),
+        Ok(None) => patient.report(Discovery::NoQuorumHelps),
         Err(_) => {}
     }
 }

@@ -3,15 +3,15 @@
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::{Change, Finding, Patient};
+use super::{Change, Discovery, Patient};
 use crate::analysis::judge::{Solvability, Verdict};
 use crate::analysis::logic::{Budget, GaveUp};
 use crate::analysis::questions::edited;
+use crate::analysis::questions::rules::is_idle;
 use crate::analysis::search::{Edit, Number, numbers, optional_outputs, without_rules};
 use crate::format::edit::items;
 use crate::value::decimal;
 
-const MOST_DOUBLINGS: usize = 20;
 const MOST_RULES_FOR_ALL_SUBSETS: usize = 6;
 
 /// A trivial property gets none: its Λ would be a constant.
@@ -28,7 +28,7 @@ pub fn weaker_rules(patient: &Patient<'_>) {
         return;
     }
     if let Ok(Some(rules)) = conflicting_rules(patient, patient.budget()) {
-        patient.report(Finding::ConflictingRules(rules));
+        patient.report(Discovery::ConflictingRules(rules));
     }
     loosen_a_number(patient, patient.budget());
     let mut options = optional_outputs(&patient.spec).into_iter();
@@ -78,28 +78,35 @@ fn conflicting_rules(patient: &Patient<'_>, budget: Budget) -> Result<Option<Vec
     Ok(Some(needed))
 }
 
+/// A number that is more than doubled or halved, or leaves its rule idle, makes another rule of it.
 fn loosen_a_number(patient: &Patient<'_>, budget: Budget) {
     for Number { rule, at, scaled, digits } in numbers(&patient.spec) {
         for direction in [1, -1] {
+            let grows = scaled.is_negative() == (direction < 0);
+            let furthest = BigInt::max(scaled.abs() / if grows { 1 } else { 2 }, 1.into());
             let written = |by: &BigInt| match &scaled + by * direction {
                 new if BigInt::is_negative(&new) => format!("({})", decimal(&new, digits)),
                 new => decimal(&new, digits),
             };
             let moved = |by: &BigInt| vec![(at, written(by))];
-            if let Ok(Some(by)) = least_working(patient, &moved, budget.share(2)) {
-                let change = Change::Loosen { rule, at, replacement: written(&by) };
-                if patient.offer(change, moved(&by), patient.size) {
-                    return;
-                }
+            let Ok(Some(by)) = least_working(patient, &moved, &furthest, budget.share(2)) else {
+                continue;
+            };
+            let is_gutted = edited(&patient.spec, moved(&by), patient.size)
+                .is_none_or(|loose| is_idle(patient.judge, &loose, rule, patient.size));
+            let change = Change::Loosen { rule, at, replacement: written(&by) };
+            if !is_gutted && patient.offer(change, moved(&by), patient.size) {
+                return;
             }
         }
     }
 }
 
-/// The least amount by which `moved` must weaken the spec for it to work.
+/// The least amount, up to `furthest`, by which `moved` must weaken the spec for it to work.
 fn least_working(
     patient: &Patient<'_>,
     moved: &dyn Fn(&BigInt) -> Edit,
+    furthest: &BigInt,
     budget: Budget,
 ) -> Result<Option<BigInt>, GaveUp> {
     let Patient { judge, spec, size, .. } = patient;
@@ -109,21 +116,14 @@ fn least_working(
             matches!(compared, Ok(Ok(comparison)) if comparison.only_first.is_none())
         })
     };
-    let (mut fails, mut enough) = (BigInt::from(0), BigInt::from(1));
-    let mut doublings = 0..MOST_DOUBLINGS;
-    while weakens(&enough) && doublings.next().is_some() {
-        if works(patient, moved(&enough), budget)? {
-            while &enough - &fails > 1.into() {
-                let middle: BigInt = (&enough + &fails) / 2;
-                if works(patient, moved(&middle), budget)? {
-                    enough = middle;
-                } else {
-                    fails = middle;
-                }
-            }
-            return Ok(weakens(&enough).then_some(enough));
-        }
-        (fails, enough) = (enough.clone(), enough * 2);
+    let (mut fails, mut enough) = (BigInt::from(0), furthest.clone());
+    if !(weakens(&enough) && works(patient, moved(&enough), budget)?) {
+        return Ok(None);
     }
-    Ok(None)
+    while &enough - &fails > 1.into() {
+        let middle: BigInt = (&enough + &fails) / 2;
+        *(if works(patient, moved(&middle), budget)? { &mut enough } else { &mut fails }) =
+            middle.clone();
+    }
+    Ok(weakens(&enough).then_some(enough))
 }
