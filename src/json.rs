@@ -77,7 +77,7 @@ impl Json {
 
     /// Like [`Self::quote_numbers`], for the fields of a report that hold values or stakes.
     pub fn quote_values(&mut self) {
-        const FIELDS: [&str; 10] = [
+        const FIELDS: [&str; 12] = [
             "vector",
             "similar",
             "configuration",
@@ -86,6 +86,8 @@ impl Json {
             "decision",
             "decisions",
             "previous",
+            "now",
+            "value",
             "stakes",
             "key",
         ];

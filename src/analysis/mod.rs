@@ -13,8 +13,9 @@ mod setting;
 
 pub use encode::{Method, interpreter};
 pub use judge::{
-    AllSizes, Answer, CompareError, Comparison, Conflict, Constant, Coverage, DecideUse,
-    Difference, Failure, Flaw, Impasse, Obligation, Proved, Refutation, Solvability, Step, Verdict,
+    AllSizes, Answer, CompareError, Comparison, ConditionFault, Conflict, Constant, Coverage,
+    DecideUse, Difference, Failure, Flaw, Impasse, Obligation, Proved, Refutation, Solvability,
+    Step, Verdict,
 };
 pub use logic::GaveUp;
 pub use questions::{

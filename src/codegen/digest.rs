@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::{CodegenError, Program};
 use crate::analysis::Proved;
-use crate::ir::{Expr, Kind, Pattern, Range, Var};
+use crate::ir::{Expr, Kind, Pattern, Range, Side, Var};
 use crate::value::{Domain, Value};
 use crate::{eval, print};
 
@@ -33,6 +33,12 @@ impl Program {
         }
         hasher.domain(&self.input);
         hasher.domain(&self.output);
+        for side in Side::BOTH {
+            if let (_, Some(condition)) = self.spec.side(side) {
+                hasher.word(format!("{} where", side.name()));
+                hasher.expression(&condition.of(Expr::int(0)))?;
+            }
+        }
         let lambda = self.proof.as_ref().map_or(&self.lambda, Proved::digested);
         for expr in self.spec.rules.iter().map(|rule| &rule.body).chain([lambda]) {
             hasher.expression(expr)?;
@@ -109,6 +115,8 @@ impl Hasher<'_> {
             Kind::T => "t".into(),
             Kind::Processes => "processes".into(),
             Kind::Previous => "previous".into(),
+            Kind::Key => "key".into(),
+            Kind::Now => "now".into(),
             Kind::Rescale(number) => format!("rescale {} {}", number.ty.digits(), expr.ty.digits()),
             Kind::Decision => "decision".into(),
             Kind::Correct => "correct".into(),

@@ -12,6 +12,9 @@ use crate::ir::Type;
 /// Λ as Rust. The file has no inner attribute, so `include!` takes it as well as `mod`.
 pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
     let spec = &program.spec;
+    if spec.conditions().next().is_some() {
+        return Err(CodegenError::NotCompiled("where"));
+    }
     let is_sized =
         [&spec.input, &spec.output].into_iter().chain(&spec.key).any(Type::depends_on_size);
     if program.any_size.is_some() && is_sized {

@@ -104,5 +104,5 @@ impl Program {
 
 /// Whether a part of Λ depends on nothing but the size.
 pub(super) fn is_fixed(expr: &Expr) -> bool {
-    !expr.reads(&Kind::Vector) && !expr.reads(&Kind::Previous)
+    !expr.reads(&Kind::Vector) && !expr.reads_given()
 }

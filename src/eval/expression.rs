@@ -8,8 +8,8 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::{Bag, Copies, Interpreter, Situation, Slots, Stuck, WideQuantifier, domain, values_of};
 use crate::ir::{
-    Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp,
-    Var,
+    Aggregate, Arm, BinaryOp, Comparison, Expr, Given, Kind, Pattern, Quantifier, Range, Type,
+    UnaryOp, Var,
 };
 use crate::value::{Configuration, Size, Value, power_of_ten};
 
@@ -217,7 +217,9 @@ impl<'a> Frame<'a> {
             Kind::Literal(value) => value.clone(),
             Kind::N => Value::int(size.n()),
             Kind::T => Value::int(size.t()),
-            Kind::Previous => Value::Option(slots.previous().cloned().map(Box::new)),
+            Kind::Previous => self.interpreter.given(Given::Previous, slots.known())?,
+            Kind::Key => self.interpreter.given(Given::Key, slots.known())?,
+            Kind::Now => self.interpreter.given(Given::Now, slots.known())?,
             Kind::Rescale(number) => {
                 let scaled = self.int(number)? * power_of_ten(expr.ty.digits());
                 Value::Int(scaled.div_floor(&power_of_ten(number.ty.digits())))
@@ -249,6 +251,9 @@ impl<'a> Frame<'a> {
             Kind::Unary(UnaryOp::Not, operand) => Value::Bool(!self.truth(operand)?),
             Kind::Unary(UnaryOp::Negate, operand) => Value::Int(-self.int(operand)?),
             Kind::Unary(UnaryOp::Abs, operand) => Value::Int(self.int(operand)?.abs()),
+            Kind::Unary(UnaryOp::Sqrt, operand) => {
+                Value::Int(self.int(operand)?.to_biguint().ok_or(undefined)?.sqrt().into())
+            }
             Kind::Binary(op, left, right) => self.binary(*op, left, right)?.ok_or(undefined)?,
             Kind::Compare(first, links) => Value::Bool(self.compare(first, links)?),
             Kind::In { element, bag } if *bag.kind == Kind::Correct => {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Interpreter, Slots, Stuck};
+use super::{Interpreter, Known, Slots, Stuck};
 use crate::ir::Expr;
 use crate::value::Value;
 
@@ -21,7 +21,9 @@ pub fn keys_of<'a>(maps: impl IntoIterator<Item = &'a Value>) -> BTreeSet<&'a Va
 impl Slots {
     /// Of slots and a previous decision that are maps.
     pub fn at_key(&self, key: &Value) -> Self {
-        self.map(|map| at_key(map, key)).after(self.previous().map(|map| at_key(map, key)))
+        let previous = self.previous().map(|map| at_key(map, key));
+        let known = Known { previous, key: Some(key.clone()), now: self.known().now };
+        self.map(|map| at_key(map, key)).knowing(known)
     }
 }
 

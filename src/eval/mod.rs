@@ -1,18 +1,22 @@
 //! The plain interpreter: the meaning of the language.
 
+mod allowed;
 mod bag;
 mod domain;
 mod expression;
 mod keys;
+mod known;
 mod slots;
 
 use std::cell::OnceCell;
 use std::time::Instant;
 
+pub use allowed::Allowed;
 pub use bag::{Bag, Copies};
 pub use domain::{domain, lengths, signature, values_of, whole_domain};
 pub use expression::{Datum, arithmetic};
 pub use keys::{at_key, keys_of};
+pub use known::Known;
 pub use slots::{Run, Slots};
 
 use crate::ir::{Expr, Span, Spec};

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::Bag;
+use super::{Bag, Known};
 use crate::value::{Committee, Configuration, Question, Value};
 
 /// One slot a process: its proposal, or `None` where it is absent. They belong to an instance, so
-/// they also say what the one before it decided.
+/// they also say what every node knows of it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Slots {
     runs: Vec<Run>,
-    previous: Option<Value>,
+    known: Known,
 }
 
 /// Neighbouring processes with the same slot.
@@ -29,7 +29,7 @@ impl Run {
 }
 
 impl Slots {
-    pub const NONE: &Self = &Self { runs: Vec::new(), previous: None };
+    pub const NONE: &Self = &Self { runs: Vec::new(), known: Known::NOTHING };
 
     /// `slots` has one slot a member.
     pub fn of_members(committee: &Committee, slots: &[Option<Value>]) -> Self {
@@ -40,17 +40,26 @@ impl Slots {
         all
     }
 
-    pub fn after(self, previous: Option<Value>) -> Self {
-        Self { previous, ..self }
+    pub fn knowing(self, known: Known) -> Self {
+        Self { known, ..self }
+    }
+
+    pub fn after(mut self, previous: Option<Value>) -> Self {
+        self.known.previous = previous;
+        self
+    }
+
+    pub fn known(&self) -> &Known {
+        &self.known
     }
 
     pub fn previous(&self) -> Option<&Value> {
-        self.previous.as_ref()
+        self.known.previous.as_ref()
     }
 
-    /// No slot, and the same previous decision.
+    /// No slot, in the same instance.
     pub fn blank(&self) -> Self {
-        Self::default().after(self.previous.clone())
+        Self::default().knowing(self.known.clone())
     }
 
     pub fn push(&mut self, slot: Option<&Value>, processes: usize) {

@@ -7,7 +7,7 @@ use self::layout::{Brackets, Doc, Layout, render, text};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Span;
 use crate::source::Source;
-use crate::syntax::ast::{Comment, Item, ItemKind, Name, Type, TypeBody};
+use crate::syntax::ast::{Comment, Condition, Item, ItemKind, Name, Type, TypeBody};
 
 pub const WIDTH: usize = 100;
 
@@ -80,11 +80,18 @@ impl Layout<'_> {
                     settings.iter().map(|(name, to)| format!(" {} = {}", name.text, to.spelling));
                 text(each.collect::<Vec<_>>().join(","))
             }
-            ItemKind::KeyedBy(ty) | ItemKind::Input(ty) | ItemKind::Output(ty) => {
-                text(" ").append(self.ty(ty))
+            ItemKind::KeyedBy(ty) => text(" ").append(self.ty(ty)),
+            ItemKind::Input(ty, condition) | ItemKind::Output(ty, condition) => {
+                let ty = self.ty(ty);
+                let condition = condition.as_ref().map(|Condition { name, body }| {
+                    text(format!(" where {}:", name.text)).append(self.hanging(body))
+                });
+                text(" ").append(ty).append(condition)
             }
             ItemKind::Rule { body, .. } => text(":").append(self.hanging(body)),
-            ItemKind::Decide(body) | ItemKind::Quorum(body) => self.hanging(body),
+            ItemKind::Decide(body) | ItemKind::Quorum(body) | ItemKind::Assume(body) => {
+                self.hanging(body)
+            }
             ItemKind::Definition(definition) => {
                 let parameters = definition
                     .parameters

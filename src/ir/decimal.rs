@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::{BinaryOp, Expr, Kind, Type, Var};
+use super::{BinaryOp, Expr, Kind, Type, UnaryOp, Var};
 use crate::value::{Value, power_of_ten};
 
 impl Type {
@@ -50,6 +50,12 @@ impl Expr {
             Some(scaled) => Self::literal(scaled.clone(), &Type::Int(None, digits)),
             None => self.binary(BinaryOp::Multiply, Self::decimal(1, digits)),
         }
+    }
+
+    /// The square root, rounded down to its own digits.
+    pub fn sqrt(self) -> Self {
+        let digits = self.ty.digits();
+        Self::new(Kind::Unary(UnaryOp::Sqrt, self.with_digits(2 * digits)), Type::Int(None, digits))
     }
 
     /// Its numbers with these digits, rounded down where they had more.

@@ -33,6 +33,10 @@ pub enum Kind {
     T,
     Processes,
     Previous,
+    /// The key that is being decided, in a keyed spec.
+    Key,
+    /// The time of the decision, in Unix milliseconds.
+    Now,
     Decision,
     Correct,
     Proposals,
@@ -123,6 +127,8 @@ pub enum UnaryOp {
     Not,
     Negate,
     Abs,
+    /// Rounds down, and is undefined below 0. Its operand has twice the digits of the result.
+    Sqrt,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -224,6 +230,8 @@ macro_rules! operands {
             | Kind::T
             | Kind::Processes
             | Kind::Previous
+            | Kind::Key
+            | Kind::Now
             | Kind::Decision
             | Kind::Correct
             | Kind::Proposals
@@ -287,6 +295,10 @@ impl Expr {
     /// Whether `leaf`, such as `Kind::Vector`, stands somewhere in it.
     pub fn reads(&self, leaf: &Kind) -> bool {
         self.descendants().any(|part| *part.kind == *leaf)
+    }
+
+    pub fn reads_size(&self) -> bool {
+        self.descendants().any(|part| matches!(*part.kind, Kind::N | Kind::T | Kind::Processes))
     }
 
     /// The same expression over other operands, which `map` gives in the order of `children`.

@@ -5,12 +5,15 @@
 mod build;
 mod decimal;
 mod expr;
+mod given;
+mod linear;
 mod narrow;
 mod ty;
 
 pub use expr::{
     Aggregate, Arm, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, UnaryOp, Var,
 };
+pub use given::Given;
 pub use narrow::Narrowing;
 pub use ty::{Bounds, EnumType, RecordType, Type};
 
@@ -23,6 +26,12 @@ use crate::value::{Size, SizeError};
 pub struct Span {
     pub start: usize,
     pub end: usize,
+}
+
+impl Span {
+    pub fn contains(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
 }
 
 /// What a spec assumes of the network.
@@ -58,6 +67,11 @@ pub struct Spec {
     pub key: Option<Type>,
     pub input: Type,
     pub output: Type,
+    /// Only the values that meet these may be proposed, and decided.
+    pub input_condition: Option<Condition>,
+    pub output_condition: Option<Condition>,
+    /// The body of each rule already says that these imply it.
+    pub assumptions: Vec<Assumption>,
     pub rules: Vec<Rule>,
     pub decide: Option<Expr>,
     /// Every name that the file declares, so that a printed Λ can stay clear of them.
@@ -104,10 +118,6 @@ impl Spec {
         parts.any(|part| matches!(*part.kind, Kind::Unweighted(_)))
     }
 
-    pub fn reads_previous(&self) -> bool {
-        self.roots().any(|root| root.reads(&Kind::Previous))
-    }
-
     /// For a keyed spec: that no entry has the key, and no previous decision.
     pub fn lacks_key(&self) -> Option<Expr> {
         self.key.as_ref()?;
@@ -121,16 +131,30 @@ impl Spec {
         Some(has_it.negation())
     }
 
-    /// The rules, `decide` and the quorum.
+    pub fn side(&self, side: Side) -> (&Type, Option<&Condition>) {
+        match side {
+            Side::Input => (&self.input, self.input_condition.as_ref()),
+            Side::Output => (&self.output, self.output_condition.as_ref()),
+        }
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = &Expr> {
+        self.input_condition.iter().chain(&self.output_condition).map(|it| &it.body)
+    }
+
+    /// The rules, `decide`, the quorum, the assumptions and the conditions of the types.
     pub fn roots(&self) -> impl Iterator<Item = &Expr> {
-        self.rules.iter().map(|rule| &rule.body).chain(&self.decide).chain(&self.quorum)
+        let rules = self.rules.iter().map(|rule| &rule.body);
+        let assumptions = self.assumptions.iter().map(|assumption| &assumption.body);
+        rules.chain(&self.decide).chain(&self.quorum).chain(assumptions).chain(self.conditions())
     }
 
     pub fn without_decide(&self) -> Self {
-        Self { rules: self.rules.clone(), ..self.without_rules() }
+        let (rules, assumptions) = (self.rules.clone(), self.assumptions.clone());
+        Self { rules, assumptions, ..self.without_rules() }
     }
 
-    /// With no `decide` either.
+    /// With no assumption and no `decide` either.
     pub fn without_rules(&self) -> Self {
         Self {
             name: self.name.clone(),
@@ -143,6 +167,9 @@ impl Spec {
             key: self.key.clone(),
             input: self.input.clone(),
             output: self.output.clone(),
+            input_condition: self.input_condition.clone(),
+            output_condition: self.output_condition.clone(),
+            assumptions: Vec::new(),
             rules: Vec::new(),
             decide: None,
             declared: self.declared.clone(),
@@ -150,6 +177,43 @@ impl Spec {
             text: self.text.clone(),
         }
     }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Input,
+    Output,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Input, Self::Output];
+
+    pub fn name(self) -> &'static str {
+        if self == Self::Input { "input" } else { "output" }
+    }
+}
+
+/// `where var: body`. The body reads only its variable, `n` and `t`. In a keyed spec the variable is
+/// the option at one key.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub var: Var,
+    pub body: Expr,
+}
+
+impl Condition {
+    /// Whether the value meets it.
+    pub fn of(&self, value: Expr) -> Expr {
+        value.bound_as(self.var.clone(), self.body.clone())
+    }
+}
+
+/// An `assume` item.
+#[derive(Clone, Debug)]
+pub struct Assumption {
+    /// As it is written, on one line.
+    pub text: String,
+    pub body: Expr,
 }
 
 /// A `def` or a `const`, as it was typed at its first use.

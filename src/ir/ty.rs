@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, Kind};
+use super::Expr;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -97,11 +97,8 @@ impl Type {
     }
 
     pub fn depends_on_size(&self) -> bool {
-        let reads_size = |part: &Expr| matches!(*part.kind, Kind::N | Kind::T | Kind::Processes);
         self.mentions(&|ty| match ty {
-            Self::Int(Some(bounds), _) => {
-                bounds.low.descendants().chain(bounds.high.descendants()).any(reads_size)
-            }
+            Self::Int(Some(bounds), _) => bounds.low.reads_size() || bounds.high.reads_size(),
             other => matches!(other, Self::Process | Self::Vector),
         })
     }

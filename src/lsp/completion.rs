@@ -8,7 +8,7 @@ use crate::syntax::builtin::{self, Builtin};
 use crate::syntax::tokens::{Token, TokenKind, tokenize};
 use crate::syntax::words::{EXPRESSION_KEYWORDS, ITEM_KEYWORDS, SETTINGS};
 
-const RULES_ONLY: [&str; 5] = ["decision", "correct", "proposals", "proposal", "pool"];
+const RULES_ONLY: [&str; 4] = ["correct", "proposals", "proposal", "pool"];
 
 pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
     let mut before = tokenize(document.source.text());
@@ -33,10 +33,14 @@ pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
         | ["record", .., ":"]
         | [.., "Option" | "Bag", "<"] => types(items),
         ["def", .., ":"] if !current.contains(&"=") => types(items),
-        [keyword @ ("rule" | "decide" | "def" | "const" | "quorum"), ..] => {
+        [keyword @ ("input" | "output"), ..] if current.contains(&"where") => {
             values(keyword, &current, items)
         }
-        _ => keywords(&ITEM_KEYWORDS).chain(keywords(&SETTINGS)).collect(),
+        ["input" | "output", ..] => openers().chain(keywords(&["where"])).collect(),
+        [keyword @ ("rule" | "assume" | "decide" | "def" | "const" | "quorum"), ..] => {
+            values(keyword, &current, items)
+        }
+        _ => openers().collect(),
     };
     offers.sort_by(|a, b| a.label.cmp(&b.label));
     offers.dedup_by(|a, b| a.label == b.label);
@@ -46,7 +50,7 @@ pub fn complete(document: &Document, offset: usize) -> Vec<CompletionItem> {
 /// A keyword after `.` or before `:` is the name of a field or a rule.
 fn starts_item(tokens: &[Token], index: usize) -> bool {
     let Token { text, starts_line, .. } = tokens[index];
-    (ITEM_KEYWORDS.contains(&text) || starts_line && text == "quorum")
+    (ITEM_KEYWORDS.contains(&text) || starts_line && matches!(text, "quorum" | "assume"))
         && tokens.get(index + 1).is_none_or(|next| next.text != ":")
         && tokens[..index].last().is_none_or(|previous| previous.text != ".")
 }
@@ -58,6 +62,10 @@ fn offer(label: &str, kind: Kind, detail: &str) -> CompletionItem {
 
 fn keywords(words: &[&str]) -> impl Iterator<Item = CompletionItem> {
     words.iter().map(|word| offer(word, Kind::Keyword, ""))
+}
+
+fn openers() -> impl Iterator<Item = CompletionItem> {
+    keywords(&ITEM_KEYWORDS).chain(keywords(&SETTINGS))
 }
 
 fn builtins(table: &[Builtin], kind: Kind) -> impl Iterator<Item = CompletionItem> {
@@ -97,6 +105,7 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         ["let", name, "="] | ["forall" | "exists" | "for" | "∀" | "∃" | "(", name, "in" | "∈"] => {
             Some(*name)
         }
+        ["where", name, ":"] => Some(*name),
         ["(", name, ")"] if current.get(index + 3) == Some(&"=>") => Some(*name),
         ["(" | ",", name, ":"] if keyword == "def" && !current[..index].contains(&"=") => {
             Some(*name)
@@ -112,15 +121,16 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         _ => None,
     });
     let is_visible = |offer: &CompletionItem| match &*offer.label {
-        "previous" => matches!(keyword, "rule" | "decide" | "def"),
+        "previous" | "key" | "now" => matches!(keyword, "rule" | "assume" | "decide" | "def"),
+        "decision" => matches!(keyword, "rule" | "def"),
         "vector" | "unweighted" => matches!(keyword, "decide" | "def"),
-        name if RULES_ONLY.contains(&name) => matches!(keyword, "rule" | "def"),
+        name if RULES_ONLY.contains(&name) => matches!(keyword, "rule" | "assume" | "def"),
         _ => true,
     };
     let builtin = builtins(&builtin::VALUES, Kind::Constant)
         .chain(builtins(&builtin::FUNCTIONS, Kind::Function))
         .chain(builtins(&builtin::UNRESERVED_FUNCTIONS, Kind::Function))
-        .chain(builtins(&[builtin::PREVIOUS], Kind::Constant))
+        .chain(builtins(&builtin::GIVEN, Kind::Constant))
         .filter(is_visible);
     variables
         .map(|name| offer(name, Kind::Variable, ""))
@@ -129,7 +139,6 @@ fn values(keyword: &str, current: &[&str], items: &[Item]) -> Vec<CompletionItem
         .chain(builtin)
         .chain(types(items))
         .chain(keywords(&EXPRESSION_KEYWORDS))
-        .chain(keywords(&ITEM_KEYWORDS))
-        .chain(keywords(&SETTINGS))
+        .chain(openers())
         .collect()
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use crate::ir::{Definition, Expr, Kind, Pattern, Range, Type, UnaryOp, Var};
+use crate::ir::{Definition, Expr, Given, Kind, Pattern, Range, Type, UnaryOp, Var};
 use crate::value::Value;
 
 const LARGEST_BODY: usize = 2000;
@@ -59,8 +59,9 @@ impl Abbreviations {
             let arguments: Vec<_> =
                 matcher.holes.into_iter().map(|(_, it)| it.cloned()).collect::<Option<_>>()?;
             // `2 * t` is not meant as `double(t)`.
-            let is_data =
-                |part: &Expr| matches!(*part.kind, Kind::Var(_) | Kind::Vector | Kind::Previous);
+            let is_data = |part: &Expr| {
+                matches!(*part.kind, Kind::Var(_) | Kind::Vector) || Given::of(&part.kind).is_some()
+            };
             let is_meant = arguments.is_empty()
                 || expr.descendants().any(is_data) && !matches!(expr.ty, Type::Vector);
             is_meant.then(|| Use { name, arguments: parameters.as_ref().map(|_| arguments) })

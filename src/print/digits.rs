@@ -4,7 +4,7 @@
 use num_integer::Integer;
 use num_traits::Zero;
 
-use crate::ir::{BinaryOp, Expr, Kind, Type};
+use crate::ir::{BinaryOp, Expr, Kind, Type, UnaryOp};
 use crate::value::Value;
 
 pub fn as_written(expr: &Expr) -> Expr {
@@ -27,6 +27,14 @@ fn loose(expr: &Expr) -> Expr {
                 Kind::Binary(BinaryOp::Divide, exact(dividend), loose(divisor)),
                 expr.ty.clone(),
             )
+        }
+        Kind::Unary(UnaryOp::Sqrt, square) if digits > 0 => {
+            // So has a root, and its operand is given as many again.
+            let root = |of: &Expr| Expr::new(Kind::Unary(UnaryOp::Sqrt, exact(of)), of.ty.clone());
+            match &*square.kind {
+                Kind::Rescale(written) if written.ty.digits() == digits => root(written),
+                _ => Expr::new(Kind::Rescale(root(square)), expr.ty.clone()),
+            }
         }
         Kind::Rescale(_) | Kind::Compare(..) | Kind::In { .. } | Kind::Record(_) => expr.map(loose),
         Kind::Unary(..) | Kind::Binary(..) | Kind::Some(_) | Kind::If { .. } => {

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use num_traits::Signed;
 
 use super::abbreviate::{Abbreviations, Use};
-use crate::ir::{self, Aggregate, BinaryOp, Kind, Span, Type, UnaryOp, Var};
+use crate::ir::{self, Aggregate, BinaryOp, Given, Kind, Span, Type, UnaryOp, Var};
 use crate::syntax::ast::{
     self, Binder, Expr, ExprKind, Literal, Name, Path, PatternKind, TypeKind,
 };
-use crate::syntax::builtin::{PREVIOUS, is_builtin_name};
+use crate::syntax::builtin::is_builtin_name;
 use crate::syntax::words;
 use crate::value::Value;
 
@@ -133,6 +133,8 @@ impl<'a> Unresolver<'a> {
             Kind::T => word("t"),
             Kind::Processes => word("processes"),
             Kind::Previous => word("previous"),
+            Kind::Key => word("key"),
+            Kind::Now => word("now"),
             Kind::Rescale(number) => {
                 call("floor", vec![self.expr(number), self.expr(&ir::Expr::int(expr.ty.digits()))])
             }
@@ -165,6 +167,7 @@ impl<'a> Unresolver<'a> {
             Kind::Unary(UnaryOp::Not, operand) => ExprKind::Not(self.expr(operand)),
             Kind::Unary(UnaryOp::Negate, operand) => ExprKind::Negate(self.expr(operand)),
             Kind::Unary(UnaryOp::Abs, _) => call("abs", self.operands(expr)),
+            Kind::Unary(UnaryOp::Sqrt, _) => call("sqrt", self.operands(expr)),
             Kind::Proposal(_) => call("proposal", self.operands(expr)),
             Kind::Some(_) => call("Some", self.operands(expr)),
             Kind::Kth { .. } => call("kth", self.operands(expr)),
@@ -255,7 +258,7 @@ impl<'a> Unresolver<'a> {
         while self.taken.contains(&given)
             || self.declared.contains_key(&*given)
             || is_builtin_name(&given)
-            || given == PREVIOUS.name
+            || Given::named(&given).is_some()
             || words::is_keyword(&given)
         {
             number += 1;

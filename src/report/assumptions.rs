@@ -12,7 +12,7 @@ const SYNCHRONY: &str = "This is for a synchronous network with signatures. With
                          property that is not trivial also needs n > 3t, or n = 2.";
 
 #[derive(Debug)]
-pub struct Assumptions(Vec<&'static str>);
+pub struct Assumptions(Vec<String>);
 
 impl Assumptions {
     pub fn new(spec: &Spec, has_long_quorum: bool) -> Self {
@@ -22,11 +22,12 @@ impl Assumptions {
             has_long_quorum.then_some(LONG_QUORUM),
             spec.is_synchronous().then_some(SYNCHRONY),
         ];
-        Self(made.into_iter().flatten().collect())
+        let written = spec.assumptions.iter().map(|it| format!("This assumes `{}`.", it.text));
+        Self(written.chain(made.into_iter().flatten().map(str::to_owned)).collect())
     }
 
     pub fn text(&self) -> String {
-        self.0.iter().flat_map(|sentence| [sentence, "\n"]).collect()
+        self.0.iter().flat_map(|sentence| [sentence.as_str(), "\n"]).collect()
     }
 
     pub fn add_to(&self, json: &mut Json) {

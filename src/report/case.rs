@@ -6,7 +6,8 @@ use super::demand::demand;
 use super::residual::{residual, truth_of};
 use super::{Subject, words};
 use crate::analysis::{Scenario, Seat};
-use crate::eval::{self, Situation, Slots};
+use crate::eval::{Allowed, Situation, Slots};
+use crate::ir::Side;
 use crate::value::{Configuration, Value};
 
 /// Output types with no more values than this have each of them named.
@@ -77,7 +78,9 @@ fn story(subject: &Subject, row: &Configuration, pool: &[Value], roles: &[Role])
 fn by_trying(subject: &Subject, situation: &Situation) -> Option<(String, BTreeSet<usize>)> {
     let mut admitted = Vec::new();
     let mut rejected = vec![Vec::new(); subject.spec.rules.len()];
-    for decision in eval::values_of(&subject.output, NAMED_DECISIONS)? {
+    for decision in
+        Allowed::new(subject.spec, Side::Output, subject.size).ok()?.values(NAMED_DECISIONS)?
+    {
         let spelled = words::value(&subject.output, &decision);
         match subject.interpreter.rejecting_rule(situation, &decision).ok()? {
             Some(rule) => rejected[rule].push(spelled),

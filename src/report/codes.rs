@@ -9,6 +9,8 @@ pub static ALL: &[&Code] = &[
     &UNDEFINED_DECISION,
     &DECISION_OUT_OF_TYPE,
     &UNDEFINED_RULE,
+    &UNDEFINED_CONDITION,
+    &NEVER_ASSUMED,
     &NO_DECISION,
     &KEY_FROM_NOTHING,
     &GAVE_UP,
@@ -159,6 +161,45 @@ system n = 4, t = 1
 input Bool
 rule sender:
   P1 in correct and min(proposals) == max(proposals) implies decision == proposal(P1)
+",
+};
+
+pub static UNDEFINED_CONDITION: Code = Code {
+    name: "undefined-condition",
+    severity: Severity::Error,
+    explanation: "The condition after `where` has no value for some value of the type.
+
+A node tests each proposal against the condition, whoever sent it, so there must always be an \
+answer. Guard a division or a root with `and`, `or`, `implies` or `if`.",
+    example: "validity Share
+system n = 4, t = 1
+input u8 where x: 100 / x > 2
+rule honest_range: min(proposals) <= decision <= max(proposals)
+",
+    mended: "validity Share
+system n = 4, t = 1
+input u8 where x: x > 0 and 100 / x > 2
+rule honest_range: min(proposals) <= decision <= max(proposals)
+",
+};
+
+pub static NEVER_ASSUMED: Code = Code {
+    name: "never-assumed",
+    severity: Severity::Error,
+    explanation: "No configuration meets the assumptions.
+
+A rule applies only where every `assume` holds. If that is nowhere, the rules promise nothing.",
+    example: "validity Clocks
+system n = 4, t = 1
+input u64
+assume max(proposals) - min(proposals) < 0
+rule accurate: forall x in proposals: abs(decision - x) <= 2
+",
+    mended: "validity Clocks
+system n = 4, t = 1
+input u64
+assume max(proposals) - min(proposals) <= 2
+rule accurate: forall x in proposals: abs(decision - x) <= 2
 ",
 };
 

@@ -131,6 +131,6 @@ fn subject<'a>(spec: &'a Spec, size: Size, scenario: &Scenario) -> Result<Subjec
         spec,
         size,
         Lineup::new(spec, None, [&scenario.proposals]),
-        scenario.proposals.previous(),
+        scenario.proposals.known(),
     )
 }

@@ -1,7 +1,7 @@
 //! Verdicts as JSON.
 
 use super::Subject;
-use crate::analysis::{Failure, Flaw, Refutation, Scenario, Verdict};
+use crate::analysis::{ConditionFault, Failure, Flaw, Refutation, Scenario, Verdict};
 use crate::eval::Slots;
 use crate::json::{Json, object};
 use crate::value::Value;
@@ -24,7 +24,13 @@ pub fn counterexample(subject: &Subject, verdict: &Verdict) -> Json {
         Verdict::IllFormed(Flaw::NoDecision { scenario }) => {
             entry(subject, None, std::slice::from_ref(scenario), None)
         }
-        Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => Json::null(),
+        Verdict::IllFormed(Flaw::Condition(side, ConditionFault::Undefined { value, .. })) => {
+            object! { "value": subject.domain(*side).to_json(value) }
+        }
+        Verdict::IllFormed(Flaw::Condition(..) | Flaw::NeverAssumed)
+        | Verdict::Trivial { .. }
+        | Verdict::Solvable { .. }
+        | Verdict::Unknown(_) => Json::null(),
     }
 }
 

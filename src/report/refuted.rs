@@ -8,7 +8,7 @@ use super::{Subject, codes, ill_formed, words};
 use crate::analysis::{Failure, Refutation, Solvability};
 use crate::diagnostic::Diagnostic;
 use crate::eval::{self, Datum, Situation};
-use crate::ir::{Expr, Kind, Type};
+use crate::ir::{Expr, Kind, Type, UnaryOp};
 use crate::print;
 use crate::value::Value;
 
@@ -63,8 +63,12 @@ pub fn counterexample(subject: &Subject, refutation: &Refutation, who: &str) -> 
         }
         Failure::InventsKey { .. } => ill_formed::key_from_nothing(subject, refutation, &[]),
         Failure::OutsideOutput { decision } => {
+            let fault = match output.contains(decision) {
+                true => "does not meet the `where` of the output".to_owned(),
+                false => format!("is not of type `{output}`"),
+            };
             let decision = words::value(output, decision);
-            let message = format!("`decide` can give {decision}, which is not of type `{output}`");
+            let message = format!("`decide` can give {decision}, which {fault}");
             Diagnostic::new(&codes::DECISION_OUT_OF_TYPE, decide, message, HELP)
                 .labelled(format!("gives {decision}"))
                 .with_note(opening)
@@ -129,6 +133,9 @@ fn is_telling(part: &Expr) -> bool {
     match &*part.kind {
         Kind::Proposals
         | Kind::Previous
+        | Kind::Key
+        | Kind::Now
+        | Kind::Unary(UnaryOp::Sqrt, _)
         | Kind::Proposal(_)
         | Kind::Aggregate(..)
         | Kind::Kth { .. }

@@ -7,8 +7,8 @@ use super::case::Case;
 use super::words;
 use crate::analysis::{self, Failure, Flaw, Lineup, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::eval::{self, Interpreter, Slots, Stuck};
-use crate::ir::{Expr, Kind, Span, Spec};
+use crate::eval::{self, Interpreter, Known, Slots, Stuck};
+use crate::ir::{Expr, Given, Kind, Side, Span, Spec, UnaryOp};
 use crate::json::Json;
 use crate::value::{Domain, Lengths, Size, Value};
 
@@ -24,33 +24,35 @@ pub struct Subject<'a> {
     pub interpreter: Interpreter<'a>,
     /// Who takes part in the counterexample.
     pub lineup: Lineup,
-    /// The decision before it, where the spec reads that.
-    previous: Option<Value>,
+    /// What every node knows there, as far as the spec reads it.
+    given: Vec<(Given, Domain, Value)>,
 }
 
 impl<'a> Subject<'a> {
     /// It fails only at a size that `types::check_size` refuses.
-    pub fn new(
-        spec: &'a Spec,
-        size: Size,
-        lineup: Lineup,
-        previous: Option<&Value>,
-    ) -> Result<Self, Stuck> {
+    pub fn new(spec: &'a Spec, size: Size, lineup: Lineup, known: &Known) -> Result<Self, Stuck> {
+        let interpreter = analysis::interpreter(spec, size);
+        let is_shown = |given: &Given| {
+            spec.reads(*given) || *given == Given::Previous && known.previous.is_some()
+        };
+        let shown = |given| {
+            let ty = eval::domain(spec, &spec.given(given).ty, size)?;
+            Ok((given, ty, interpreter.given(given, known)?))
+        };
         Ok(Self {
             lineup,
-            previous: (previous.is_some() || spec.reads_previous())
-                .then(|| Value::Option(previous.cloned().map(Box::new))),
+            given: Given::ALL.into_iter().filter(is_shown).map(shown).collect::<Result<_, _>>()?,
             lengths: eval::lengths(spec, size)?,
             spec,
             size,
             input: eval::domain(spec, &spec.input, size)?,
             output: eval::domain(spec, &spec.output, size)?,
-            interpreter: analysis::interpreter(spec, size).with_deadline(Instant::now() + PATIENCE),
+            interpreter: interpreter.with_deadline(Instant::now() + PATIENCE),
         })
     }
 
     pub fn of_vector(spec: &'a Spec, size: Size, vector: &Slots) -> Result<Self, Stuck> {
-        Self::new(spec, size, Lineup::new(spec, Some(vector), []), vector.previous())
+        Self::new(spec, size, Lineup::new(spec, Some(vector), []), vector.known())
     }
 
     pub fn of_verdict(spec: &'a Spec, size: Size, verdict: &Verdict) -> Result<Self, Stuck> {
@@ -71,13 +73,12 @@ impl<'a> Subject<'a> {
         let judged = (!matches!(verdict, Verdict::Unsolvable(_))).then_some(spec);
         let free = spec.without_decide();
         let configurations = scenarios.into_iter().map(|scenario| &scenario.proposals);
-        let previous = vector.or(configurations.clone().next()).and_then(Slots::previous);
-        Self::new(
-            spec,
-            size,
-            Lineup::new(judged.unwrap_or(&free), vector, configurations),
-            previous,
-        )
+        let known = vector.or(configurations.clone().next()).unwrap_or(Slots::NONE).known();
+        Self::new(spec, size, Lineup::new(judged.unwrap_or(&free), vector, configurations), known)
+    }
+
+    pub fn domain(&self, side: Side) -> &Domain {
+        if side == Side::Input { &self.input } else { &self.output }
     }
 
     /// An array with a slot for each seat.
@@ -85,8 +86,12 @@ impl<'a> Subject<'a> {
         self.input.configuration_to_json(&self.lineup.row(slots))
     }
 
-    fn previous_type(&self) -> Domain {
-        Domain::Option(Box::new(self.output.clone()))
+    /// `previous = Some(5), now = 7`.
+    pub fn given_line(&self) -> Option<String> {
+        let each = self.given.iter();
+        let each =
+            each.map(|(it, ty, value)| format!("{} = {}", it.name(), words::value(ty, value)));
+        Some(each.collect::<Vec<_>>().join(", ")).filter(|line| !line.is_empty())
     }
 
     /// For a keyed spec, what a counterexample is about.
@@ -94,16 +99,11 @@ impl<'a> Subject<'a> {
         (self.spec.key.as_ref()).map(|_| "This is about one key: `None` is a map that lacks it.")
     }
 
-    /// `previous = Some(5)`.
-    pub fn previous_line(&self) -> Option<String> {
-        Some(format!("previous = {}", words::value(&self.previous_type(), self.previous.as_ref()?)))
-    }
-
-    /// Adds the previous decision, the stake of each seat, and the number of its members if one
+    /// Adds what every node knows, the stake of each seat, and the number of its members if one
     /// has several.
     pub fn add_setting(&self, json: &mut Json) {
-        if let Some(previous) = &self.previous {
-            json.set("previous", self.previous_type().to_json(previous));
+        for (given, ty, value) in &self.given {
+            json.set(given.name(), ty.to_json(value));
         }
         if self.lineup.is_by_stake {
             json.set("stakes", self.lineup.stakes());
@@ -150,6 +150,7 @@ impl<'a> Subject<'a> {
         let reason = here.find_map(|part| match &*part.kind {
             Kind::Proposal(_) => Some("this process may be faulty, and then it has no proposal"),
             Kind::Aggregate(..) | Kind::Kth { .. } => Some("the bag may be empty"),
+            Kind::Unary(UnaryOp::Sqrt, _) => Some("the number may be below 0"),
             Kind::Binary(..) => Some("the divisor may be below 1"),
             _ => None,
         });

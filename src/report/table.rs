@@ -15,7 +15,7 @@ const NARROWEST: usize = 20;
 pub fn table(subject: &Subject, vector: Option<&Slots>, cases: &[Case]) -> String {
     let grid = Grid::new(subject, vector, cases);
     let mut lines = Vec::from_iter(subject.key_line().map(String::from));
-    lines.extend(subject.previous_line());
+    lines.extend(subject.given_line());
     lines.extend(if grid.is_turned { turned(&grid, cases) } else { side_by_side(&grid, cases) });
     let lines = lines.iter().map(|line| line.trim_end());
     lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n")

@@ -119,7 +119,7 @@ fn subject<'a>(
         spec,
         committee.size(),
         Lineup::of_members(spec, committee),
-        refutation.vector.previous(),
+        refutation.vector.known(),
     )
 }
 

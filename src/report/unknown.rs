@@ -5,6 +5,9 @@ use crate::analysis::{GaveUp, Impasse, Step};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Aggregate, Expr, Kind, Spec};
 
+const NONLINEAR: &str = "the spec multiplies or divides by proposals, where no method always ends: \
+                         `valc test` needs no proof, and tries a program on many vectors";
+
 pub fn diagnostic(spec: &Spec, Impasse { step, reason }: &Impasse) -> Diagnostic {
     let message = format!("no verdict on `{}`: {reason}, while {}", spec.name, activity(*step));
     let own = spec.decide.as_ref().filter(|_| *step == Step::OwnDecide);
@@ -15,6 +18,9 @@ pub fn diagnostic(spec: &Spec, Impasse { step, reason }: &Impasse) -> Diagnostic
         GaveUp::OutOfMemory => Some("allow more memory".into()),
         GaveUp::OutOfWork | GaveUp::OutOfReach(_) => None,
     });
+    if !spec.is_linear() {
+        diagnostic.help.push(NONLINEAR.into());
+    }
     if !matches!(step, Step::Lambda | Step::AllSizes) {
         diagnostic.help.extend(costly_parts(spec).map(String::from));
     }

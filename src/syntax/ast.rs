@@ -42,12 +42,20 @@ pub enum ItemKind {
     FaultsByStake,
     Model(Network),
     KeyedBy(Type),
-    Input(Type),
-    Output(Type),
+    Input(Type, Option<Condition>),
+    Output(Type, Option<Condition>),
+    Assume(Expr),
     Rule { name: Name, body: Expr },
     Decide(Expr),
     Definition(Definition),
     Type { name: Name, body: TypeBody },
+}
+
+/// `where name: body`.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub name: Name,
+    pub body: Expr,
 }
 
 /// A `const` or a `def`.
@@ -258,8 +266,9 @@ impl Item {
             ItemKind::FaultsByStake => "faults by stake",
             ItemKind::Model(_) => "model",
             ItemKind::KeyedBy(_) => "keyed by",
-            ItemKind::Input(_) => "input",
-            ItemKind::Output(_) => "output",
+            ItemKind::Input(..) => "input",
+            ItemKind::Output(..) => "output",
+            ItemKind::Assume(_) => "assume",
             ItemKind::Rule { .. } => "rule",
             ItemKind::Decide(_) => "decide",
             ItemKind::Definition(Definition { constant: true, .. }) => "const",

@@ -59,7 +59,7 @@ fn separates(rule: Rule) -> bool {
     matches!(rule, open_paren | close_paren | open_bracket | close_bracket | open_brace)
         || matches!(rule, close_brace | open_angle | close_angle | comma | colon | double_colon)
         || matches!(rule, dot | through | assign | arrow | kw_in | kw_for | kw_let | kw_if)
-        || matches!(rule, kw_then | kw_else | kw_match | kw_type | kw_by)
+        || matches!(rule, kw_then | kw_else | kw_match | kw_type | kw_by | kw_where)
 }
 
 /// One name, however an editor composed its accents.

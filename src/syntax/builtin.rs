@@ -55,7 +55,12 @@ pub const FUNCTIONS: [Builtin; 11] = [
 ];
 
 /// A spec's own definition takes the place of one of these.
-pub const UNRESERVED_FUNCTIONS: [Builtin; 5] = [
+pub const UNRESERVED_FUNCTIONS: [Builtin; 6] = [
+    entry(
+        "sqrt",
+        "sqrt(e)",
+        "The square root, rounded down to the digits of `e`. Undefined below 0.",
+    ),
     entry("clamp", "clamp(x, low, high)", "`min(max(x, low), high)`."),
     entry(
         "ranks",
@@ -82,12 +87,16 @@ pub const TYPES: [Builtin; 8] = [
     entry("Bag", "Bag<T>", "A bag of values of type `T`, as the parameter of a `def`."),
 ];
 
-/// A spec's own name takes the place of this one, and of the next.
-pub const PREVIOUS: Builtin = entry(
-    "previous",
-    "previous",
-    "`None` in the first instance, and then `Some` of the last decision.",
-);
+/// A spec's own name takes the place of one of these, and of `Decimal`.
+pub const GIVEN: [Builtin; 3] = [
+    entry(
+        "previous",
+        "previous",
+        "`None` in the first instance, and then `Some` of the last decision.",
+    ),
+    entry("key", "key", "The key that is being decided, in a spec with `keyed by`."),
+    entry("now", "now", "The time of the decision, in Unix milliseconds."),
+];
 
 pub const DECIMAL: Builtin = entry(
     "Decimal",
@@ -161,5 +170,5 @@ pub fn function(name: &str) -> Option<&'static Builtin> {
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
-    VALUES.iter().chain(functions()).chain(&TYPES).chain([&PREVIOUS, &DECIMAL])
+    VALUES.iter().chain(functions()).chain(&TYPES).chain(&GIVEN).chain([&DECIMAL])
 }

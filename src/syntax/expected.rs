@@ -168,6 +168,9 @@ fn advice(expected: &[&str], before: &[Token], found: &Token) -> Option<String> 
         "," | "]" if expects("`for`") => {
             "a bag is written `[e for x in B]`; to list cases, write `x == a or x == b`"
         }
+        "where" if before.first().is_some_and(|it| matches!(it.text, "type" | "record")) => {
+            "a condition stands on the `input` or the `output`, as in `input Quote where q: q.bid > 0`"
+        }
         "let" if expects(ITEM) || expects(NEXT_ITEM) => {
             "outside an expression, use `const` or `def`"
         }
@@ -238,7 +241,11 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("faults") => "write `faults by stake`; without this item, each process counts once",
         Some("model") => "write `model synchronous`; without this item, the model is `partial`",
         Some("keyed") => "write `keyed by` and the type of the keys, such as `keyed by Text`",
+        Some("input" | "output") if before.iter().any(|token| token.text == "where") => {
+            "name the value and give its condition, as in `input u64 where x: x > 0`"
+        }
         Some("input" | "output") => TYPES,
+        Some("assume") => "write `assume` and a condition, such as `assume min(proposals) > 0`",
         Some("rule") => "write `rule name: condition`",
         Some("decide") => "write `decide` and one expression, such as `decide median(vector)`",
         Some("const") => "write `const NAME = value`",
@@ -249,7 +256,8 @@ fn form(expected: &[&str], before: &[Token]) -> &'static str {
         Some("extern") => "write `extern type Name`",
         _ => {
             "an item starts with `validity`, `system`, `model`, `quorum`, `faults`, `keyed`, \
-             `input`, `output`, `rule`, `decide`, `const`, `def`, `type`, `enum`, `record` or `extern`"
+             `input`, `output`, `assume`, `rule`, `decide`, `const`, `def`, `type`, `enum`, \
+             `record` or `extern`"
         }
     }
 }

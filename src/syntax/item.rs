@@ -1,6 +1,6 @@
 //! Builds items and types.
 
-use super::ast::{Definition, ItemKind, Name, Type, TypeBody, TypeKind};
+use super::ast::{Condition, Definition, ItemKind, Name, Type, TypeBody, TypeKind};
 use super::builder::{Builder, Built, Pair, Parts};
 use super::expected::TYPES;
 use super::grammar::Rule;
@@ -17,8 +17,12 @@ impl Builder {
             parts.required();
         }
         match rule {
-            Rule::input => return Ok(ItemKind::Input(self.ty(parts.required())?)),
-            Rule::output => return Ok(ItemKind::Output(self.ty(parts.required())?)),
+            Rule::input | Rule::output => {
+                let side = if rule == Rule::input { ItemKind::Input } else { ItemKind::Output };
+                let ty = self.ty(parts.required())?;
+                return Ok(side(ty, parts.next().map(|it| self.condition(it)).transpose()?));
+            }
+            Rule::assume => return Ok(ItemKind::Assume(self.expression(parts.required())?)),
             Rule::decide => return Ok(ItemKind::Decide(self.expression(parts.required())?)),
             Rule::quorum => return Ok(ItemKind::Quorum(self.expression(parts.required())?)),
             Rule::faults => return Ok(ItemKind::FaultsByStake),
@@ -59,6 +63,12 @@ impl Builder {
             _ => TypeBody::Extern,
         };
         Ok(ItemKind::Type { name, body })
+    }
+
+    fn condition(&mut self, pair: Pair) -> Built<Condition> {
+        let mut parts = Parts::of(pair);
+        let name = self.name(&parts.required())?;
+        Ok(Condition { name, body: self.expression(parts.required())? })
     }
 
     /// Parameters or fields.

@@ -8,7 +8,8 @@ pub const ITEM_KEYWORDS: [&str; 12] = [
 ];
 
 /// Items whose first word is no keyword, since a spec may use it as a name.
-pub const SETTINGS: [&str; 4] = ["quorum", "faults by stake", "keyed by", "model synchronous"];
+pub const SETTINGS: [&str; 5] =
+    ["assume", "quorum", "faults by stake", "keyed by", "model synchronous"];
 
 pub const EXPRESSION_KEYWORDS: [&str; 16] = [
     "forall", "exists", "let", "if", "then", "else", "match", "for", "in", "iff", "implies", "or",

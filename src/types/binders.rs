@@ -29,7 +29,6 @@ impl<'a> Checker<'a> {
         }
         let value = self.expr(value, None);
         let (var, local) = self.declare(name, value.clone().map(|value| value.ty));
-        self.note_scalar(&var, &value);
         let body = self.with_local(name, local, |this| this.expr(body, hint))?;
         let ty = body.ty.clone();
         Ok(node(Kind::Let { var, value: value?, body }, ty, span))
@@ -70,7 +69,7 @@ impl<'a> Checker<'a> {
     }
 
     fn require_rule(&mut self, span: Span) -> Outcome<()> {
-        if matches!(self.scope.place, Place::Rule | Place::Unused) {
+        if matches!(self.scope.place, Place::Rule | Place::Assumption | Place::Unused) {
             return Ok(());
         }
         let message = "only a rule can range over a type";

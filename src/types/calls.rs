@@ -49,6 +49,7 @@ impl<'a> Checker<'a> {
                     self.expand(own, function, Some(arguments), span, hint)
                 }
                 (_, "floor", [number, digits]) => self.floor(number, digits, span),
+                (_, "sqrt", [number]) => Ok(Expr { span, ..self.number(number)?.sqrt() }),
                 (_, "clamp", [value, low, high]) => self.clamp([value, low, high], span, hint),
                 (_, "ranks", [bag, first, last]) => self.ranks(bag, [first, last], span, hint),
                 (_, "union", [first, second]) => self.union([first, second], span, hint),

@@ -20,7 +20,10 @@ pub type Outcome<T> = Result<T, Reported>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Place {
     Rule,
+    Assumption,
     Decide,
+    /// After `where`.
+    Condition,
     /// An end of a range.
     Bound,
     Quorum,
@@ -58,7 +61,7 @@ impl Scope<'_> {
     pub fn new(place: Place) -> Self {
         Self {
             place,
-            constant: matches!(place, Place::Bound | Place::Quorum),
+            constant: matches!(place, Place::Bound | Place::Quorum | Place::Condition),
             locals: Vec::new(),
             entry: None,
         }
@@ -72,6 +75,8 @@ pub struct Checker<'a> {
     /// `None` while the input type itself is being worked out.
     pub input: Option<Outcome<Type>>,
     pub output: Outcome<Type>,
+    /// `None` in a spec without `keyed by`.
+    pub key: Option<Outcome<Type>>,
     pub is_by_stake: bool,
     pub scope: Scope<'a>,
     /// The declared types that have been looked at. `None` is one in progress.
@@ -82,8 +87,6 @@ pub struct Checker<'a> {
     pub definitions: Vec<ir::Definition>,
     pub recursive: HashSet<&'a str>,
     pub evidence: HashMap<&'a str, Evidence>,
-    /// The variables that are bound to something built from constants and sizes.
-    pub scalars: HashSet<u32>,
     /// By the span of each name that was resolved.
     pub mentions: HashMap<Span, Mention>,
     pub depth: usize,
@@ -108,6 +111,7 @@ impl<'a> Checker<'a> {
             diagnostics,
             input: None,
             output: Err(Reported),
+            key: None,
             is_by_stake: false,
             scope: Scope::new(Place::Unused),
             types: HashMap::new(),
@@ -116,7 +120,6 @@ impl<'a> Checker<'a> {
             definitions: Vec::new(),
             recursive: HashSet::new(),
             evidence: HashMap::new(),
-            scalars: HashSet::new(),
             mentions: HashMap::new(),
             depth: 0,
             nodes: 0,

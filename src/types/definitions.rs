@@ -1,6 +1,6 @@
 //! Expands `const` and `def` at the place of use.
 
-use super::checker::{Checker, Local, Outcome, Place, Reported, Scope, all, node};
+use super::checker::{Checker, Outcome, Place, Reported, Scope, all, node};
 use super::resolve::Usage;
 use crate::diagnostic::{Diagnostic, codes};
 use crate::ir::{self, Expr, Kind, Span, Type};
@@ -32,7 +32,6 @@ impl<'a> Checker<'a> {
                 let value = this.expect_if_known(argument, &ty);
                 let (var, local) = this.declare(name, value.clone().map(|value| value.ty));
                 locals.push((name, local));
-                this.note_scalar(&var, &value);
                 Ok((var, value?))
             }));
             let scope = Scope {
@@ -68,10 +67,7 @@ impl<'a> Checker<'a> {
         let mut scope = Scope { constant: definition.constant, ..Scope::new(Place::Unused) };
         for (name, ty) in definition.parameters.iter().flatten() {
             let ty = self.ty(ty, Usage::Any);
-            let (var, local): (_, Local) = self.declare(name, ty);
-            // Some use might pass a constant.
-            self.scalars.insert(var.id);
-            scope.locals.push((name, local));
+            scope.locals.push((name, self.declare(name, ty).1));
         }
         let _ = self.body(definition, &definition.name, scope, None);
     }

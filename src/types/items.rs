@@ -4,7 +4,8 @@ use super::checker::{Checker, Outcome, Place, Reported, Scope, all};
 use super::declarations::duplicates;
 use super::resolve::Usage;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Expr, Network, Rule, Span, Spec, Type};
+use crate::ir::{Assumption, BinaryOp, Condition, Expr, Network, Rule, Span, Spec, Type};
+use crate::print;
 use crate::syntax::ast::{self, Item, ItemKind, Literal, Name};
 use crate::syntax::words;
 use crate::value::{Size, SizeError, Value};
@@ -19,25 +20,42 @@ impl<'a> Checker<'a> {
             }
             _ => Ok(None),
         };
-        let input = match self.single("input") {
-            Some(Item { kind: ItemKind::Input(ty), .. }) => self.ty(ty, Usage::Data),
-            _ => Err(self.missing("input", "add the type of the proposals, as in `input u64`")),
+        let sides = ["input", "output"].map(|keyword| match &self.single(keyword)?.kind {
+            ItemKind::Input(ty, condition) | ItemKind::Output(ty, condition) => {
+                Some((ty, condition.as_ref()))
+            }
+            _ => None,
+        });
+        let input = match sides[0] {
+            Some((ty, _)) => self.ty(ty, Usage::Data),
+            None => Err(self.missing("input", "add the type of the proposals, as in `input u64`")),
         };
         self.input = Some(input.clone());
-        self.output = match self.single("output") {
-            Some(Item { kind: ItemKind::Output(ty), .. }) => self
+        self.output = match sides[1] {
+            Some((ty, _)) => self
                 .ty(ty, Usage::Output)
                 .and_then(|output| self.refuse_vector_output(output, ty.span)),
-            _ if self.may_be_unparsed("output") => Err(Reported),
-            _ => input.clone(),
+            None if self.may_be_unparsed("output") => Err(Reported),
+            None => input.clone(),
         };
-        let key = match self.single("keyed by") {
-            Some(Item { kind: ItemKind::KeyedBy(ty), span, .. }) => self.key(ty, *span).map(Some),
-            _ => Ok(None),
+        let input_condition = self.condition(sides[0].and_then(|it| it.1), input.clone());
+        let output_condition = match sides[1] {
+            Some((_, condition)) => self.condition(condition, self.output.clone()),
+            None => input_condition.clone(),
         };
+        self.key = match self.single("keyed by") {
+            Some(Item { kind: ItemKind::KeyedBy(ty), span, .. }) => Some(self.key(ty, *span)),
+            _ => self.file.unparsed.iter().any(|word| word == "keyed").then_some(Err(Reported)),
+        };
+        let assumptions = all(self.file.items.iter().filter_map(|item| {
+            let ItemKind::Assume(written) = &item.kind else { return None };
+            let body = self.root(written, Place::Assumption, Ok(Type::Bool));
+            Some(body.map(|body| Assumption { text: print::written(written, None), body }))
+        }));
         let rules = all(self.file.items.iter().filter_map(|item| {
             let ItemKind::Rule { name, body } = &item.kind else { return None };
             let body = self.root(body, Place::Rule, Ok(Type::Bool));
+            let body = body.and_then(|body| self.assuming(assumptions.as_ref().ok(), body));
             let (name, doc) = (name.text.clone(), item.doc.clone());
             Some(body.map(|body| Rule { name, doc, span: item.span, body }))
         }));
@@ -65,9 +83,12 @@ impl<'a> Checker<'a> {
             network: network?,
             quorum: quorum?,
             is_by_stake: self.is_by_stake,
-            key: key?,
+            key: self.key.clone().transpose()?,
             input: input?,
             output: self.output.clone()?,
+            input_condition: input_condition?,
+            output_condition: output_condition?,
+            assumptions: assumptions?,
             rules: rules?,
             decide: decide?,
             declared: self.declarations.names().into(),
@@ -90,8 +111,38 @@ impl<'a> Checker<'a> {
         }
     }
 
+    fn condition(
+        &mut self,
+        written: Option<&'a ast::Condition>,
+        ty: Outcome<Type>,
+    ) -> Outcome<Option<Condition>> {
+        let Some(ast::Condition { name, body }) = written else { return Ok(None) };
+        let (var, local) = self.declare(name, ty);
+        let scope = Scope { locals: vec![(name, local)], ..Scope::new(Place::Condition) };
+        Ok(Some(Condition { var, body: self.root_in(scope, body, Ok(Type::Bool))? }))
+    }
+
+    /// That the assumptions imply the rule. Each guards those after it.
+    fn assuming(&mut self, assumptions: Option<&Vec<Assumption>>, mut rule: Expr) -> Outcome<Expr> {
+        for Assumption { body, .. } in assumptions.into_iter().flatten().rev() {
+            self.spend(body.descendants().count(), body.span)?;
+            rule = Expr { span: rule.span, ..body.clone().binary(BinaryOp::Implies, rule) };
+            self.measure(&rule)?;
+        }
+        Ok(rule)
+    }
+
     fn root(&mut self, body: &'a ast::Expr, place: Place, ty: Outcome<Type>) -> Outcome<Expr> {
-        let body = self.within(Scope::new(place), |this| this.expect_if_known(body, &ty))?;
+        self.root_in(Scope::new(place), body, ty)
+    }
+
+    fn root_in(
+        &mut self,
+        scope: Scope<'a>,
+        body: &'a ast::Expr,
+        ty: Outcome<Type>,
+    ) -> Outcome<Expr> {
+        let body = self.within(scope, |this| this.expect_if_known(body, &ty))?;
         self.measure(&body)?;
         self.refuse_identities(&body)?;
         Ok(body)

@@ -4,7 +4,7 @@ use super::checker::{Checker, Local, Outcome, Place, Reported, node};
 use super::declarations::Variant;
 use super::unify::describe;
 use crate::diagnostic::{Advice, Diagnostic, codes};
-use crate::ir::{Expr, Kind, Span, Type};
+use crate::ir::{Expr, Given, Kind, Span, Type};
 use crate::syntax::ast::{Name, Path};
 use crate::syntax::builtin;
 use crate::syntax::words;
@@ -68,13 +68,14 @@ impl<'a> Checker<'a> {
             (Some(wanted), _) => wanted,
             _ if builtin::is_builtin_value(&name.text) => return self.builtin_value(name, hint),
             (None, [only]) => only,
-            (None, [])
-                if name.text == builtin::PREVIOUS.name
-                    && !self.file.unparsed.contains(&name.text) =>
-            {
-                return self.previous(name);
+            (None, []) => {
+                return match Given::named(&name.text) {
+                    Some(given) if !self.file.unparsed.contains(&name.text) => {
+                        self.given(given, name)
+                    }
+                    _ => Err(self.unknown_value(name, hint)),
+                };
             }
-            (None, []) => return Err(self.unknown_value(name, hint)),
             (None, several) => {
                 let paths = several.iter().map(|it| format!("{}::{}", it.owner.text, name.text));
                 let message = format!("several enums have a variant `{}`", name.text);
@@ -152,18 +153,23 @@ impl<'a> Checker<'a> {
         Ok(node(kind, ty, span))
     }
 
-    fn previous(&mut self, name: &Name) -> Outcome<Expr> {
+    fn given(&mut self, given: Given, name: &Name) -> Outcome<Expr> {
         // Rules and `decide` both have it, so only a constant place is wrong.
         self.require_place(name, self.scope.place)?;
-        let output = self.output.clone()?;
-        if output == Type::Vector {
+        let (output, key) = (self.output.clone()?, self.key.clone().transpose()?);
+        if given == Given::Previous && output == Type::Vector {
             let message = "there is no `previous`, because the output is a `Vector`";
             let help = "an option cannot hold a `Vector`: decide a value computed from it";
             return Err(self.error(&codes::NOT_A_VALUE, name.span, message, help));
         }
-        let previous = Expr { span: name.span, ..Expr::previous(&output) };
-        self.mention(name, None, Some(&previous.ty));
-        Ok(previous)
+        if given == Given::Key && key.is_none() {
+            let message = "there is no `key`, because the spec has no `keyed by`";
+            let help = "add the type of the keys, as in `keyed by Text`";
+            return Err(self.error(&codes::INVALID_KEYS, name.span, message, help));
+        }
+        let ty = given.ty(&output, key.as_ref());
+        self.mention(name, None, Some(&ty));
+        Ok(node(given.kind(), ty, name.span))
     }
 
     /// Where nothing says what a `None` might have held, as in `None == None`, any type serves.
@@ -188,6 +194,11 @@ impl<'a> Checker<'a> {
                 format!("a quorum cannot depend on `{word}`"),
                 "it is built from constants, `n` and `t`",
             ),
+            Place::Condition => (
+                format!("a `where` cannot depend on `{word}`"),
+                "it reads its own variable, constants, `n` and `t`; to speak of more, write a \
+                 `rule` or an `assume`",
+            ),
             _ if self.scope.constant => {
                 (format!("a `const` cannot depend on `{word}`"), "write `def` in place of `const`")
             }
@@ -195,7 +206,11 @@ impl<'a> Checker<'a> {
                 format!("`decide` cannot see `{word}`"),
                 "no process knows who is correct: `decide` has only `vector`, and `vector[p]`",
             ),
-            Place::Rule if home == Place::Decide => (
+            Place::Assumption if word == "decision" => (
+                "an assumption cannot see `decision`".to_owned(),
+                "it is a condition on the configuration: put conditions on the decision in a `rule`",
+            ),
+            Place::Rule | Place::Assumption if home == Place::Decide => (
                 format!("a rule cannot see `{word}`"),
                 "rules speak of the correct processes: use `proposals`, or `proposal(p)`",
             ),
@@ -228,11 +243,8 @@ impl<'a> Checker<'a> {
         let locals = self.scope.locals.iter().map(|(binder, _)| &*binder.text);
         let declared =
             self.declarations.definitions.keys().chain(self.declarations.variants.keys());
-        let builtins = builtin::VALUES.iter().map(|value| value.name).chain([
-            "true",
-            "false",
-            builtin::PREVIOUS.name,
-        ]);
+        let builtins = builtin::VALUES.iter().chain(&builtin::GIVEN).map(|value| value.name);
+        let builtins = builtins.chain(["true", "false"]);
         let process = builtin::process_number(&upper).map(|_| &*upper);
         let usual = match text {
             "null" | "nil" => Some("None"),

@@ -4,11 +4,9 @@ use super::checker::{Checker, Evidence, Outcome, Place, node};
 use super::fractions::lost_fraction;
 use super::unify::describe;
 use crate::diagnostic::{Diagnostic, codes};
-use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Span, Type, UnaryOp, Var};
+use crate::ir::{BinaryOp, Comparison, Expr, Kind, Span, Type, UnaryOp};
 use crate::syntax::ast::{self, Name};
 use crate::value::Value;
-
-const SCALARS: &str = "constants, `n`, `t`, `size(…)` and `count(…)`";
 
 impl<'a> Checker<'a> {
     pub fn unary(
@@ -42,19 +40,7 @@ impl<'a> Checker<'a> {
         let is_logic =
             matches!(operator, BinaryOp::And | BinaryOp::Or | BinaryOp::Implies | BinaryOp::Iff);
         let (left, right) = (self.operand(left, is_logic), self.operand(right, is_logic));
-        let right = right?;
-        if matches!(operator, BinaryOp::Divide | BinaryOp::Remainder) && !self.is_scalar(&right) {
-            let message = "this divisor depends on a proposal or on a decision";
-            let help = format!("build a divisor only from {SCALARS}");
-            let error = Diagnostic::new(&codes::NONLINEAR, right.span, message, help);
-            return Err(self.report_here(error));
-        }
-        let left = left?;
-        if operator == BinaryOp::Multiply && !self.is_scalar(&right) && !self.is_scalar(&left) {
-            let message = "neither factor of this product is a constant or a size";
-            let help = format!("build one factor only from {SCALARS}");
-            return Err(self.report_here(Diagnostic::new(&codes::NONLINEAR, span, message, help)));
-        }
+        let (left, right) = (left?, right?);
         if operator == BinaryOp::Divide
             && let Some(warning) = lost_fraction(&left, &right, span)
         {
@@ -66,31 +52,6 @@ impl<'a> Checker<'a> {
 
     fn operand(&mut self, written: &'a ast::Expr, is_logic: bool) -> Outcome<Expr> {
         if is_logic { self.expect(written, &Type::Bool) } else { self.number(written) }
-    }
-
-    /// Whether `expr` is built only from constants, `n`, `t`, `size` and `count`.
-    fn is_scalar(&self, expr: &Expr) -> bool {
-        match &*expr.kind {
-            Kind::Aggregate(Aggregate::Size, _) | Kind::Count { .. } => true,
-            Kind::Var(var) => self.scalars.contains(&var.id),
-            // The value matters only through the uses of its variable.
-            Kind::Let { body, .. } => self.is_scalar(body),
-            Kind::Decision
-            | Kind::Previous
-            | Kind::Correct
-            | Kind::Proposals
-            | Kind::Proposal(_)
-            | Kind::InPool(_)
-            | Kind::Vector => false,
-            _ => expr.children().into_iter().all(|child| self.is_scalar(child)),
-        }
-    }
-
-    /// Records that `var` stands for `value`, or for a part of it.
-    pub fn note_scalar(&mut self, var: &Var, value: &Outcome<Expr>) {
-        if value.as_ref().is_ok_and(|value| self.is_scalar(value)) {
-            self.scalars.insert(var.id);
-        }
     }
 
     pub fn compare(

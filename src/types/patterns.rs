@@ -29,11 +29,6 @@ impl<'a> Checker<'a> {
         let ty = scrutinee.clone().map(|scrutinee| scrutinee.ty);
         let (patterns, bindings): (Vec<_>, Vec<_>) =
             arms.iter().map(|(pattern, _)| self.pattern(pattern, &ty)).unzip();
-        for (_, local) in bindings.iter().flatten() {
-            if let Local::Variable(var, _) = local {
-                self.note_scalar(var, &scrutinee);
-            }
-        }
         let patterns = all(patterns).and_then(|patterns| {
             self.cover(&ty?, &patterns, arms, head)?;
             Ok(patterns)

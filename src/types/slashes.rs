@@ -12,6 +12,8 @@ use crate::syntax::tokens::{Token, TokenKind, tokenize};
 
 /// Each trial checks the whole spec.
 const MAX_TRIALS: usize = 32;
+/// Alone in a comment, these are likelier to be a label than a divisor.
+const LABELS: [&str; 3] = ["decision", "key", "now"];
 
 /// `errors` are those of `source`, and `errors_of` finds those of another text.
 pub fn commented_divisions(
@@ -50,6 +52,7 @@ fn suspects(tokens: &[Token]) -> Vec<Span> {
         let body = tokenize(&comment.text[2..]);
         body.first().is_some_and(|first| first.kind != TokenKind::Comment && first.text != "/")
             && body.iter().all(is_known)
+            && !matches!(&body[..], [only] if LABELS.contains(&only.text))
     };
     let after_operands =
         tokens.windows(2).filter(|pair| ends_operand(&pair[0])).map(|pair| pair[1]);

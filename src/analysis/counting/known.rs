@@ -8,7 +8,7 @@ use crate::eval::Situation;
 
 pub fn world_of(context: Context<'_>, situation: &Situation<'_>) -> Result<World, GaveUp> {
     if situation.slots.is_empty() {
-        return Ok(World { previous: context.previous_of(situation.slots)?, ..World::empty() });
+        return Ok(World { given: context.givens_of(situation.slots.known())?, ..World::empty() });
     }
     let names = context.survey.names.clone().map_or_else(|| context.everyone(), Ok)?;
     World::of(&context, situation, &names)

@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
             low = low.into_iter().chain(from.map(|from| from - *first)).reduce(Term::greatest);
             high = high.into_iter().chain(to.map(|to| to - *first)).reduce(Term::least);
         }
-        let fits = self.context.member(&run.first, &self.context.spec.input)?
+        let fits = self.context.is_input(&run.first)?
             & high.map_or(true.into(), |high| length.at_most(high + 1));
         (self.cells, self.bounds, self.run) = (Vec::new(), vec![(low, high)], Some(run));
         Ok((self, fits))

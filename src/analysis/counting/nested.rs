@@ -188,8 +188,7 @@ impl Lowering<'_> {
                 point.extend(fixed);
                 // If any member passes, let the other leaves be those of a value that does.
                 let value: Vec<_> = point.values().copied().collect();
-                let member =
-                    self.context.member(&value, &self.context.spec.input).unwrap_or(true.into());
+                let member = self.context.is_input(&value).unwrap_or(true.into());
                 self.lemmas.push(passing.implies(self.probe.assign(test, &value) & member));
                 self.nesting.points.push(point);
             }

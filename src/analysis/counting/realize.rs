@@ -64,7 +64,7 @@ impl Lowering<'_> {
     fn some_input(&self) -> Result<(Vec<Term>, Term), GaveUp> {
         let input = &self.context.spec.input;
         let value = self.context.unknown(input);
-        let member = self.context.member(&value, input)?;
+        let member = self.context.is_input(&value)?;
         Ok((value, member))
     }
 
@@ -73,7 +73,7 @@ impl Lowering<'_> {
         let value = self.context.unknown(input);
         let concrete = |test: Term| probe.assign(model.ground(test), &value);
         let tests: Vec<_> = self.sets.iter().map(|set| concrete(set.test)).collect();
-        let member = concrete(self.context.member(&probe.leaves(value.len()), input)?);
+        let member = concrete(self.context.is_input(&probe.leaves(value.len()))?);
         let mut solver = Solver::with(member, self.context.budget)?;
         let mut regions = Vec::new();
         let small = [solver.all_within(SMALL_VALUE.into())];

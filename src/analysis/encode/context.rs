@@ -4,8 +4,8 @@ use super::wide::settle_wide_quantifier;
 use super::{Encoder, Survey, World};
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::setting::{Sizes, System};
-use crate::eval::{self, Interpreter, Slots};
-use crate::ir::{Spec, Type};
+use crate::eval::{self, Allowed, Interpreter};
+use crate::ir::{Side, Spec, Type};
 use crate::value::{Domain, Size};
 
 #[derive(Clone, Copy)]
@@ -55,10 +55,15 @@ impl<'a> Context<'a> {
         Ok(eval::domain(self.spec, ty, self.size()?)?)
     }
 
+    pub fn allowed(&self, side: Side) -> Result<Allowed, GaveUp> {
+        Ok(Allowed::new(self.spec, side, self.size()?)?)
+    }
+
     pub fn system(&self) -> Result<System, GaveUp> {
-        let (size, input) = (self.size()?, self.domain(&self.spec.input)?);
-        let (lengths, output) = (eval::lengths(self.spec, size)?, self.domain(&self.spec.output)?);
-        Ok(System { setting: self.survey.setting, size, lengths, input, output })
+        let (size, input) = (self.size()?, self.allowed(Side::Input)?);
+        let (lengths, output) = (eval::lengths(self.spec, size)?, self.allowed(Side::Output)?);
+        let key = self.spec.key.as_ref().map(|key| self.domain(key)).transpose()?;
+        Ok(System { setting: self.survey.setting, size, lengths, input, output, key })
     }
 
     /// The fewest and the most entries of a vector. Of many sizes, it speaks only of those at
@@ -74,18 +79,6 @@ impl<'a> Context<'a> {
             .vector_lengths()
             .map(|length| Encoder::new(*self, &world, &[]).integer(&length));
         Ok([least?, most?])
-    }
-
-    pub fn previous_type(&self) -> Type {
-        Type::option(self.spec.output.clone())
-    }
-
-    /// The leaves of the previous decision of these slots; none where it does not matter.
-    pub fn previous_of(&self, slots: &Slots) -> Result<Vec<Term>, GaveUp> {
-        match self.survey.setting.has_previous {
-            true => self.encode_option(slots.previous(), &self.spec.output),
-            false => Ok(Vec::new()),
-        }
     }
 
     pub fn is_length(&self, entries: Term) -> Result<Term, GaveUp> {

@@ -10,7 +10,7 @@ use super::{Context, World, equal};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Term};
 use crate::ir::{
-    Aggregate, Arm, BinaryOp, Expr, Kind, Pattern, Quantifier, Range, Type, UnaryOp, Var,
+    Aggregate, Arm, BinaryOp, Expr, Given, Kind, Pattern, Quantifier, Range, Type, UnaryOp, Var,
 };
 use crate::value::{Value, power_of_ten};
 
@@ -193,7 +193,10 @@ impl<'a> Encoder<'a> {
             Kind::Literal(value) => self.literal(value, &expr.ty)?,
             Kind::N => vec![context.sizes.n],
             Kind::T => vec![context.sizes.t],
-            Kind::Previous if !self.world.previous.is_empty() => self.world.previous.clone(),
+            kind @ (Kind::Previous | Kind::Key | Kind::Now) => {
+                let leaves = Given::of(kind).and_then(|given| self.world.given.get(given));
+                leaves.ok_or_else(ill_typed)?.to_vec()
+            }
             Kind::Rescale(number) => {
                 let (scaled, from, to) =
                     (self.integer(number)?, number.ty.digits(), expr.ty.digits());
@@ -227,6 +230,11 @@ impl<'a> Encoder<'a> {
             Kind::Unary(UnaryOp::Abs, operand) => {
                 let operand = self.integer(operand)?;
                 vec![operand.at_least(0).ite(operand, -operand)]
+            }
+            Kind::Unary(UnaryOp::Sqrt, operand) => {
+                let square = self.integer(operand)?;
+                self.require(square.at_least(0));
+                vec![square.root()]
             }
             Kind::Binary(op, left, right) => self.binary(*op, left, right)?,
             Kind::Compare(first, links) => {

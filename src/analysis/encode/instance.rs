@@ -18,7 +18,7 @@ pub type Census = FxHashMap<Part, Vec<(Vec<BigInt>, usize)>>;
 #[derive(Clone, Debug)]
 pub struct Instance {
     pub size: Size,
-    /// Where the scene has no vector, it has no slots and only gives the previous decision.
+    /// Where the scene has no vector, it has no slots and only gives what every node knows.
     pub vector: Slots,
     pub scenario: Scenario,
     pub decision: Value,
@@ -49,11 +49,9 @@ impl Scene<'_> {
             true => entries.with(&self.named(&self.vector, model)),
             false => Slots::default(),
         };
-        let previous = match context.read(&self.vector.previous, &context.previous_type(), model) {
-            Value::Option(Some(previous)) => Some(*previous),
-            _ => None,
-        };
-        let [vector, proposals] = [vector, proposals].map(|slots| slots.after(previous.clone()));
+        let given = self.known.cloned();
+        let given = given.unwrap_or_else(|| context.read_givens(&self.vector.given, model));
+        let [vector, proposals] = [vector, proposals].map(|slots| slots.knowing(given.clone()));
         let mut pool: Vec<_> = known.into_keys().collect();
         if !self.configuration.pool.is_empty() {
             let starts = Slots::stretches([&vector, &proposals]).into_iter().map(|it| it.start);

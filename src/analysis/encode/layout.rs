@@ -18,7 +18,7 @@ pub enum Frame<'a> {
     /// None: it is about any configuration.
     Alone,
     AnyVector,
-    /// This one. If it has no slots, any configuration that has its previous decision.
+    /// This one. If it has no slots, any configuration in its instance.
     Known(&'a Slots),
 }
 
@@ -84,7 +84,7 @@ pub struct VectorLayout<'a> {
 pub struct Layout<'a> {
     /// The processes that keep their identity, in order.
     pub names: Vec<usize>,
-    /// Slots whose previous decision the scene has; with none, it may be any.
+    /// Slots that say what every node knows; with none, that may be anything.
     pub known: Option<&'a Slots>,
     /// `None` where the question is about a configuration alone.
     pub vector: Option<VectorLayout<'a>>,
@@ -101,7 +101,7 @@ pub fn complete_styles(context: Context<'_>) -> Vec<Style> {
     let up_to = |most, style| context.sizes.only.filter(|size| size.n() <= most).map(|_| style);
     let mut styles = Vec::new();
     if context.survey.names.is_some() {
-        let values = context.values_of(&context.spec.input, MOST_LISTED_VALUES);
+        let values = context.inputs(MOST_LISTED_VALUES);
         if values.as_ref().is_none_or(|values| values.len() > FEW_VALUES)
             || context.survey.method == Method::Counting
         {

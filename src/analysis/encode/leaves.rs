@@ -9,7 +9,7 @@ use num_traits::{ToPrimitive, Zero};
 use super::{Context, Encoder, World};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Model, Term};
-use crate::ir::Type;
+use crate::ir::{Side, Type};
 use crate::value::{Size, Value};
 
 pub fn equal(left: &[Term], right: &[Term]) -> Term {
@@ -94,11 +94,7 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn encode_option(
-        &self,
-        inner: Option<&Value>,
-        ty: &Type,
-    ) -> Result<Vec<Term>, GaveUp> {
+    fn encode_option(&self, inner: Option<&Value>, ty: &Type) -> Result<Vec<Term>, GaveUp> {
         Ok(match inner {
             Some(inner) => [vec![1.into()], self.encode(inner, ty)?].concat(),
             None => vec![0.into(); 1 + self.width(ty)],
@@ -176,8 +172,11 @@ impl Context<'_> {
                 let (slots, slot) =
                     (leaves.chunks(self.slot_width()), Type::option(self.spec.input.clone()));
                 let entries = Term::sum(slots.clone().map(|leaves| leaves[0]));
-                let members = slots.map(|leaves| self.member(leaves, &slot));
-                Term::all(members.collect::<Result<Vec<_>, _>>()?) & self.is_length(entries)?
+                let members = slots.map(|leaves| {
+                    let meets = self.meets(Side::Input, &leaves[1..])?.0;
+                    Ok(self.member(leaves, &slot)? & leaves[0].above(0).implies(meets))
+                });
+                Term::all(members.collect::<Result<Vec<_>, GaveUp>>()?) & self.is_length(entries)?
             }
             _ => {
                 let (low, high) = self.bounds(ty)?;

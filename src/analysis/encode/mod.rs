@@ -2,10 +2,12 @@
 //!
 //! A value is a row of integers, its leaves, whose order from left to right is the value's order.
 
+mod allowed;
 mod bag;
 mod breaking;
 mod context;
 mod expression;
+mod given;
 mod instance;
 mod layout;
 mod leaves;
@@ -23,6 +25,7 @@ mod world;
 
 pub use context::{Context, interpreter};
 pub use expression::Encoder;
+pub use given::Givens;
 pub use instance::{Census, Instance};
 pub use layout::{Copies, Entries, Frame, Layout, Style, anonymous_entries, complete_styles};
 pub use leaves::equal;

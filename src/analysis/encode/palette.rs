@@ -2,13 +2,14 @@
 
 use num_bigint::BigInt;
 
-use super::Context;
-use crate::analysis::logic::GaveUp;
+use super::{Context, equal};
+use crate::analysis::logic::{GaveUp, Solver, Term};
 use crate::eval::values_of;
-use crate::ir::Type;
+use crate::ir::{Side, Type};
 use crate::value::{Domain, Size, Value, power_of_ten};
 
 const PLAIN_VALUES: usize = 5;
+const TRIED_VALUES: usize = 64;
 const ROOM: usize = 1000;
 /// Stands in for the missing ends of `Int`.
 const FAR: i32 = 1000;
@@ -22,9 +23,31 @@ pub struct Palette {
 
 impl Palette {
     pub fn new(context: Context<'_>) -> Result<Self, GaveUp> {
-        Self::of(context, &context.spec.input)
+        Self::allowed(context, Side::Input)
     }
 
+    /// Of the inputs or the outputs.
+    pub fn allowed(context: Context<'_>, side: Side) -> Result<Self, GaveUp> {
+        let (ty, condition) = context.spec.side(side);
+        let Self { plain, ends: [least, greatest] } = Self::of(context, ty)?;
+        if condition.is_none() {
+            return Ok(Self { plain, ends: [least, greatest] });
+        }
+        let allowed = context.allowed(side)?;
+        let mut plain = Self::consecutive(context, &allowed, TRIED_VALUES);
+        plain.retain(|value| allowed.contains(value));
+        plain.truncate(PLAIN_VALUES);
+        if plain.len() < PLAIN_VALUES {
+            plain = more_values(context, side, plain)?;
+        }
+        let end = |end: Value, other: Option<&Value>| {
+            let end = Some(end).filter(|end| allowed.contains(end)).or(other.cloned());
+            end.ok_or_else(|| GaveUp::because("no value meets a condition"))
+        };
+        Ok(Self { ends: [end(least, plain.first())?, end(greatest, plain.last())?], plain })
+    }
+
+    /// Of a type without a condition.
     pub fn of(context: Context<'_>, ty: &Type) -> Result<Self, GaveUp> {
         let domain = context.domain(ty)?;
         let ends = [false, true].map(|high| end(context, &domain, high));
@@ -47,6 +70,26 @@ impl Palette {
         values.dedup();
         values
     }
+}
+
+/// Asks the solver for values that meet a condition, where plain ones do not.
+fn more_values(
+    context: Context<'_>,
+    side: Side,
+    mut values: Vec<Value>,
+) -> Result<Vec<Value>, GaveUp> {
+    let ty = context.spec.side(side).0;
+    let unknown = context.unknown(ty);
+    let mut solver = Solver::with(context.is_allowed(side, &unknown)?, context.budget)?;
+    let small = [solver.all_within(TRIED_VALUES.into())];
+    while values.len() < PLAIN_VALUES {
+        let known = values.iter().map(|value| Ok(equal(&unknown, &context.encode(value, ty)?)));
+        solver.assert(!Term::any(known.collect::<Result<Vec<_>, GaveUp>>()?))?;
+        let Some(model) = solver.model_preferring(&small)? else { break };
+        values.push(context.read(&unknown, ty, &model));
+    }
+    values.sort();
+    Ok(values)
 }
 
 /// A small value that grows with `index`, as far as the domain lets it.

@@ -6,7 +6,7 @@ use super::world::{Named, Source};
 use super::{Context, Encoder, World, equal};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Part, Term};
-use crate::eval::Slots;
+use crate::eval::{Known, Slots};
 use crate::ir::{Expr, Type};
 use crate::value::Value;
 
@@ -25,6 +25,8 @@ pub struct Scene<'a> {
     pub facts: Vec<Term>,
     pub(super) listed: Vec<Listed>,
     pub(super) pattern: Option<&'a Slots>,
+    /// What every node knows, unless it may be anything.
+    pub(super) known: Option<&'a Known>,
     pub(super) has_vector: bool,
 }
 
@@ -51,11 +53,12 @@ impl<'a> Scene<'a> {
             facts: vec![context.sizes.range],
             listed: Vec::new(),
             pattern: layout.vector.as_ref().and_then(|vector| vector.pattern),
+            known: layout.known.map(Slots::known),
             has_vector: layout.vector.is_some(),
         };
         let (setting, sizes) = (context.survey.setting, context.sizes);
-        if setting.has_previous {
-            scene.add_previous(layout.known)?;
+        if setting.has_given() {
+            scene.add_given()?;
         }
         for process in &layout.names {
             scene.add_named(*process, layout.keeps_apart)?;
@@ -121,16 +124,16 @@ impl<'a> Scene<'a> {
         let ty = &self.context.spec.input;
         let leaves = known
             .map_or_else(|| Ok(self.context.unknown(ty)), |value| self.context.encode(value, ty))?;
-        let member = self.context.member(&leaves, ty)?;
+        let member = self.context.is_input(&leaves)?;
         Ok((leaves, member))
     }
 
-    fn add_previous(&mut self, known: Option<&Slots>) -> Result<(), GaveUp> {
-        let (context, ty) = (self.context, self.context.previous_type());
-        let previous =
-            known.map_or_else(|| Ok(context.unknown(&ty)), |it| context.previous_of(it))?;
-        self.vector_facts.push(context.member(&previous, &ty)?);
-        (self.vector.previous, self.configuration.previous) = (previous.clone(), previous);
+    fn add_given(&mut self) -> Result<(), GaveUp> {
+        let context = self.context;
+        let given =
+            self.known.map_or_else(|| Ok(context.unknown_givens()), |it| context.givens_of(it))?;
+        self.vector_facts.push(context.may_be_given(&given)?);
+        (self.vector.given, self.configuration.given) = (given.clone(), given);
         Ok(())
     }
 
@@ -358,7 +361,7 @@ impl<'a> Scene<'a> {
     pub fn decide(&self, lambda: &Expr, world: &World) -> Result<(Vec<Term>, Term), GaveUp> {
         let (value, defined) =
             Encoder::new(self.context, world, &[]).apart(|encoder| encoder.leaves(lambda))?;
-        let member = self.context.member(&value, &self.context.spec.output)?;
+        let member = self.context.is_output(&value)?;
         Ok((value, defined & member))
     }
 
@@ -368,6 +371,6 @@ impl<'a> Scene<'a> {
     }
 
     pub fn decision_is_an_output(&self) -> Result<Term, GaveUp> {
-        self.context.member(&self.decision, &self.context.spec.output)
+        self.context.is_output(&self.decision)
     }
 }

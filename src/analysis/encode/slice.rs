@@ -7,7 +7,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::ir::{BinaryOp, Expr, Kind, Narrowing, RecordType, Rule, Spec, Type};
+use crate::ir::{BinaryOp, Expr, Kind, Narrowing, RecordType, Rule, Spec, Type, UnaryOp};
 use crate::value::Value;
 
 pub struct Slice {
@@ -89,15 +89,19 @@ fn groups(spec: &Spec) -> Option<Vec<Group>> {
     if spec.input.holds_extern() || spec.output.holds_extern() {
         return None;
     }
+    // A condition may tie any field to any other.
+    if spec.conditions().next().is_some() {
+        return None;
+    }
     let alone = |field| Group { rules: Vec::new(), fields: BTreeSet::from([field]) };
     let mut groups: Vec<_> = (0..output.fields.len()).map(alone).collect();
     for (index, rule) in spec.rules.iter().enumerate() {
         if !rule.body.reads_only_fields_of(&output.name) || builds(&rule.body, &output.name) {
             return None;
         }
-        for body in conjuncts(&rule.body) {
+        for body in parts(&rule.body, spec.assumptions.len()) {
             let mut read = [(output.clone(), BTreeSet::new())];
-            add_fields_read(body, &mut read);
+            add_fields_read(&body, &mut read);
             let is_touched = |group: &Group| !group.fields.is_disjoint(&read[0].1);
             let first = groups.iter().position(is_touched).unwrap_or(0);
             let others: Vec<_> =
@@ -107,10 +111,21 @@ fn groups(spec: &Spec) -> Option<Vec<Group>> {
                 joined.rules.extend(other.rules);
                 joined.fields.extend(other.fields);
             }
-            joined.rules.push((index, Rule { body: body.clone(), ..rule.clone() }));
+            joined.rules.push((index, Rule { body, ..rule.clone() }));
         }
     }
     Some(groups)
+}
+
+/// The conjuncts of a rule, each under the assumptions that the rule begins with.
+fn parts(body: &Expr, assumptions: usize) -> Vec<Expr> {
+    match &*body.kind {
+        Kind::Binary(BinaryOp::Implies, assumption, rest) if assumptions > 0 => {
+            let assuming = |part| assumption.clone().binary(BinaryOp::Implies, part);
+            parts(rest, assumptions - 1).into_iter().map(assuming).collect()
+        }
+        _ => conjuncts(body).into_iter().cloned().collect(),
+    }
 }
 
 /// `a and b` as two rules, where `b` needs no guard.
@@ -134,6 +149,7 @@ fn is_always_defined(expr: &Expr) -> bool {
         | Kind::Collect { filter: Some(_), .. }
         | Kind::Contents(_)
         | Kind::Ranks { .. }
+        | Kind::Unary(UnaryOp::Sqrt, _)
         | Kind::Entries(_) => false,
         Kind::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
             divisor.as_literal().is_some_and(|divisor| *divisor > Value::int(0))

@@ -49,7 +49,10 @@ impl Survey {
     pub fn new(spec: &Spec, others: &[&Expr], method: Method) -> Self {
         let rules: Vec<_> =
             spec.rules.iter().map(|rule| &rule.body).chain(others.iter().copied()).collect();
-        let literals = || rules.iter().copied().chain(&spec.decide).flat_map(Opaque::literals);
+        let literals = || {
+            let roots = rules.iter().copied().chain(&spec.decide).chain(spec.conditions());
+            roots.flat_map(Opaque::literals)
+        };
         let names: BTreeSet<_> = (literals())
             .filter_map(
                 |literal| if let Value::Process(index) = literal { Some(*index) } else { None },
@@ -101,7 +104,10 @@ impl Survey {
 
     /// Enough to run the spec through the interpreter.
     pub fn for_replay(spec: &Spec) -> Self {
-        Self { setting: Setting::of(spec.network, spec.roots()), ..Self::of_values([]) }
+        Self {
+            setting: Setting::of(spec.network, spec.roots()),
+            ..Self::of_values(spec.conditions().flat_map(Opaque::literals))
+        }
     }
 
     pub fn context<'a>(&'a self, spec: &'a Spec, sizes: Sizes, budget: Budget) -> Context<'a> {

@@ -12,10 +12,10 @@ use super::expression::Symbolic;
 use super::{Context, Encoder, Opaque, Survey, World};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Budget, Crowd, Node, Term, Work};
-use crate::analysis::setting::Sizes;
+use crate::analysis::setting::{Setting, Sizes};
 use crate::eval::{self, Datum, Stuck, WideQuantifier};
 use crate::ir::{Kind, Type};
-use crate::value::{Size, Value};
+use crate::value::Value;
 
 /// A type with no more values than this is tried value by value.
 const MOST_LISTED: usize = 32;
@@ -72,9 +72,7 @@ impl Encoder<'_> {
 impl Context<'_> {
     /// Every value of the type, if there are at most `most`, the same at all the sizes in question.
     pub fn values_of(&self, ty: &Type, most: usize) -> Option<Vec<Value>> {
-        let any_size = || Size::new(4, 1).ok().filter(|_| !ty.depends_on_size());
-        let domain = eval::domain(self.spec, ty, self.sizes.only.or_else(any_size)?).ok()?;
-        eval::values_of(&domain, most)
+        eval::values_of(&eval::domain(self.spec, ty, self.size_for(ty)?).ok()?, most)
     }
 }
 
@@ -187,9 +185,9 @@ pub fn settle_wide_quantifier(question: &WideQuantifier<'_>) -> Result<bool, Stu
         .values()
         .chain(situation.pool)
         .chain(decision)
-        .chain(situation.slots.previous());
+        .chain(situation.slots.known().values());
     let mut survey = Survey::of_values(seen.chain(bound).chain(Opaque::literals(expr)));
-    survey.setting.has_previous = expr.reads(&Kind::Previous);
+    survey.setting = Setting::of(spec.network, std::iter::once(expr));
     let context = survey.context(spec, Sizes::just(size), Budget::of(Work::UNLIMITED));
     let settle = |names: &[usize]| {
         let world = World::of(&context, situation, names)?;

@@ -1,6 +1,6 @@
 //! A configuration or a vector whose values and numbers may be unknown.
 
-use super::{Context, Encoder};
+use super::{Context, Encoder, Givens};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Crowd, Term};
 use crate::eval::{Copies, Situation};
@@ -30,8 +30,7 @@ pub struct World {
     /// How many processes are present, named ones included.
     pub size: Term,
     pub pool: Vec<Source>,
-    /// Empty where the previous decision does not matter.
-    pub previous: Vec<Term>,
+    pub given: Givens,
     /// A copy for each member that is present, where the layout says how the stake is divided.
     pub members: Option<Vec<Source>>,
 }
@@ -53,8 +52,8 @@ impl Source {
 impl World {
     /// For expressions that read only `n` and `t`.
     pub fn empty() -> Self {
-        let (named, anonymous, pool, previous) = Default::default();
-        Self { named, anonymous, size: 0.into(), pool, previous, members: None }
+        let (named, anonymous, pool, given) = Default::default();
+        Self { named, anonymous, size: 0.into(), pool, given, members: None }
     }
 
     /// A known configuration, in which the processes in `names` keep their identity.
@@ -79,9 +78,9 @@ impl World {
             .collect::<Result<_, GaveUp>>()?;
         let pool =
             situation.pool.iter().map(|value| source(value, 1)).collect::<Result<_, GaveUp>>()?;
-        let (size, previous) =
-            (situation.entries().size().into(), context.previous_of(situation.slots)?);
-        Ok(Self { named, anonymous, size, pool, previous, members: None })
+        let (size, given) =
+            (situation.entries().size().into(), context.givens_of(situation.slots.known())?);
+        Ok(Self { named, anonymous, size, pool, given, members: None })
     }
 
     /// That the spec is keyed, and neither this world nor its previous decision has the key.
@@ -111,7 +110,7 @@ impl World {
     pub fn unknowns(&self) -> Vec<Term> {
         let terms = self.listed_values().flat_map(|(present, value)| [&[present], value].concat());
         let mut unknowns: Vec<_> =
-            terms.chain(self.previous.clone()).flat_map(Term::unknowns).collect();
+            terms.chain(self.given.leaves()).flat_map(Term::unknowns).collect();
         unknowns.sort();
         unknowns.dedup();
         unknowns

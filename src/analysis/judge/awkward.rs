@@ -6,7 +6,8 @@ use num_bigint::BigInt;
 use super::{Refutation, failure};
 use crate::analysis::encode::{Context, Opaque};
 use crate::analysis::logic::{GaveUp, Work};
-use crate::ir::Expr;
+use crate::eval::{Allowed, Known};
+use crate::ir::{Expr, Given};
 use crate::value::{Domain, Value};
 
 const MOST_VALUES: usize = 12;
@@ -22,10 +23,27 @@ pub fn refutation(
     let system = context.system()?;
     let roots = std::iter::once(lambda).chain(context.spec.rules.iter().map(|rule| &rule.body));
     let literals: Vec<_> = roots.flat_map(Opaque::literals).collect();
-    let values = awkward_values(&system.input, &literals);
-    let mut earlier = awkward_values(&system.output, &literals);
-    earlier.retain(|_| system.setting.has_previous);
-    let mut previous = earlier.into_iter().map(Some).chain([None]).cycle();
+    let awkward = |allowed: &Allowed| {
+        Vec::from_iter(
+            awkward_values(allowed, &literals).into_iter().filter(|it| allowed.contains(it)),
+        )
+    };
+    let values = awkward(&system.input);
+    let mut given = Vec::new();
+    for read in system.setting.given() {
+        let values = match read {
+            Given::Previous => {
+                let earlier = awkward(&system.output).into_iter().map(Value::some);
+                earlier.chain([Value::Option(None)]).collect()
+            }
+            _ => awkward_values(&context.domain(&context.spec.given(read).ty)?, &literals),
+        };
+        given.push((read, values.into_iter().cycle()));
+    }
+    let mut next_known = || {
+        let values = given.iter_mut().filter_map(|(read, values)| Some((*read, values.next()?)));
+        values.fold(Known::default(), |known, (read, value)| known.with(read, value))
+    };
     let (Some(least), Some(greatest)) = (values.iter().min(), values.iter().max()) else {
         return Ok(None);
     };
@@ -34,7 +52,7 @@ pub fn refutation(
     let lengths = system.telling_lengths();
     for (mixture, length) in mixtures.flat_map(|it| lengths.iter().map(move |length| (it, *length)))
     {
-        let vector = system.balanced(mixture, length).after(previous.next().flatten());
+        let vector = system.balanced(mixture, length).knowing(next_known());
         let mut scenarios = system.far_from(&vector, &ends);
         scenarios.truncate(SCENARIOS_A_VECTOR);
         let vector = if has_vector { vector } else { vector.blank() };

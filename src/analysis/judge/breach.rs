@@ -39,8 +39,9 @@ pub(super) fn record_breach(
         .values()
         .chain(&scenario.pool)
         .chain([decision])
-        .chain(scenario.proposals.previous());
-    let opaque = Opaque::new(seen.chain(Opaque::literals(rule)));
+        .chain(scenario.proposals.known().values());
+    let opaque =
+        Opaque::new(seen.chain(whole.spec.conditions().chain([rule]).flat_map(Opaque::literals)));
     let survey = Survey { opaque, ..Survey::new(whole.spec, &[], sitting.options.method) };
     let context = Context { survey: &survey, ..whole };
     let unknown = context.unknown(output);

@@ -2,10 +2,10 @@
 
 use super::hearing::undefined_flaw;
 use super::{Flaw, Judge, Proof, Sitting, find, rejects, undefined_rule};
-use crate::analysis::encode::{Context, Frame, Instance, Scene, Survey, meaningful_sizes};
-use crate::analysis::logic::{Budget, GaveUp};
+use crate::analysis::encode::{Context, Frame, Instance, Opaque, Scene, Survey, meaningful_sizes};
+use crate::analysis::logic::{Budget, GaveUp, Solver};
 use crate::analysis::setting::{Scenario, Sizes};
-use crate::ir::{Spec, Type};
+use crate::ir::{Given, Side, Spec, Type};
 use crate::value::{Size, Value};
 
 /// A property is stronger than another if it admits nothing that the other rejects.
@@ -61,6 +61,27 @@ fn same_values(context: &Context<'_>, first: &Type, second: &Type) -> Result<boo
     })
 }
 
+fn same_keys(context: &Context<'_>, [first, second]: &[Spec; 2]) -> Result<bool, GaveUp> {
+    let both = first.key.as_ref().zip(second.key.as_ref());
+    both.map_or(Ok(false), |(first, second)| same_values(context, first, second))
+}
+
+/// Whether the same values meet each `where` of both, whose types are otherwise the same.
+fn same_conditions(first: Context<'_>, second: Context<'_>) -> Result<bool, GaveUp> {
+    for side in Side::BOTH {
+        let ty = first.spec.side(side).0;
+        let value = first.unknown(ty);
+        let differ = !first.meets(side, &value)?.0.iff(second.meets(side, &value)?.0);
+        if differ.as_truth() != Some(false)
+            && Solver::solve(differ & first.member(&value, ty)? & first.sizes.range, first.budget)?
+                .is_some()
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 impl Judge {
     /// At one size, or with `None` at every size at which neither spec has an error.
     pub fn compare(
@@ -83,17 +104,24 @@ fn compare(
     size: Option<Size>,
 ) -> Result<Comparison, CompareError> {
     let (sizes, budget) = (size.map_or_else(Sizes::all, Sizes::just), sitting.budget);
-    let bare = Survey::of_values([]);
+    let bare =
+        Survey::of_values(specs.iter().flat_map(Spec::conditions).flat_map(Opaque::literals));
     let [first, second] = specs.each_ref().map(|spec| bare.context(spec, sizes, budget));
     if !(same_values(&first, &specs[0].input, &specs[1].input)?
         && same_values(&first, &specs[0].output, &specs[1].output)?
+        && (specs.iter().all(|spec| !spec.reads(Given::Key)) || same_keys(&first, specs)?)
         && (specs[0].output != Type::Vector || first.lengths()? == second.lengths()?))
     {
         return Err(CompareError::Types);
     }
     let sizes = sizes.within(meaningful_sizes(first)? & meaningful_sizes(second)?);
+    if !same_conditions(Context { sizes, ..first }, Context { sizes, ..second })? {
+        return Err(CompareError::Types);
+    }
     let others: Vec<_> = specs[1].rules.iter().map(|rule| &rule.body).collect();
     let survey = Survey::new(&specs[0], &others, sitting.options.method);
+    let literals = specs.iter().flat_map(Spec::roots).flat_map(Opaque::literals);
+    let survey = Survey { opaque: Opaque::new(literals), ..survey };
     let [first, second] = specs.each_ref().map(|spec| survey.context(spec, sizes, budget));
     for (context, second) in [(first, false), (second, true)] {
         if let Some((rule, instance)) = undefined_rule(context, &mut sitting.proof)? {
@@ -122,7 +150,7 @@ fn admitted_only_by(
         let confirm = |Instance { size, scenario, decision, .. }: &Instance| {
             let (here, interpreter) = (context.at(*size), other.at(*size).interpreter()?);
             Ok(here.system()?.is_possible(None, scenario)
-                && here.domain(&here.spec.output)?.contains(decision)
+                && here.allowed(Side::Output)?.contains(decision)
                 && !rejects(here, scenario, decision)?
                 && !interpreter.holds(&rule.body, &scenario.situation(), decision)?)
         };

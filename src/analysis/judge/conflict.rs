@@ -42,7 +42,7 @@ pub fn confirm(context: Context<'_>, conflict: &Conflict, proof: &mut Proof) -> 
     }
     let decisions = match known.is_empty() && lacks_key(context, &known)? {
         true => vec![Value::Option(None)],
-        false => context.values_of(output, SMALL_OUTPUT).unwrap_or_default(),
+        false => context.outputs(SMALL_OUTPUT).unwrap_or_default(),
     };
     for decision in decisions {
         let mut verdicts = conflict.similar.iter().map(|row| rejects(context, row, &decision));

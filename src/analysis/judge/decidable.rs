@@ -9,7 +9,7 @@ use crate::analysis::encode::{
 use crate::analysis::logic::{GaveUp, Solver, Term};
 use crate::analysis::setting::Scenario;
 use crate::eval::{Slots, Stuck};
-use crate::ir::{Expr, Type};
+use crate::ir::{Expr, Side, Type};
 use crate::value::Value;
 
 const MOST_TRIED: usize = 1024;
@@ -31,14 +31,14 @@ pub fn some_decision(
 ) -> Result<Option<Value>, GaveUp> {
     let output = &context.spec.output;
     let unknown = context.unknown(output);
-    let formula = context.member(&unknown, output)? & admitted(context, scenario, &unknown)?;
+    let formula = context.is_output(&unknown)? & admitted(context, scenario, &unknown)?;
     if let Some(model) = Solver::solve(formula, context.budget)? {
         return Ok(Some(context.read(&unknown, output, &model)));
     }
     let mut likely = Palette::new(context)?.all();
     likely.retain(|_| output.is_like(&context.spec.input));
-    let domain = context.domain(output)?;
-    for decision in context.values_of(output, MOST_TRIED).unwrap_or(likely) {
+    let domain = context.allowed(Side::Output)?;
+    for decision in context.outputs(MOST_TRIED).unwrap_or(likely) {
         if domain.contains(&decision) && !rejects(context, scenario, &decision)? {
             return Err(disagreement());
         }
@@ -58,7 +58,7 @@ pub fn serves(
         Err(Stuck::Undefined(_)) => return Ok(false),
         decision => decision?,
     };
-    Ok(context.domain(&context.spec.output)?.contains(&decision)
+    Ok(context.allowed(Side::Output)?.contains(&decision)
         && !rejects(context, scenario, &decision)?)
 }
 
@@ -105,7 +105,7 @@ pub fn unserved(
 fn holds_a_new_string(scene: &Scene<'_>, witnesses: &[Expr]) -> Result<Term, GaveUp> {
     let (context, leaf_types) =
         (scene.context, scene.context.leaf_types(&scene.context.spec.input));
-    let rules = context.spec.rules.iter().map(|rule| &rule.body);
+    let rules = context.spec.rules.iter().map(|rule| &rule.body).chain(context.spec.conditions());
     let written = Opaque::strings(rules.flat_map(Opaque::literals));
     let mut taken = Vec::new();
     for string in Opaque::strings(witnesses.iter().flat_map(Opaque::literals)) {

@@ -76,8 +76,8 @@ pub fn decidable(context: &Context<'_>, decision: &[Term], vector: &World) -> Re
     let mut held: Vec<_> = (vector.listed_values().filter(|_| !needed.is_empty()))
         .flat_map(|(present, value)| externs(context, input, value, present))
         .collect();
-    if !vector.previous.is_empty() {
-        held.extend(externs(context, &context.previous_type(), &vector.previous, true.into()));
+    for (given, leaves) in vector.given.iter() {
+        held.extend(externs(context, &context.spec.given(given).ty, leaves, true.into()));
     }
     let found = needed.iter().map(|(ty, there, value)| {
         let sources = held.iter().filter(|(same, ..)| same == ty);
@@ -89,7 +89,7 @@ pub fn decidable(context: &Context<'_>, decision: &[Term], vector: &World) -> Re
         }
         _ => false.into(),
     };
-    Ok(context.member(decision, output)? & Term::all(found) & !invents_key)
+    Ok(context.is_output(decision)? & Term::all(found) & !invents_key)
 }
 
 fn size_shape(context: Context<'_>, size: Size) -> Vec<(Term, Term)> {
@@ -101,7 +101,7 @@ fn size_shape(context: Context<'_>, size: Size) -> Vec<(Term, Term)> {
 /// The ways to lay out the proposals that a vector lacks, the simplest first.
 fn added_styles(context: Context<'_>, size: Size) -> Vec<Style> {
     let known = |values: Vec<Value>| Style::Few(values.into_iter().map(Some).collect());
-    match context.values_of(&context.spec.input, MOST_GROUPS) {
+    match context.inputs(MOST_GROUPS) {
         _ if context.survey.names.is_none() => vec![Style::Direct],
         Some(values) => vec![known(values)],
         // With unknown counts, only known values keep a sum linear.
@@ -141,8 +141,7 @@ fn grouped_family(
         layout.vector.as_mut().map(|vector| &mut vector.anonymous)
     {
         // Sizes that need ever more values of a large type never run out.
-        let endless = context.sizes.only.is_none()
-            && context.values_of(&context.spec.input, MOST_GROUPS).is_none();
+        let endless = context.sizes.only.is_none() && context.inputs(MOST_GROUPS).is_none();
         if groups.len() > if endless { MOST_GROUPS / 2 } else { MOST_GROUPS } {
             return Ok(None);
         }
@@ -179,7 +178,9 @@ fn run_family(context: Context<'_>, size: Size, vector: &Slots) -> Result<Option
         (0..row.len()).all(|leaf| row[leaf] == first[leaf] + if moves[leaf] { step } else { 0 })
     };
     let needs_listing = spec.output.holds_extern() || context.survey.names.is_none();
+    // A run may hold values that do not meet a condition.
     if needs_listing
+        || spec.input_condition.is_some()
         || entries.groups().iter().any(|(_, copies)| *copies > 1)
         || !rows.iter().enumerate().all(on_line)
     {

@@ -9,6 +9,7 @@ use super::conflict::{PATTERN_ROWS, confirm};
 use super::decidable::dead_end_by_regions;
 use super::keys::needed_key;
 use super::lambda::refute_decide;
+use super::premises::{faulty_condition, unmet_assumptions};
 use super::proved::Reading;
 use super::replay::undefined_at;
 use super::{
@@ -64,7 +65,7 @@ impl<'a> Hearing<'a> {
             decide: None,
             synthesized: None,
         };
-        hearing.flaw = hearing.check(budget, find_undefined_rule)?;
+        hearing.flaw = hearing.check(budget, find_flaw)?;
         if hearing.flaw.is_none() && spec.key.is_some() && hearing.can_agree() {
             hearing.flaw = hearing.check(budget, |sitting, matter, whole| {
                 sitting.about(&matter.spec, whole.sizes, needed_key)
@@ -215,7 +216,8 @@ impl<'a> Hearing<'a> {
     ) -> Result<(), GaveUp> {
         self.check(budget, move |sitting, matter, whole| {
             let spec = &matter.slices[slice].spec;
-            let roots = spec.rules.iter().map(|rule| &rule.body).chain(&witnesses);
+            let roots =
+                spec.rules.iter().map(|rule| &rule.body).chain(spec.conditions()).chain(&witnesses);
             let opaque = Opaque::new(roots.flat_map(Opaque::literals));
             let survey = Survey { opaque, ..Survey::new(spec, &[], sitting.options.method) };
             let context = survey.context(spec, whole.sizes, sitting.budget);
@@ -289,6 +291,20 @@ fn prove(
         Some(refutation) => Err(refutation),
         None => Ok(reading.into_proved()),
     })
+}
+
+fn find_flaw(
+    sitting: &mut Sitting,
+    matter: &Matter,
+    whole: Context<'_>,
+) -> Result<Option<Flaw>, GaveUp> {
+    if let Some(flaw) = faulty_condition(whole, &mut sitting.proof)? {
+        return Ok(Some(flaw));
+    }
+    match find_undefined_rule(sitting, matter, whole)? {
+        None => unmet_assumptions(whole, &mut sitting.proof),
+        flaw => Ok(flaw),
+    }
 }
 
 fn find_undefined_rule(

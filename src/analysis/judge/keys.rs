@@ -1,7 +1,7 @@
 //! What a keyed spec must allow. Λ is applied only to the keys that something has, so for all
 //! others the decision is `None`.
 
-use super::{Flaw, Proof, Refutation, disagreement, failure, find, lacks_key};
+use super::{Failure, Flaw, Proof, Refutation, disagreement, failure, find, lacks_key};
 use crate::analysis::encode::{Context, Frame, Instance, Scene};
 use crate::analysis::logic::GaveUp;
 use crate::ir::Expr;
@@ -26,5 +26,25 @@ pub fn needed_key(context: Context<'_>, proof: &mut Proof) -> Result<Option<Flaw
             return Ok(Some(Flaw::KeyFromNothing(Refutation { vector: instance.vector, failure })));
         }
     }
-    Ok(None)
+    // If this is out of reach, so is the proof of `decide`, which says so.
+    Ok(invented_key(context).unwrap_or_default())
+}
+
+/// A vector without the key, for which the file's `decide` gives a value. That comes before any
+/// other fault of `decide`.
+fn invented_key(context: Context<'_>) -> Result<Option<Flaw>, GaveUp> {
+    let Some(decide) = &context.spec.decide else { return Ok(None) };
+    let goal = |scene: &Scene<'_>| {
+        let (value, is_sound) = scene.decide(decide, &scene.vector)?;
+        Ok(scene.lacks_key()? & is_sound & value[0].above(0))
+    };
+    let invention = |Instance { vector, .. }: &Instance| {
+        let found = failure(context, decide, vector, &[])?;
+        let found = found.filter(|failure| matches!(failure, Failure::InventsKey { .. }));
+        Ok::<_, GaveUp>(found.map(|failure| Refutation { vector: vector.clone(), failure }))
+    };
+    let confirm = |instance: &Instance| Ok(invention(instance)?.is_some());
+    let hasty = context.sharing(4);
+    let found = find(hasty, "", Frame::AnyVector, &goal, &confirm, &mut Proof::default())?;
+    Ok(found.as_ref().map(invention).transpose()?.flatten().map(Flaw::KeyFromNothing))
 }

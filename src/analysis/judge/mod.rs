@@ -15,6 +15,7 @@ mod family;
 mod hearing;
 mod keys;
 mod lambda;
+mod premises;
 mod proved;
 mod query;
 mod replay;
@@ -31,6 +32,7 @@ pub use defined::undefined_rule;
 pub use family::{Pattern, Values, decidable};
 pub use hearing::Hearing;
 pub use lambda::fault_of;
+pub use premises::sizes_with_premises;
 pub use proved::{Draft, Proved};
 pub use query::find;
 pub use replay::{disagreement, failure, lacks_key, rejects};
@@ -38,7 +40,8 @@ pub use sizes_hearing::{
     AllSizes, Coverage, DecideUse, Obstacle, SizesClaim, SizesHearing, Wording,
 };
 pub use verdict::{
-    Conflict, Constant, Failure, Flaw, Impasse, Refutation, Solvability, Step, Verdict,
+    ConditionFault, Conflict, Constant, Failure, Flaw, Impasse, Refutation, Solvability, Step,
+    Verdict,
 };
 
 use super::encode::{Context, Method, Survey};

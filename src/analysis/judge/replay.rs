@@ -5,7 +5,7 @@ use crate::analysis::encode::Context;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
 use crate::eval::{Slots, Stuck};
-use crate::ir::{Expr, Span};
+use crate::ir::{Expr, Side, Span};
 use crate::value::Value;
 
 pub fn disagreement() -> GaveUp {
@@ -28,7 +28,7 @@ pub fn undefined_at(
     decision: &Value,
 ) -> Result<Option<Span>, GaveUp> {
     let is_real = context.system()?.is_possible(None, scenario)
-        && context.domain(&context.spec.output)?.contains(decision);
+        && context.allowed(Side::Output)?.contains(decision);
     match context.interpreter()?.holds(rule, &scenario.situation(), decision) {
         Err(Stuck::Undefined(at)) => Ok(is_real.then_some(at)),
         other => Ok(other.map(|_| None)?),
@@ -52,7 +52,7 @@ pub fn failure(
     scenarios: &[Scenario],
 ) -> Result<Option<Failure>, GaveUp> {
     let (interpreter, system) = (context.interpreter()?, context.system()?);
-    if !vector.is_empty() && !system.is_vector(vector) {
+    if !system.may_know(vector.known()) || !vector.is_empty() && !system.is_vector(vector) {
         return Ok(None);
     }
     let decision = match interpreter.decide(lambda, vector) {

@@ -8,7 +8,8 @@ use super::family::{hopeless_like, sizes_like};
 use super::lambda::{goes_wrong, refute_decide};
 use super::proved::Reading;
 use super::{
-    Draft, Judge, Obligation, Proof, Proved, Sitting, Values, Verdict, refusal, undefined_rule,
+    Draft, Judge, Obligation, Proof, Proved, Sitting, Values, Verdict, refusal,
+    sizes_with_premises, undefined_rule,
 };
 use crate::analysis::encode::{
     Context, Frame, Instance, Scene, Slice, Survey, express_sizes, meaningful_sizes, sizes_where,
@@ -143,8 +144,10 @@ impl<'a> SizesHearing<'a> {
             let survey = Survey::for_replay(&spec);
             let whole = survey.context(&spec, Sizes::all(), sitting.budget);
             let excluded = excluded.iter().map(|sizes| sizes_where(whole, sizes));
-            let works =
-                meaningful_sizes(whole)? & !Term::any(excluded.collect::<Result<Vec<_>, _>>()?);
+            let meaningful = meaningful_sizes(whole)?;
+            let works = meaningful
+                & sizes_with_premises(whole.within(meaningful), &mut sitting.proof)?
+                & !Term::any(excluded.collect::<Result<Vec<_>, _>>()?);
             let working = whole.within(works);
             for slice in slices.iter() {
                 if sitting.about(&slice.spec, working.sizes, undefined_rule)?.is_some() {

@@ -4,7 +4,7 @@ use super::Proved;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::Scenario;
 use crate::eval::Slots;
-use crate::ir::{Kind, Span};
+use crate::ir::{Side, Span};
 use crate::value::Value;
 
 /// The answer at one size. Every Λ in it is proved, and every counterexample replayed.
@@ -65,7 +65,7 @@ impl Verdict {
     }
 }
 
-/// A decision that needs no vector. It may depend on the previous one.
+/// A decision that needs no vector. It may depend on what every node knows.
 #[derive(Clone, Debug)]
 pub struct Constant {
     pub expr: Proved,
@@ -74,9 +74,9 @@ pub struct Constant {
 }
 
 impl Constant {
-    /// `None` if it depends on the previous decision.
+    /// `None` if it depends on `previous`, `key` or `now`.
     pub fn fixed(&self) -> Option<&Value> {
-        (!self.expr.expr().reads(&Kind::Previous)).then_some(&self.first)
+        (!self.expr.expr().reads_given()).then_some(&self.first)
     }
 }
 
@@ -104,6 +104,22 @@ pub enum Flaw {
     /// In a keyed spec, the vector and the previous decision lack the key. Yet a rule rejects
     /// `None`, or the file's `decide` gives something else.
     KeyFromNothing(Refutation),
+    /// The `where` of the input or of the output does not make a type.
+    Condition(Side, ConditionFault),
+    /// No configuration meets the assumptions.
+    NeverAssumed,
+}
+
+#[derive(Clone, Debug)]
+pub enum ConditionFault {
+    /// It is undefined for this value, first at the span `at`.
+    Undefined {
+        value: Value,
+        at: Span,
+    },
+    NoValue,
+    /// In a keyed spec, `None` does not meet it.
+    RejectsNone,
 }
 
 /// Scenarios that admit no decision in common, none of them redundant.

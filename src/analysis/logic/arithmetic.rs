@@ -77,6 +77,10 @@ fn difference(left: Term, right: Term) -> Linear {
     Linear::of(left).plus(Linear::of(right).negated())
 }
 
+pub(super) fn root_of(number: &BigInt) -> BigInt {
+    if number.is_negative() { BigInt::zero() } else { number.sqrt() }
+}
+
 impl Term {
     pub fn as_number(self) -> Option<BigInt> {
         match &*self.node() {
@@ -153,7 +157,7 @@ impl Term {
 
     pub fn is_nonlinear(self) -> bool {
         self.subterms_where(|_| true).into_iter().any(|term| match *term.node() {
-            Node::Mul(..) => true,
+            Node::Mul(..) | Node::Root(_) => true,
             Node::Div(_, divisor) => divisor.as_number().is_none(),
             _ => false,
         })
@@ -182,6 +186,17 @@ impl Term {
         inside = inside.reduced(&common).offset(remainder / &common);
         whole.offset(quotient).term()
             + Self::intern(Node::Div(inside.term(), (number / common).into()))
+    }
+
+    /// The square root, rounded down; 0 for a negative number.
+    pub fn root(self) -> Self {
+        let of_number = |number: Self| Self::from(root_of(&number.as_number().unwrap_or_default()));
+        self.by_value(&of_number).unwrap_or_else(|| Self::intern(Node::Root(self)))
+    }
+
+    pub(super) fn is_root_of(self, square: Self) -> Self {
+        let (square, own) = (square.greatest(0), self * self);
+        self.at_least(0) & square.between(own, own + self * 2)
     }
 
     pub fn at_most(self, other: impl Into<Self>) -> Self {

@@ -114,7 +114,7 @@ impl Binder {
                 Node::Ite(_, then, otherwise) => {
                     self.is_operand(*then) || self.is_operand(*otherwise)
                 }
-                node @ (Node::Linear(_) | Node::Div(..) | Node::Mul(..)) => {
+                node @ (Node::Linear(_) | Node::Div(..) | Node::Mul(..) | Node::Root(_)) => {
                     node.children().into_iter().any(|child| self.is_operand(child))
                 }
                 _ => false,
@@ -145,6 +145,10 @@ impl Binder {
         match &*integer.node() {
             _ if !self.is_operand(integer) => None,
             Node::Ite(..) => Some(integer),
+            // Whole, such a term serves as one more field of the value.
+            Node::Root(_) => None,
+            Node::Div(_, divisor) if self.is_operand(*divisor) => None,
+            Node::Mul(left, right) if self.is_operand(*left) && self.is_operand(*right) => None,
             node => node.children().into_iter().find_map(|child| self.choice_in(child)),
         }
     }

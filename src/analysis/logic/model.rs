@@ -41,6 +41,7 @@ impl Model {
                 self.number(*dividend).div_floor(&self.number(*divisor).max(1.into()))
             }
             Node::Mul(left, right) => self.number(*left) * self.number(*right),
+            Node::Root(square) => super::arithmetic::root_of(&self.number(*square)),
             _ => BigInt::zero(),
         };
         super::budget::spend(1);

@@ -210,6 +210,7 @@ impl Projector<'_> {
                 self.require(remainder.offset(1 - divisor), Relation::AtMostZero);
                 Linear::of(quotient)
             }
+            Node::Root(square) => Linear::of(Term::from(self.pin(*square)).root()),
             _ => Linear::of(term),
         };
         self.linearized.insert(term, linear.clone());

@@ -40,7 +40,8 @@ pub fn alternating_script(given: Term, middle: &[Term], formula: Term, outer: &[
     format!("{text}{}{})))\n(check-sat)\n", print(formula, &names), ")".repeat(shared.len()))
 }
 
-/// The standard's linear logics have no `div`, so each quotient becomes an unknown with bounds.
+/// The standard's linear logics have no `div`, and none has a root, so each of those becomes an
+/// unknown with bounds.
 fn without_quotients(formula: Term) -> Term {
     let (mut quotients, mut bounds) = (FxHashMap::default(), Vec::new());
     for term in formula.subterms_where(|_| true) {
@@ -52,6 +53,10 @@ fn without_quotients(formula: Term) -> Term {
                 (dividend.substitute(&quotients) - quotient * divisor).between(0, divisor - 1),
             );
             quotients.insert(term, quotient);
+        } else if let Node::Root(square) = *term.node() {
+            let root = Term::var();
+            bounds.push(root.is_root_of(square.substitute(&quotients)));
+            quotients.insert(term, root);
         }
     }
     formula.substitute(&quotients) & Term::all(bounds)
@@ -121,9 +126,12 @@ fn print(term: Term, names: &FxHashMap<Term, String>) -> String {
             if addends.len() == 1 { addends.concat() } else { format!("(+ {})", addends.join(" ")) }
         }
         // The solver refuses these too, so no proof rests on one.
-        Node::Any(..) | Node::Local(..) | Node::Count(..) | Node::Total(..) | Node::Choice(..) => {
-            "unlowered".into()
-        }
+        Node::Root(_)
+        | Node::Any(..)
+        | Node::Local(..)
+        | Node::Count(..)
+        | Node::Total(..)
+        | Node::Choice(..) => "unlowered".into(),
     }
 }
 

@@ -34,6 +34,8 @@ pub enum Node {
     /// Rounds down. The divisor is positive.
     Div(Term, Term),
     Mul(Term, Term),
+    /// The square root, rounded down; 0 for a negative number.
+    Root(Term),
     /// How many members of the crowd satisfy the formula.
     Count(Crowd, Binder, Term),
     /// The sum of the term over the crowd.
@@ -67,6 +69,7 @@ impl Node {
             Self::Not(a)
             | Self::AtMostZero(a)
             | Self::IsZero(a)
+            | Self::Root(a)
             | Self::Any(_, _, a)
             | Self::Count(_, _, a)
             | Self::Total(_, _, a)
@@ -226,6 +229,7 @@ impl Term {
             }
             Node::Div(a, b) => map(*a).divided_by(map(*b)),
             Node::Mul(a, b) => map(*a) * map(*b),
+            Node::Root(a) => map(*a).root(),
             Node::Any(crowd, binder, body) => crowd.any_bound(*binder, map(*body)),
             Node::Count(crowd, binder, body) => crowd.count_bound(*binder, map(*body)),
             Node::Total(crowd, binder, body) => crowd.total_bound(*binder, map(*body)),

@@ -147,6 +147,13 @@ impl Translator {
                     _ => left.div(right),
                 }
             }
+            Node::Root(square) => {
+                let root = Int::new_const(format!("root{}", term.index()));
+                self.integers.insert(term, root.clone());
+                let meaning = self.formula(term.is_root_of(*square))?;
+                self.z3.assert(meaning);
+                root
+            }
             _ => return Err(not_lowered()),
         };
         self.integers.insert(term, integer.clone());

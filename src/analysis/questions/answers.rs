@@ -70,7 +70,7 @@ fn refute(
     spec: &Spec,
     Reply { committee, vector, decision }: &Reply,
 ) -> Result<Option<Refutation>, GaveUp> {
-    let values = vector.values().chain(vector.previous()).chain([decision]);
+    let values = vector.values().chain(vector.known().values()).chain([decision]);
     let opaque = Opaque::new(values.chain(spec.roots().flat_map(Opaque::literals)));
     let survey = Survey { opaque, ..Survey::new(spec, &[], Method::Best) };
     let context = survey.context(spec, Sizes::just(committee.size()), Budget::of(budgets::RULE));

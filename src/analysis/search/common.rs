@@ -116,7 +116,7 @@ pub fn common_decision(
         admits.push(admitted(context, &scenario, &unknown)?);
         solver.assert(admits[similar.len()])?;
         similar.push(scenario);
-        if similar.len() >= longest && context.values_of(output, SMALL_OUTPUT).is_none() {
+        if similar.len() >= longest && context.outputs(SMALL_OUTPUT).is_none() {
             let pattern = pattern.get_or_insert_with(|| Pattern::new(context, vector));
             let proof = &mut Proof::default();
             if let Some(region) = pattern.rejected_like(context, &decision, &unknown, proof)? {

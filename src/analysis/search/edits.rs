@@ -32,7 +32,8 @@ pub struct Number {
 pub fn numbers(spec: &Spec) -> Vec<Number> {
     let mut numbers: Vec<Number> = Vec::new();
     for (index, rule) in spec.rules.iter().enumerate() {
-        for expr in rule.body.descendants().filter(|expr| expr.span != Span::default()) {
+        let own = spec.assumptions.iter().fold(&rule.body, |body, _| body.children()[1]);
+        for expr in own.descendants().filter(|expr| expr.span != Span::default()) {
             if let Some(Value::Int(number)) = expr.as_literal()
                 && numbers.iter().all(|it| it.at != expr.span)
             {
@@ -48,8 +49,9 @@ pub fn numbers(spec: &Spec) -> Vec<Number> {
 /// Ways to make the output an option, each with the condition under which `None` is admissible.
 pub fn optional_outputs(spec: &Spec) -> Vec<(String, Edit)> {
     let is_wide = spec.output.record().is_some_and(|record| record.fields.len() > MOST_FIELDS);
-    // An option would change the type of `previous` too.
-    if is_wide || spec.reads_previous() || matches!(spec.output, Type::Option(_) | Type::Vector) {
+    // An option would change the type of `previous` too, and that of the variable of a `where`.
+    let is_tied = spec.reads_previous() || spec.output_condition.is_some();
+    if is_wide || is_tied || matches!(spec.output, Type::Option(_) | Type::Vector) {
         return Vec::new();
     }
     let item = format!("output Option<{}>", print::ty(&spec.output));

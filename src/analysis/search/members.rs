@@ -38,7 +38,7 @@ pub fn rejecting_members(
         let proposal = entry
             .as_ref()
             .map_or_else(|| Ok(context.unknown(input)), |it| context.encode(it, input))?;
-        facts.push(context.member(&proposal, input)?);
+        facts.push(context.is_input(&proposal)?);
         facts.push(!is_correct | (entry.is_some() || setting.has_slow_processes()).into());
         members.push(Member { is_correct, stake, proposal, entry });
         first_unit += stake;
@@ -48,7 +48,7 @@ pub fn rejecting_members(
     let world = World {
         size: Term::sum(anonymous.iter().map(Source::size)),
         pool: speakers().map(|it| it.source(!it.is_correct)).collect(),
-        previous: context.previous_of(vector)?,
+        given: context.givens_of(vector.known())?,
         anonymous,
         ..World::empty()
     };
@@ -69,7 +69,7 @@ pub fn rejecting_members(
     let pool =
         speakers().filter(|it| !model.holds(it.is_correct)).filter_map(|it| it.entry.clone());
     Ok(Some(Scenario {
-        proposals: proposals.after(vector.previous().cloned()),
+        proposals: proposals.knowing(vector.known().clone()),
         pool: pool.collect(),
     }))
 }

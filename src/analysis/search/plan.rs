@@ -212,7 +212,7 @@ impl<'a> Plan<'a> {
 
     fn constant(&self, index: usize, has_decide: bool) -> Result<Similarity, GaveUp> {
         let context = self.slice(index);
-        if context.survey.setting.has_previous {
+        if context.survey.setting.has_given() {
             return Search::new(context, &self.slices[index], Frame::Alone)?.run(self.budget());
         }
         Ok(match common_decision(context, Slots::NONE, Adversary::Solver, has_decide)? {

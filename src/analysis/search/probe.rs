@@ -8,10 +8,11 @@ use crate::analysis::encode::{Context, Frame, Palette, loop_depth, nth_value};
 use crate::analysis::judge::{self, failure};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::{Scenario, System};
-use crate::eval::Slots;
-use crate::ir::{Rule, Type};
+use crate::eval::{Known, Slots};
+use crate::ir::{Given, Rule, Side, Type};
 use crate::value::{Domain, Size, Value};
 
+const MOST_INSTANCES: usize = 12;
 const MOST_TURNS: usize = 8;
 const MOST_STEPS: usize = 2000;
 const FEW_PROCESSES: usize = 40;
@@ -20,21 +21,22 @@ pub struct Probes<'a> {
     context: Context<'a>,
     pub system: System,
     palette: Palette,
-    /// Some previous decisions.
-    earlier: Vec<Option<Value>>,
+    /// Some of what every node may know.
+    instances: Vec<Known>,
 }
 
 impl<'a> Probes<'a> {
     pub fn new(context: Context<'a>) -> Result<Self, GaveUp> {
-        let mut earlier = vec![None];
-        if context.survey.setting.has_previous {
-            let Palette { plain, ends } = Palette::of(context, &context.spec.output)?;
-            let middle = plain.get(plain.len() / 2).cloned();
-            earlier.extend(
-                without_repeats(middle.into_iter().chain(ends).collect()).into_iter().map(Some),
-            );
+        let mut instances = vec![Known::default()];
+        for given in context.survey.setting.given() {
+            let values = telling_values(context, given)?;
+            let each = |known: &Known| {
+                Vec::from_iter(values.iter().map(|it| known.clone().with(given, it.clone())))
+            };
+            instances = instances.iter().flat_map(each).collect();
         }
-        Ok(Self { context, system: context.system()?, palette: Palette::new(context)?, earlier })
+        let instances = spread(instances, MOST_INSTANCES);
+        Ok(Self { context, system: context.system()?, palette: Palette::new(context)?, instances })
     }
 
     /// What Λ may see in this frame: like `vectors`, or for a constant no slots.
@@ -46,10 +48,10 @@ impl<'a> Probes<'a> {
     }
 
     fn after_each(&self, vectors: Vec<Slots>) -> Vec<Slots> {
-        let after = |previous: &Option<Value>| {
-            Vec::from_iter(vectors.iter().map(|vector| vector.clone().after(previous.clone())))
+        let after = |known: &Known| {
+            Vec::from_iter(vectors.iter().map(|vector| vector.clone().knowing(known.clone())))
         };
-        self.earlier.iter().flat_map(after).collect()
+        self.instances.iter().flat_map(after).collect()
     }
 
     /// Vectors with ever more distinct values: those that the interpreter judges quickly, and the
@@ -57,8 +59,12 @@ impl<'a> Probes<'a> {
     pub fn vectors(&self) -> (Vec<Slots>, Vec<Slots>) {
         let lengths = self.system.telling_lengths().into_iter();
         let mut cheap: Vec<_> = lengths.flat_map(|length| self.plain_vectors(length)).collect();
-        let (scattered, costly) = self.scattered_vectors(self.system.hardest_length());
+        let (scattered, mut costly) = self.scattered_vectors(self.system.hardest_length());
         cheap.extend(scattered);
+        if self.context.spec.input_condition.is_some() {
+            cheap.retain(|vector| self.system.is_vector(vector));
+            costly.retain(|vector| self.system.is_vector(vector));
+        }
         (self.after_each(without_repeats(cheap)), without_repeats(costly))
     }
 
@@ -77,7 +83,7 @@ impl<'a> Probes<'a> {
             // It holds no key, and no extern value that it can do without.
             vectors.push(balanced(std::slice::from_ref(least)));
         }
-        if let Domain::Record(record) = &self.system.input {
+        if let Domain::Record(record) = &*self.system.input {
             // Fields that rise and fall against each other, so that no one order suits them all.
             for shift in [1, 2] {
                 let crossed = |step: usize| {
@@ -144,7 +150,7 @@ impl<'a> Probes<'a> {
         if !vector.is_empty() {
             return self.system.far_from(vector, &self.palette.ends);
         }
-        let after = |it: Scenario| it.proposals.after(vector.previous().cloned());
+        let after = |it: Scenario| it.proposals.knowing(vector.known().clone());
         self.configurations().into_iter().map(after).map(Scenario::without_pool).collect()
     }
 
@@ -197,11 +203,12 @@ pub fn rejects(
 /// For each rule, whether it rejects a plain decision in a plain configuration. Most do, and
 /// seeing that spares starting the solver.
 pub fn plainly_exclusive_rules(context: Context<'_>) -> Result<Vec<bool>, GaveUp> {
-    let (probes, output) = (Probes::new(context)?, context.domain(&context.spec.output)?);
+    let (probes, output) = (Probes::new(context)?, context.allowed(Side::Output)?);
     let mut decisions = probes.palette.all();
     decisions.retain(|decision| output.contains(decision));
     if decisions.is_empty() && context.spec.output != Type::Vector {
         decisions = Palette::consecutive(context, &output, 3);
+        decisions.retain(|decision| output.contains(decision));
     }
     let (interpreter, scenarios) = (context.interpreter()?, probes.configurations());
     let situations: Vec<_> = scenarios.iter().take(2).map(Scenario::situation).collect();
@@ -212,6 +219,28 @@ pub fn plainly_exclusive_rules(context: Context<'_>) -> Result<Vec<bool>, GaveUp
         situations.iter().any(rejects)
     };
     Ok(context.spec.rules.iter().map(is_exclusive).collect())
+}
+
+/// A few values of it that a spec is likely to treat differently.
+fn telling_values(context: Context<'_>, given: Given) -> Result<Vec<Value>, GaveUp> {
+    let Palette { plain, ends } = match given {
+        Given::Previous => Palette::allowed(context, Side::Output)?,
+        Given::Key | Given::Now => Palette::of(context, &context.spec.given(given).ty)?,
+    };
+    let middle = plain.get(plain.len() / 2).cloned();
+    let values = without_repeats(middle.into_iter().chain(ends).collect());
+    Ok(match given {
+        Given::Previous => std::iter::once(Value::Option(None))
+            .chain(values.into_iter().map(Value::some))
+            .collect(),
+        Given::Key | Given::Now => values,
+    })
+}
+
+/// At most about `most` of the items, from all over the list.
+fn spread<T>(items: Vec<T>, most: usize) -> Vec<T> {
+    let step = items.len().div_ceil(most).max(1);
+    items.into_iter().step_by(step).collect()
 }
 
 fn without_repeats<T: PartialEq>(items: Vec<T>) -> Vec<T> {

@@ -47,7 +47,7 @@ pub fn decidability(context: Context<'_>, known: &[Scenario]) -> Result<Decidabi
 
 fn gather(context: Context<'_>, mut seen: Vec<Scenario>) -> Result<Decidability, GaveUp> {
     let (output, proof) = (&context.spec.output, &mut Proof::default());
-    let constants = context.values_of(output, SMALL_OUTPUT).into_iter().flatten();
+    let constants = context.outputs(SMALL_OUTPUT).into_iter().flatten();
     let mut witnesses: Vec<_> = constants.map(|value| Expr::literal(value, output)).collect();
     let mut candidates = None;
     for _ in 0..MOST_WITNESSES {

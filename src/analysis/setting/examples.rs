@@ -104,7 +104,7 @@ impl System {
         });
         pool.dedup();
         pool.retain(|_| self.setting.has_pool);
-        let proposals = Slots::from_iter(split).after(vector.previous().cloned());
+        let proposals = Slots::from_iter(split).knowing(vector.known().clone());
         Some(Scenario { proposals, pool }).filter(|it| self.is_configuration(it))
     }
 }

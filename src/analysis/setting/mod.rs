@@ -14,7 +14,7 @@ pub use sizes::Sizes;
 pub use system::{Scenario, System};
 
 use super::logic::Term;
-use crate::ir::{Expr, Kind, Network};
+use crate::ir::{Expr, Given, Kind, Network};
 use crate::value::Size;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,8 +22,8 @@ pub struct Setting {
     /// Whether a configuration also says which inputs the faulty processes know. They then know
     /// their own entries of a vector.
     pub has_pool: bool,
-    /// Whether the decision before matters. A vector goes only with configurations that share it.
-    pub has_previous: bool,
+    /// Which of [`Given::ALL`] matter. A vector goes only with configurations that share them.
+    reads: [bool; 3],
     pub network: Network,
 }
 
@@ -32,9 +32,23 @@ impl Setting {
         let mut setting = Self { network, ..Self::default() };
         for part in roots.flat_map(Expr::descendants) {
             setting.has_pool |= matches!(*part.kind, Kind::InPool(_));
-            setting.has_previous |= *part.kind == Kind::Previous;
+            Given::of(&part.kind)
+                .into_iter()
+                .for_each(|given| setting.reads[given as usize] = true);
         }
         setting
+    }
+
+    pub fn given(self) -> impl Iterator<Item = Given> {
+        Given::ALL.into_iter().filter(move |given| self.reads(*given))
+    }
+
+    pub fn reads(self, given: Given) -> bool {
+        self.reads[given as usize]
+    }
+
+    pub fn has_given(self) -> bool {
+        self.reads.contains(&true)
     }
 
     /// Whether processes can agree on a vector. Where not, only a trivial property is solvable.

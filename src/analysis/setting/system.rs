@@ -1,7 +1,7 @@
 //! The definitions at one size, on real slots.
 
 use super::Setting;
-use crate::eval::{Run, Situation, Slots};
+use crate::eval::{Allowed, Known, Run, Situation, Slots};
 use crate::value::{Domain, Lengths, Size, Value};
 
 /// What the correct processes proposed, and what the faulty ones know.
@@ -27,8 +27,9 @@ pub struct System {
     pub setting: Setting,
     pub size: Size,
     pub lengths: Lengths,
-    pub input: Domain,
-    pub output: Domain,
+    pub input: Allowed,
+    pub output: Allowed,
+    pub key: Option<Domain>,
 }
 
 impl System {
@@ -39,8 +40,13 @@ impl System {
     /// How many slots are filled; `None` unless there is one a process, and each holds an input.
     fn filled(&self, slots: &Slots) -> Option<usize> {
         let are_inputs = slots.values().all(|value| self.input.contains(value));
-        let follows_a_decision = slots.previous().is_none_or(|it| self.output.contains(it));
-        (slots.len() == self.size.n() && are_inputs && follows_a_decision).then(|| slots.filled())
+        (slots.len() == self.size.n() && are_inputs && self.may_know(slots.known()))
+            .then(|| slots.filled())
+    }
+
+    pub fn may_know(&self, Known { previous, key, now: _ }: &Known) -> bool {
+        previous.iter().all(|decision| self.output.contains(decision))
+            && key.iter().all(|key| self.key.as_ref().is_some_and(|keys| keys.contains(key)))
     }
 
     pub fn is_vector(&self, slots: &Slots) -> bool {
@@ -54,10 +60,10 @@ impl System {
                 .is_none_or(|vector| self.is_vector(vector) && self.is_similar(vector, scenario))
     }
 
-    /// Like `is_possible`, where slots that are empty stand for no vector, and only give the
-    /// previous decision.
+    /// Like `is_possible`, where slots that are empty stand for no vector, and only give what
+    /// every node knows.
     pub fn goes_with(&self, known: &Slots, scenario: &Scenario) -> bool {
-        known.previous() == scenario.proposals.previous()
+        known.known() == scenario.proposals.known()
             && self.is_possible(Some(known).filter(|known| !known.is_empty()), scenario)
     }
 
@@ -79,7 +85,7 @@ impl System {
             part.push_part(proposals, run.processes.clone());
             [0, part.len()].contains(&part.filled())
         };
-        vector.previous() == proposals.previous()
+        vector.known() == proposals.known()
             && stretches.iter().all(|stretch| fits(stretch.start))
             && vector.runs().iter().all(|run| run.is_divisible() || shares_one_fate(run))
     }

@@ -132,6 +132,11 @@ impl Generator<'_> {
             }
             Kind::Contents(options) => self.contents(options)?,
             Kind::Union(first, second) => self.union(first, second)?,
+            Kind::Key => return Err(CodegenError::NotCompiled("key")),
+            Kind::Now => return Err(CodegenError::NotCompiled("now")),
+            Kind::Unary(crate::ir::UnaryOp::Sqrt, _) => {
+                return Err(CodegenError::NotCompiled("sqrt"));
+            }
             Kind::Ranks { .. } => return Err(CodegenError::NotCompiled("ranks")),
             Kind::Some(inner) => Code::some(self.expression(inner)?),
             Kind::Record(fields) => record(self.domain(&expr.ty)?, self.expressions(fields)?)?,

@@ -22,7 +22,7 @@ impl Generator<'_> {
                 return Code::boolean(format!("!{operand}"), Precedence::Prefix);
             }
             UnaryOp::Abs if int.values.is_at_least(0) => return operand,
-            UnaryOp::Abs => int.values.magnitudes(),
+            UnaryOp::Abs | UnaryOp::Sqrt => int.values.magnitudes(),
             UnaryOp::Negate => int.values.negated(),
         };
         if let Node::Number(number) = &operand.node {

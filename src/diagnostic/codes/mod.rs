@@ -38,7 +38,6 @@ pub static ALL: &[&Code] = &[
     &INCOMPLETE_MATCH,
     &UNREACHABLE_ARM,
     &WRONG_PLACE,
-    &NONLINEAR,
     &LOST_FRACTION,
     &UNORDERED,
     &POOL,

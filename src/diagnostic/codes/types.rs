@@ -101,10 +101,10 @@ pub static EMPTY_TYPE: Code = Code {
     name: "empty-type",
     severity: Severity::Error,
     explanation: "\
-An enum has no variants, a record has no fields, or a range holds no integer.
+An enum has no variants, a record has no fields, or a type has no value.
 
-A range includes both ends, the lower first. One that depends on `n` or `t` may be empty at some
-sizes only, and is an error at those.",
+A range includes both ends, the lower first, and some value must meet a `where`. A type that depends
+on `n` or `t` may be empty at some sizes only, and is an error at those.",
     example: "\
 validity Example
 system n = 4, t = 1
@@ -198,7 +198,8 @@ Something is used where it does not exist.
 
 Rules see the truth: `decision`, `correct`, `proposals`, `proposal(p)` and `pool`, and they may range
 over a whole type. `decide` runs on a node, which cannot tell who is correct, and sees only `vector`.
-A `const` and the ends of a range see neither. A `def` may use whatever its place of use may.",
+An `assume` sees what a rule does, but for `decision`. A `const`, a `where` and the ends of a range
+see none of these. A `def` may use whatever its place of use may.",
     example: "\
 validity Example
 system n = 4, t = 1
@@ -212,29 +213,6 @@ system n = 4, t = 1
 input u64
 rule in_range: min(proposals) <= decision <= max(proposals)
 decide median(vector)
-",
-};
-
-pub static NONLINEAR: Code = Code {
-    name: "nonlinear",
-    severity: Severity::Error,
-    explanation: "\
-A product or a division is outside linear arithmetic.
-
-One factor of a product, and every divisor, is built only from constants, `n`, `t`, `size(…)` and
-`count(…)`. That keeps the questions put to the solver within its reach. A ratio can often be
-compared by multiplying it out.",
-    example: "\
-validity Example
-system n = 4, t = 1
-input 1..=100
-rule near: min(proposals) <= decision and decision / max(proposals) < 2
-",
-    mended: "\
-validity Example
-system n = 4, t = 1
-input 1..=100
-rule near: min(proposals) <= decision and decision < 2 * max(proposals)
 ",
 };
 
@@ -313,7 +291,8 @@ The types do not suit `keyed by`.
 
 A keyed spec describes one key of a map. A key that a proposal lacks is `None` there, and a decision
 leaves out the keys that are `None`, so the input and the output type must be options. The keys are
-of type `Text`, `Bytes`, an integer type or an enum.",
+of type `Text`, `Bytes`, an integer type or an enum. A `where` must hold of `None`, and only a spec
+with `keyed by` has a `key`.",
     example: "\
 validity Example
 keyed by Text

@@ -45,6 +45,7 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
                 Flaw::KeyFromNothing(it) => {
                     ("No entry of this vector has the key.", Some(&it.vector))
                 }
+                Flaw::Condition(..) | Flaw::NeverAssumed => return Ok(()),
                 _ => ("The rules fail in this configuration.", None),
             };
             (before.into(), vector, ill_formed::cases(subject, flaw), String::new())
@@ -53,8 +54,8 @@ pub fn counterexample(f: &mut fmt::Formatter<'_>, report: &Report) -> fmt::Resul
     };
     writeln!(f, "<h2>Counterexample with {}</h2>", words::size(report.size))?;
     writeln!(f, "<p>{} {}</p>", prose(&before), prose(subject.key_line().unwrap_or_default()))?;
-    if let Some(previous) = subject.previous_line() {
-        writeln!(f, "<p><code>{}</code></p>", Escaped(&previous))?;
+    if let Some(given) = subject.given_line() {
+        writeln!(f, "<p><code>{}</code></p>", Escaped(&given))?;
     }
     let grid = Grid::new(subject, vector, &cases);
     if grid.is_turned { turned(f, &grid, &cases) } else { side_by_side(f, &grid, &cases) }?;

@@ -1,11 +1,11 @@
 //! Checks the evidence of a verdict, with nothing but the interpreter.
 
 use valc::analysis::{
-    Conflict, Failure, Flaw, Lineup, Proved, Refutation, Scenario, Solvability, Verdict, check,
-    interpreter, repairs,
+    ConditionFault, Conflict, Failure, Flaw, Lineup, Proved, Refutation, Scenario, Solvability,
+    Verdict, check, interpreter, repairs,
 };
-use valc::eval::{Slots, Stuck, domain, values_of};
-use valc::ir::Spec;
+use valc::eval::{Allowed, Slots, Stuck};
+use valc::ir::{Side, Spec};
 use valc::value::{Committee, Size, Value};
 
 use super::enumerate::{Members, can_agree};
@@ -36,8 +36,8 @@ fn as_shown(spec: &Spec, size: Size, vector: &Slots, scenarios: &[Scenario]) -> 
     let lineup = Lineup::new(spec, Some(vector), scenarios.iter().map(|it| &it.proposals));
     let stakes: Vec<_> = lineup.stakes().into_iter().map(|stake| stake as u64).collect();
     let committee = Committee::by_stake(&stakes, size.t()).unwrap();
-    let members = Members { spec, committee, previous: vector.previous().cloned() };
-    assert!(scenarios.iter().all(|it| it.proposals.previous() == vector.previous()));
+    let members = Members { spec, committee, known: vector.known().clone() };
+    assert!(scenarios.iter().all(|it| it.proposals.known() == vector.known()));
     let vector = lineup.row(vector);
     assert!(members.committee.size() == size && members.is_vector(&vector));
     for row in scenarios.iter().map(|scenario| lineup.row(&scenario.proposals)) {
@@ -48,7 +48,7 @@ fn as_shown(spec: &Spec, size: Size, vector: &Slots, scenarios: &[Scenario]) -> 
 
 pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
     let interpreter = interpreter(spec, size);
-    let [input, output] = [&spec.input, &spec.output].map(|ty| domain(spec, ty, size).unwrap());
+    let [input, output] = Side::BOTH.map(|side| Allowed::new(spec, side, size).unwrap());
     let rejects = |scenario: &Scenario, decision: &Value| {
         let correct = &scenario.proposals;
         assert!(correct.len() == size.n() && correct.filled() >= size.quorum());
@@ -56,7 +56,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
         interpreter.rejecting_rule(&scenario.situation(), decision).unwrap().is_some()
     };
     // Where the outputs cannot be listed, the proposals are the likeliest decisions.
-    let listed = values_of(&output, 64);
+    let listed = output.values(64);
     let decisions = |scenarios: &[Scenario]| {
         let proposals = scenarios.iter().flat_map(|scenario| scenario.proposals.values().take(9));
         listed
@@ -79,7 +79,7 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
         Verdict::Unsolvable(Conflict { vector, similar: rows, partial }) => {
             assert_eq!(vector.is_some(), can_agree(spec, size));
             vector.iter().for_each(|it| drop(as_shown(&spec.without_decide(), size, it, rows)));
-            assert!(rows.iter().all(|it| it.proposals.previous() == rows[0].proposals.previous()));
+            assert!(rows.iter().all(|it| it.proposals.known() == rows[0].proposals.known()));
             let objectors = |decision: &Value| -> Vec<_> {
                 (0..rows.len()).filter(|row| rejects(&rows[*row], decision)).collect()
             };
@@ -115,6 +115,11 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 }
             }
         }
+        Verdict::IllFormed(Flaw::Condition(side, ConditionFault::Undefined { value, .. })) => {
+            assert!(matches!(interpreter.meets(*side, value), Err(Stuck::Undefined(_))));
+        }
+        // These have no example.
+        Verdict::IllFormed(Flaw::Condition(..) | Flaw::NeverAssumed) => {}
         Verdict::Trivial { .. } | Verdict::Solvable { .. } | Verdict::Unknown(_) => {}
     }
 }

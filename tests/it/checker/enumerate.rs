@@ -4,15 +4,15 @@
 use std::time::{Duration, Instant};
 
 use valc::analysis::interpreter;
-use valc::eval::{Situation, Slots, domain, values_of};
-use valc::ir::{Expr, Spec};
+use valc::eval::{Interpreter, Known, Situation, Slots, domain, values_of};
+use valc::ir::{Expr, Given, Side, Spec};
 use valc::value::{Committee, Configuration, Size, Value};
 
 /// Some members after some decision, and what the spec makes of their slots.
 pub struct Members<'a> {
     pub spec: &'a Spec,
     pub committee: Committee,
-    pub previous: Option<Value>,
+    pub known: Known,
 }
 
 /// Every way to write `total` as stakes of at most `most`, the greatest first.
@@ -32,15 +32,30 @@ pub fn can_agree(spec: &Spec, size: Size) -> bool {
 }
 
 impl<'a> Members<'a> {
-    /// In the first instance, and after each of `decisions` if the spec reads them.
+    /// In the first instance, and after each of `decisions` if the spec reads them; for each key,
+    /// and at the times that random specs tell apart.
     pub fn all(spec: &'a Spec, size: Size, decisions: &[Value]) -> Vec<Self> {
         let n = size.n() as u64;
         let decisions = decisions.iter().filter(|_| spec.reads_previous()).cloned().map(Some);
+        let mut instances: Vec<_> = decisions
+            .chain([None])
+            .map(|previous| Known { previous, ..Known::default() })
+            .collect();
+        for given in [Given::Key, Given::Now].into_iter().filter(|given| spec.reads(*given)) {
+            let values = match given {
+                Given::Key => values_of(&domain(spec, &spec.given(given).ty, size).unwrap(), 4),
+                _ => Some([0, 1, 2].map(Value::int).into()),
+            };
+            let each = |known: Known| {
+                values.iter().flatten().map(move |value| known.clone().with(given, value.clone()))
+            };
+            instances = instances.into_iter().flat_map(each).collect();
+        }
         let mut all = Vec::new();
-        for previous in decisions.chain([None]) {
+        for known in instances {
             for stakes in divisions(n, if spec.is_by_stake { n } else { 1 }) {
                 let committee = Committee::by_stake(&stakes, size.t()).unwrap();
-                all.push(Self { spec, committee, previous: previous.clone() });
+                all.push(Self { spec, committee, known: known.clone() });
             }
         }
         all
@@ -82,7 +97,7 @@ impl<'a> Members<'a> {
     }
 
     pub fn slots(&self, row: &Configuration) -> Slots {
-        Slots::of_members(&self.committee, row).after(self.previous.clone())
+        Slots::of_members(&self.committee, row).knowing(self.known.clone())
     }
 }
 
@@ -106,6 +121,16 @@ impl Sheet<'_> {
     }
 }
 
+/// The values that meet the `where`; `None` if it makes no type.
+fn meeting(spec: &Spec, size: Size, side: Side, values: Vec<Value>) -> Option<Vec<Value>> {
+    let meets = |value: &Value| Interpreter::new(spec, size).meets(side, value).ok();
+    let truths = values.iter().map(meets).collect::<Option<Vec<_>>>()?;
+    let kept: Vec<_> = values.into_iter().zip(truths).filter(|it| it.1).map(|it| it.0).collect();
+    let is_type =
+        if spec.key.is_some() { kept.contains(&Value::Option(None)) } else { !kept.is_empty() };
+    is_type.then_some(kept)
+}
+
 pub struct Table<'a> {
     spec: &'a Spec,
     size: Size,
@@ -119,6 +144,11 @@ impl<'a> Table<'a> {
     pub fn new(spec: &'a Spec, size: Size) -> Option<Self> {
         let values = |ty, most| values_of(&domain(spec, ty, size).unwrap(), most);
         let (inputs, outputs) = (values(&spec.input, 4)?, values(&spec.output, 50)?);
+        let (Some(inputs), Some(outputs)) =
+            (meeting(spec, size, Side::Input, inputs), meeting(spec, size, Side::Output, outputs))
+        else {
+            return Some(Self { spec, size, outputs: Vec::new(), sheets: None });
+        };
         let deadline = Instant::now() + Duration::from_secs(30);
         let interpreter = interpreter(spec, size).with_deadline(deadline);
         let admitted = |slots: &Slots| {
@@ -165,7 +195,7 @@ impl<'a> Table<'a> {
     /// `constant` may read the previous decision.
     pub fn always_admits(&self, constant: &Expr) -> bool {
         self.sheets().all(|sheet| {
-            let known = Slots::default().after(sheet.members.previous.clone());
+            let known = Slots::default().knowing(sheet.members.known.clone());
             self.output_of(constant, &known).is_some_and(|output| sheet.always_admits(output))
         })
     }
@@ -194,10 +224,36 @@ impl<'a> Table<'a> {
         }
     }
 
+    fn is_ever_assumed(&self, sheet: &Sheet) -> bool {
+        sheet.rows.iter().any(|(row, _)| {
+            let (slots, interpreter) =
+                (sheet.members.slots(row), interpreter(self.spec, self.size));
+            let truth = |body| interpreter.evaluate(body, &Situation::new(&slots), None);
+            self.spec.assumptions.iter().all(|it| truth(&it.body) == Ok(Value::Bool(true)))
+        })
+    }
+
+    /// In a keyed spec the first output is `None`.
+    fn needs_a_key_from_nothing(&self, sheet: &Sheet) -> bool {
+        let lacks_key = |vector: &&Configuration| {
+            let mut options = vector.iter().flatten().chain(&sheet.members.known.previous);
+            self.spec.key.is_some() && options.all(|option| *option == Value::Option(None))
+        };
+        sheet.vectors.iter().filter(lacks_key).any(|vector| {
+            let gives = |own| self.output_of(own, &sheet.members.slots(vector));
+            !sheet.is_safe(vector, 0) || self.spec.decide.as_ref().and_then(gives) > Some(0)
+        })
+    }
+
     pub fn verdict(&self) -> &'static str {
         let Some(sheets) = &self.sheets else { return "ill-formed" };
-        let by_previous = sheets.chunk_by(|a, b| a.members.previous == b.members.previous);
-        let verdicts: Vec<_> = by_previous.map(|sheets| self.verdict_of(sheets)).collect();
+        if !sheets.iter().any(|sheet| self.is_ever_assumed(sheet))
+            || sheets.iter().any(|sheet| self.needs_a_key_from_nothing(sheet))
+        {
+            return "ill-formed";
+        }
+        let by_instance = sheets.chunk_by(|a, b| a.members.known == b.members.known);
+        let verdicts: Vec<_> = by_instance.map(|sheets| self.verdict_of(sheets)).collect();
         let order = ["ill-formed", "unsolvable", "refuted", "solvable", "trivial"];
         order.into_iter().find(|verdict| verdicts.contains(verdict)).unwrap()
     }

@@ -79,6 +79,13 @@ struct Setting {
     has_more_bags: bool,
     has_decimals: bool,
     reads_previous: bool,
+    /// Whether to use `??`, `clamp`, `ranks` and nested patterns.
+    has_short_forms: bool,
+    has_products: bool,
+    has_conditions: bool,
+    has_assumptions: bool,
+    is_keyed: bool,
+    reads_now: bool,
 }
 
 pub const KINDS: [fn(&mut ChaCha8Rng, Types) -> String; 4] =
@@ -105,6 +112,36 @@ pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, types: Types) -> String {
         has_more_bags: true,
         has_decimals,
         reads_previous: !has_decimals || rng.random(),
+        ..Setting::default()
+    };
+    spec_in(rng, types, setting)
+}
+
+/// With `where`, `assume`, `key` or `now`.
+pub fn spec_with_premises(rng: &mut ChaCha8Rng, types: Types) -> String {
+    let setting = Setting {
+        is_by_stake: rng.random_bool(0.1),
+        reads_previous: rng.random_bool(0.2),
+        has_more_bags: true,
+        has_short_forms: true,
+        has_conditions: rng.random(),
+        has_assumptions: rng.random_bool(0.4),
+        is_keyed: rng.random_bool(0.2),
+        reads_now: rng.random_bool(0.25),
+        ..Setting::default()
+    };
+    spec_in(rng, types, setting)
+}
+
+/// With products, quotients and roots of proposals.
+pub fn spec_with_products(rng: &mut ChaCha8Rng, types: Types) -> String {
+    let setting = Setting {
+        quorum: rng.random_bool(0.1).then_some("2 * t + 1"),
+        has_decimals: rng.random_bool(0.2),
+        has_more_bags: true,
+        has_short_forms: true,
+        has_products: true,
+        ..Setting::default()
     };
     spec_in(rng, types, setting)
 }
@@ -118,6 +155,9 @@ pub fn synchronous_spec(rng: &mut ChaCha8Rng, types: Types) -> String {
 
 fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let choices: &[Declared] = match types {
+        Types::Small if setting.is_keyed => &SMALL[6..],
+        Types::Large if setting.is_keyed => &LARGE[4..],
+        Types::Small if setting.has_products && !setting.has_decimals => &SMALL[1..4],
         Types::Small if setting.has_decimals => &SMALL_DECIMALS,
         Types::Large if setting.has_decimals => &LARGE_DECIMALS,
         Types::Small => &SMALL,
@@ -127,6 +167,7 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
     let input = *choices.choose(rng).unwrap();
     let output = match rng.random_range(0..20) {
         0..=12 => input,
+        _ if setting.is_keyed => input,
         13 | 14 if setting.is_by_stake || setting.reads_previous => input,
         13 if input.1 == Sort::Bool => ("Vector", Sort::Vector),
         14 if types == Types::Small => ("Process", Sort::Process),
@@ -143,7 +184,16 @@ fn spec_in(rng: &mut ChaCha8Rng, types: Types, setting: Setting) -> String {
         setting,
         variables: Vec::new(),
     };
-    let mut text = format!("{DECLARATIONS}input {}\noutput {}\n", input.0, output.0);
+    let mut text = DECLARATIONS.to_owned();
+    for (side, (ty, sort)) in [("input", input), ("output", output)] {
+        text += &format!("{side} {ty}{}\n", generator.condition(sort));
+    }
+    text.extend(setting.is_keyed.then_some("keyed by Bit\nenum Bit { Off, On }\n"));
+    while setting.has_assumptions
+        && text.matches("assume").count() < generator.rng.random_range(1..=2)
+    {
+        text += &format!("assume {}\n", generator.assumption());
+    }
     text.extend(setting.quorum.map(|quorum| format!("quorum {quorum}\n")));
     text.extend(setting.is_by_stake.then_some("faults by stake\n"));
     for index in 0..generator.rng.random_range(2..=4) / 2 {
@@ -175,6 +225,85 @@ impl Generator<'_> {
 
     fn is_ordered(&self, sort: Sort) -> bool {
         !matches!(sort, Sort::Text | Sort::Bytes) || !self.in_rule
+    }
+
+    fn condition(&mut self, sort: Sort) -> String {
+        if !self.setting.has_conditions || self.rng.random_bool(0.35) {
+            return String::new();
+        }
+        let choices: &[_] = match sort {
+            Sort::Int => {
+                &["x != 1", "x % 2 == 0", "x >= t", "x < n - 2", "x * x != 1", "2 / x > 0"]
+            }
+            Sort::Bool => &["x or t > 1", "x or n > 3", "x and not x"],
+            Sort::Colour => &["x != Green", "x > Red"],
+            Sort::Pair => &["x.flag implies x.level == 1", "x.flag iff x.level == 0"],
+            Sort::Point => &["x.x <= x.y", "x.x + x.y == 7"],
+            Sort::Maybe => &["(x ?? 1) > 0", "x != Some(1)", "x != None"],
+            Sort::Text => &["x != \"\"", "x == \"b\" or x == \"mixed\""],
+            Sort::Process => &["x != P2"],
+            Sort::Vector => &["true in x"],
+            Sort::Decimal | Sort::Bytes => &["true"],
+        };
+        format!(" where x: {}", self.one_of(choices))
+    }
+
+    fn assumption(&mut self) -> String {
+        let bag = self.bag(Sort::Int, 1);
+        match self.rng.random_range(0..4) {
+            0 => format!("size({bag}) > 0 and max({bag}) - min({bag}) <= 1"),
+            1 => "exists a in proposals: count(b in proposals: a == b) > t".into(),
+            _ => self.value(Sort::Bool, 2),
+        }
+    }
+
+    /// Reads only whether `now` is 0, 1 or more, so that those three stand for every time.
+    fn given(&mut self, sort: Sort) -> Option<String> {
+        let number = if self.setting.is_keyed && self.rng.random_bool(0.3) {
+            "match key { Off => 0, On => 1 }"
+        } else if self.setting.reads_now && self.rng.random_bool(0.3) {
+            "min(now, 2)"
+        } else {
+            return None;
+        };
+        match sort {
+            Sort::Int => Some(number.into()),
+            Sort::Bool => Some(format!("({number} == 1)")),
+            Sort::Maybe => Some(format!("Some({number})")),
+            Sort::Colour => Some(format!("(if {number} > 0 then Red else Blue)")),
+            _ => None,
+        }
+    }
+
+    fn short_form(&mut self, sort: Sort, depth: u32) -> String {
+        let [a, b, c] = [(); 3].map(|()| self.value(sort, depth));
+        match self.rng.random_range(0..3) {
+            0 if self.is_ordered(sort) => format!("clamp({a}, {b}, {c})"),
+            1 if sort == Sort::Int => format!("{} ?? {a}", self.value(Sort::Maybe, depth)),
+            _ => format!(
+                "match Some({}) {{ Some(Some(1)) => {a}, Some(None) => {b}, _ => {c} }}",
+                self.value(Sort::Maybe, depth)
+            ),
+        }
+    }
+
+    fn product(&mut self, sort: Sort, depth: u32) -> String {
+        let [a, b] = [(); 2].map(|()| self.value(sort, depth));
+        let bag = self.bag(sort, 0);
+        match self.rng.random_range(0..8) {
+            0 | 1 => format!("{a} * {b}"),
+            2 => format!("{a} {} {b}", self.one_of(&["/", "%"])),
+            3 => format!("{a} {} (abs({b}) + 1)", self.one_of(&["/", "%"])),
+            4 => format!("sqrt({}({a}))", self.one_of(&["abs", "abs", ""])),
+            5 => format!(
+                "{}([z * z / (abs(z - {a}) + 1) for z in {bag}])",
+                self.one_of(&["min", "median", "sum"])
+            ),
+            _ => {
+                let weight = self.one_of(&["(abs(z) + 1)", "z", "(z * z + 1)"]);
+                format!("sum([z * {weight} for z in {bag}]) / sum([{weight} for z in {bag}])")
+            }
+        }
     }
 
     /// Shaped like a real rule, or most specs would be trivial or ill-formed.
@@ -284,6 +413,16 @@ impl Generator<'_> {
             false if self.setting.is_by_stake && self.rng.random() => "unweighted(vector)",
             false => "vector",
         };
+        if self.setting.has_short_forms
+            && sort != Sort::Process
+            && self.is_ordered(sort)
+            && depth > 0
+            && self.rng.random_bool(0.2)
+        {
+            let [first, last] = [["0", "1", "2", "MARGIN"], ["2", "n - t", "n - 2 * t", "n"]]
+                .map(|ranks| self.one_of(&ranks));
+            return format!("ranks({}, {first}, {last})", self.bag(sort, depth - 1));
+        }
         if self.setting.has_more_bags && sort != Sort::Process {
             if depth > 0 && self.rng.random_bool(0.15) {
                 return format!("union({}, {})", self.bag(sort, 0), self.bag(sort, depth - 1));
@@ -329,6 +468,9 @@ impl Generator<'_> {
     }
 
     fn leaf(&mut self, sort: Sort) -> String {
+        if let Some(given) = self.given(sort) {
+            return given;
+        }
         let mut options: Vec<_> = (self.variables.iter())
             .filter_map(|(name, held)| match (*held, sort) {
                 _ if *held == sort => Some(name.clone()),
@@ -375,6 +517,13 @@ impl Generator<'_> {
             return self.leaf(sort);
         }
         let below = depth - 1;
+        let is_number = matches!(sort, Sort::Int | Sort::Decimal);
+        if self.setting.has_products && is_number && self.rng.random_bool(0.4) {
+            return format!("({})", self.product(sort, below));
+        }
+        if self.setting.has_short_forms && self.rng.random_bool(0.1) {
+            return format!("({})", self.short_form(sort, below));
+        }
         let text = match (self.rng.random_range(0..12), sort) {
             (0, _) => format!(
                 "if {} then {} else {}",

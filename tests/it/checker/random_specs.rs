@@ -62,8 +62,28 @@ fn the_synchronous_model_agrees_with_enumeration() {
     agree_with_enumeration(generate::synchronous_spec, 120);
 }
 
+#[test]
+fn conditions_assumptions_keys_and_times_agree_with_enumeration() {
+    mostly_agree_with_enumeration(generate::spec_with_premises, 120, 3);
+}
+
+#[test]
+#[ignore = "products"]
+fn products_agree_with_enumeration() {
+    mostly_agree_with_enumeration(generate::spec_with_products, 120, 3);
+}
+
 fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String, count: u64) {
-    let mut seen = BTreeMap::<_, usize>::new();
+    mostly_agree_with_enumeration(generate, count, 0);
+}
+
+/// Up to `percent` of the verdicts may be `unknown`.
+fn mostly_agree_with_enumeration(
+    generate: fn(&mut ChaCha8Rng, Types) -> String,
+    count: u64,
+    percent: usize,
+) {
+    let (mut seen, mut asked, mut unknown) = (BTreeMap::<_, usize>::new(), 0, Vec::new());
     for seed in seeds(0..count) {
         let text = generate(&mut ChaCha8Rng::seed_from_u64(seed), Types::Small);
         let (spec, size) = (load(&text), size_for(seed));
@@ -73,8 +93,13 @@ fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String, count:
         // The direct encoding has units of stake, and no members.
         let methods = if spec.is_by_stake { 2 } else { 3 };
         for method in [Method::Best, Method::Counting, Method::Direct].into_iter().take(methods) {
-            let verdict = check_by(&spec, size, PATIENCE, method);
+            let verdict = check_by(&spec, size, if percent > 0 { BRIEF } else { PATIENCE }, method);
             let case = format!("seed {seed}, {size:?}, {method:?}\n{text}\n{verdict:?}");
+            asked += 1;
+            if percent > 0 && name_of(&verdict) == "unknown" {
+                unknown.push(case);
+                continue;
+            }
             assert!(
                 name_of(&verdict) == expected || is_open_refutation(&verdict, &table, &spec),
                 "{case}"
@@ -91,7 +116,8 @@ fn agree_with_enumeration(generate: fn(&mut ChaCha8Rng, Types) -> String, count:
             }
         }
     }
-    println!("{seen:?}");
+    println!("{}\n{seen:?}; {} of {asked} unknown", unknown.join("\n\n"), unknown.len());
+    assert!(unknown.len() * 100 <= asked * percent);
     assert!(seen.len() == 5 && seen.values().all(|count| *count >= 5), "{seen:?}");
 }
 

@@ -161,7 +161,7 @@ fn types() {
             "rule r: decision <= max(proposals)",
             "rule r: Some(proposals) == [correct for p in correct]",
             "output Vector rule r: decision == decision",
-            "def area(a: Int, b: Int) = a * b\nrule r: area(decision.x, decision.x) > 0",
+            "output u8 where x: x in proposals or x > now assume decision > key",
             "def unused = 1 + true",
             "rule r: match decision.x { 0 => true, n => false, \"a\" => false, Some(x) => x }",
             "rule r: match decision.x { 0 => true, 1 => 2 }",

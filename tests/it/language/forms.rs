@@ -33,6 +33,11 @@ fn each_form_has_its_value() {
         ("floor(10 * (vector[P1] ?? 0.5), 0)", Some(90)),
         ("clamp(1, 3, 8) + clamp(5, 3, 8) + clamp(9, 3, 8)", Some(16)),
         ("clamp(5, 8, 3)", Some(3)),
+        ("min(vector) * max(vector) / median(vector) + max(vector) % min(vector)", Some(8)),
+        ("max(vector) / (min(vector) - 4)", None),
+        ("sqrt(sum(vector)) + sqrt(0)", Some(4)),
+        ("floor(sqrt(2.000) * 1000, 0)", Some(1414)),
+        ("sqrt(3 - min(vector))", None),
         ("sum(ranks(vector, 2, 3))", Some(10)),
         ("sum(ranks(vector, 3, 100))", Some(14)),
         ("sum(ranks(vector, -5, 2))", Some(9)),
@@ -60,6 +65,7 @@ fn a_short_form_is_the_tree_of_the_long_one_and_is_printed_for_it() {
     for (long, short) in [
         ("match vector[P1] { Some(x) => x, None => 0.5 }", "vector[P1] ?? 0.5"),
         ("1 + match previous { Some(x) => x, None => 0 }", "1 + (previous ?? 0)"),
+        ("sqrt(((2.5 + median(vector))))", "sqrt(2.5 + median(vector))"),
         ("min(max(median(vector), 1), 2.5)", "clamp(median(vector), 1, 2.5)"),
     ] {
         let [long, read] = [long, short].map(|decide| load(&spec("Decimal<2>", decide)));

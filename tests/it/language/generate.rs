@@ -56,6 +56,8 @@ const FORMS: [(char, &[&str]); 6] = [
             "$I * size($S)",
             "$I / (t + 1)",
             "$I % 3",
+            "$I * $I / sqrt($I)",
+            "now",
             "-$I",
             "abs($I)",
             "min($I, $I)",

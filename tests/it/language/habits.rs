@@ -72,6 +72,15 @@ fn a_spec_may_use_the_newer_words_as_its_own_names() {
         ("def previous = min(vector) decide previous", 4),
         ("def union(a: Int, b: Int) = a + b decide union(1, 2)", 3),
         ("def floor(a: Int, b: Int) = a / 2 + b decide floor(9, 1)", 5),
+        (
+            "const now = 2 def key = 3 def assume = 4 const where = 1 decide now + key + assume + where",
+            10,
+        ),
+        (
+            "def clamp(x: Int, a: Int, b: Int) = b def sqrt(x: Int) = x decide clamp(1, 2, 3) + sqrt(4)",
+            7,
+        ),
+        ("def ranks = 2 decide ranks + sum(ranks(vector, 1, 1))", 6),
         ("record Decimal { units: u8 } decide Decimal { units: 7 }.units", 7),
         ("type Decimal = u8 def f(x: Decimal) = x decide f(2)", 2),
         ("enum E { previous, quorum } decide if previous < quorum then 1 else 0", 1),

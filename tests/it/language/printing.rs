@@ -30,7 +30,9 @@ fn the_conformance_rules_read_back_the_same() {
         for rule in &spec.rules {
             let printed = print::expression(&spec, &rule.body);
             let again = load(&format!("{text}\nrule printed: {printed}"));
-            assert_eq!(shape(&again.rules.last().unwrap().body), shape(&rule.body), "{printed}");
+            let assumed = &again.rules.last().unwrap().body;
+            let body = spec.assumptions.iter().fold(assumed, |body, _| body.children()[1]);
+            assert_eq!(shape(body), shape(&rule.body), "{printed}");
         }
     }
 }

@@ -7,7 +7,9 @@ use super::condition::simplest_condition;
 use super::trivial::{Trivial, constant, trivial_sizes};
 use super::{MOST_STEPS, endless, values_at, wording};
 use crate::analysis::encode::{Context, Frame, Slice, Survey, meaningful_sizes, sizes_where};
-use crate::analysis::judge::{Obstacle, Proof, SizesClaim, SizesHearing, fault_of, undefined_rule};
+use crate::analysis::judge::{
+    Obstacle, Proof, SizesClaim, SizesHearing, fault_of, sizes_with_premises, undefined_rule,
+};
 use crate::analysis::logic::{GaveUp, Term};
 use crate::analysis::search::fields::join;
 use crate::analysis::search::polish::{drafts, polish};
@@ -30,7 +32,7 @@ pub struct Regions {
 /// What one slice decides where it is trivial.
 enum Constants {
     ByRegion(Vec<Trivial>),
-    OfPrevious(Option<Expr>),
+    OfGiven(Option<Expr>),
 }
 
 pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<Regions, GaveUp> {
@@ -47,18 +49,19 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
     let (meaningful, can_agree, indices) =
         (meaningful_sizes(whole)?, whole.can_agree(), 0..slices.len());
 
-    let mut defined = meaningful;
+    let mut defined =
+        meaningful & sizes_with_premises(whole.within(meaningful), &mut Proof::default())?;
     for index in indices.clone() {
         defined = defined & !faulty_sizes(hearing, index, slice_at(index, defined), undefined)?;
     }
     let (mut trivial, mut constants) = (defined, Vec::new());
     for index in indices.clone() {
         let context = slice_at(index, trivial);
-        if context.survey.setting.has_previous {
+        if context.survey.setting.has_given() {
             let (hopeless, found) =
                 solve_sizes(hearing, index, &slices[index], context, Frame::Alone)?;
             trivial = trivial & !hopeless;
-            constants.push(Constants::OfPrevious(found));
+            constants.push(Constants::OfGiven(found));
         } else {
             let regions = trivial_sizes(hearing, index, context)?;
             trivial = trivial & Term::any(regions.iter().map(|it| it.region));
@@ -91,7 +94,7 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
     if has_any(is_constant)? {
         let parts = indices.map(|index| match &constants[index] {
             Constants::ByRegion(regions) => constant(slice_at(index, is_constant), regions),
-            Constants::OfPrevious(found) => found.clone().ok_or_else(endless),
+            Constants::OfGiven(found) => found.clone().ok_or_else(endless),
         });
         regions.constant =
             Some((is_constant, join(spec, &slices, parts.collect::<Result<_, _>>()?)?));

@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 use super::mine::{PICKS, mine, placeholder, present};
 use super::previous::near_previous;
 use crate::analysis::encode::Context;
-use crate::ir::{Aggregate, BinaryOp, Comparison, Expr, Kind, Narrowing, RecordType, Type, Var};
+use crate::ir::{
+    Aggregate, BinaryOp, Comparison, Expr, Given, Kind, Narrowing, RecordType, Type, Var,
+};
 use crate::value::Value;
 
 const MOST_CONSTANTS: usize = 64;
@@ -223,7 +225,7 @@ impl<'a> Candidates<'a> {
         for candidate in self.of_type(output, "") {
             self.add(candidate);
         }
-        if self.context.survey.setting.has_previous {
+        if self.context.survey.setting.reads(Given::Previous) {
             for candidate in near_previous(output, &self.all, &self.mined) {
                 self.add(candidate);
             }

@@ -55,7 +55,7 @@ pub fn singles_out_a_process(context: Context<'_>, expr: &Expr) -> bool {
 
 /// Whether it differs between the instances of one system.
 fn varies(expr: &Expr) -> bool {
-    expr.reads(&Kind::Vector) || expr.reads(&Kind::Previous)
+    expr.reads(&Kind::Vector) || expr.reads_given()
 }
 
 /// A count must pass what liars, or liars and slow processes, can make up; or what a rule asks

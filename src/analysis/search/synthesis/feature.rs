@@ -4,13 +4,13 @@ use crate::analysis::counting::Lowering;
 use crate::analysis::encode::Style;
 use crate::analysis::encode::{Scene, equal};
 use crate::analysis::logic::{Node, Term};
-use crate::ir::Type;
+use crate::ir::{Given, Type};
 use crate::value::Value;
 
 /// Something that Λ can read off the vector.
 pub enum Feature {
-    /// The leaves of the previous decision.
-    Previous(Vec<Term>),
+    /// The leaves of something that every node knows.
+    Given(Given, Vec<Term>),
     /// Whether a named process has an entry, and its leaves.
     Slot { process: usize, present: Term, leaves: Vec<Term> },
     /// The leaves of the entry of this rank.
@@ -27,7 +27,7 @@ impl Feature {
     pub fn unknowns(&self) -> Vec<Term> {
         match self {
             Self::Slot { present, leaves, .. } => [&[*present], leaves.as_slice()].concat(),
-            Self::Ranked { leaves, .. } | Self::Previous(leaves) => leaves.clone(),
+            Self::Ranked { leaves, .. } | Self::Given(_, leaves) => leaves.clone(),
             Self::Copies { count, .. } | Self::Passing { count, .. } | Self::Length(count) => {
                 vec![*count]
             }
@@ -49,10 +49,9 @@ pub fn features(
             leaves: named.value.clone(),
         })
         .collect();
-    if !vector.previous.is_empty() {
-        // First, for the tests of other features may read it.
-        features.insert(0, Feature::Previous(vector.previous.clone()));
-    }
+    // First, for the tests of other features may read them.
+    features
+        .splice(0..0, vector.given.iter().map(|(it, leaves)| Feature::Given(it, leaves.into())));
     let mut definitions = Vec::new();
     match (style, vector.crowd()) {
         (Style::Listed(values), _) => {
@@ -64,7 +63,7 @@ pub fn features(
         (_, Some(crowd)) => {
             let readable = |unknown: &Term| {
                 scene.decision.contains(unknown)
-                    || vector.previous.contains(unknown)
+                    || vector.given.leaves().any(|leaf| leaf == *unknown)
                     || [context.sizes.n, context.sizes.t].contains(unknown)
             };
             let mut tests = lowering.asked();

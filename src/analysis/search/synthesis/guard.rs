@@ -157,7 +157,7 @@ impl<'a> Guard<'a> {
                             .into(),
                     ]
                 }
-                Feature::Previous(_) => context.previous_of(&sample.vector)?,
+                Feature::Given(given, _) => context.encode_given(*given, sample.vector.known())?,
                 Feature::Length(_) => vec![sample.vector.filled().into()],
                 Feature::Passing { test, .. } => {
                     let (test, mut count) = (model.ground(*test), 0);
@@ -213,8 +213,8 @@ impl<'a> Guard<'a> {
                     dictionary.define_leaves(leaves, &entry.clone().map_or(none, |held| held));
                     (present, Some(entry.is_some()))
                 }
-                Feature::Previous(leaves) => {
-                    dictionary.define_leaves(leaves, &Expr::previous(&self.context.spec.output));
+                Feature::Given(given, leaves) => {
+                    dictionary.define_leaves(leaves, &self.context.spec.given(*given));
                     continue;
                 }
                 Feature::Ranked { rank, leaves } => {
@@ -328,7 +328,7 @@ impl<'a> Guard<'a> {
     /// The ranks at which a count of entries passes a bound that the guard compares it with.
     pub fn ranks(&self) -> Vec<Expr> {
         let (sizes, mut dictionary) = (self.context.sizes, Dictionary::new(self.context));
-        let of_entries = self.features.iter().filter(|it| !matches!(it, Feature::Previous(_)));
+        let of_entries = self.features.iter().filter(|it| !matches!(it, Feature::Given(..)));
         let mut counts: Vec<_> = of_entries.flat_map(Feature::unknowns).collect();
         let mut length = sizes.n - sizes.t;
         if let Some(Feature::Length(varying)) = self.features.last() {

@@ -8,14 +8,14 @@ use crate::analysis::judge::lacks_key;
 use crate::analysis::logic::GaveUp;
 use crate::analysis::search::probe::rejects;
 use crate::analysis::setting::Scenario;
-use crate::eval::{Slots, Stuck};
-use crate::ir::Expr;
-use crate::value::{Domain, Size, Value};
+use crate::eval::{Allowed, Slots, Stuck};
+use crate::ir::{Expr, Side};
+use crate::value::{Size, Value};
 
 pub struct Sample {
     pub size: Size,
     pub vector: Slots,
-    pub output: Domain,
+    pub output: Allowed,
     scenarios: Vec<Scenario>,
     lacks_key: bool,
     /// By the candidate's index; `None` where it is undefined.
@@ -34,7 +34,7 @@ impl Sample {
         context
             .budget
             .spend(vector.runs().len() * scenarios.len() * context.width(&context.spec.input) / 2);
-        let output = context.domain(&context.spec.output)?;
+        let output = context.allowed(Side::Output)?;
         let (values, admitted) = (RefCell::default(), RefCell::default());
         Ok(Self {
             size,
