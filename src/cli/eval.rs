@@ -5,7 +5,7 @@ use std::io;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::codegen::Program;
 use crate::eval::{self, Interpreter, Slots};
-use crate::runtime::evaluation::{Lambda, Options, answer_lines};
+use crate::runtime::evaluation::{Lambda, Options, RoundFlag, answer_lines};
 use crate::value::{Question, Refusal, Scope, Signature, Size, Sizes, Value};
 
 #[derive(Debug, clap::Args)]
@@ -15,6 +15,9 @@ pub struct Args {
 
     #[command(flatten)]
     model: ModelArg,
+
+    #[command(flatten)]
+    round: RoundFlag,
 }
 
 struct Interpreted {
@@ -22,7 +25,7 @@ struct Interpreted {
     sizes: Sizes,
 }
 
-pub fn run(Args { spec: args, model }: Args, console: &Console) -> Outcome {
+pub fn run(Args { spec: args, model, round }: Args, console: &Console) -> Outcome {
     let loaded = Loaded::in_model(&args.spec, model, console)?;
     let (spec, flags) = (&loaded.spec, &args.size);
     // Without an n, each line has its own.
@@ -34,7 +37,8 @@ pub fn run(Args { spec: args, model }: Args, console: &Console) -> Outcome {
     let program = loaded.program_for(size, flags.timeout, console)?;
     let any_size = program.any_size.as_ref().map(|any| Sizes::Any(any.proved(&program)));
     let lambda = Interpreted { sizes: any_size.unwrap_or(Sizes::One(program.size)), program };
-    let options = Options { faults: flags.t, numbers: console.numbers() };
+    let options =
+        Options { faults: flags.t, numbers: console.numbers(), rounding: round.rounding() };
     answer_lines(&lambda, options, io::stdin().lock(), io::stdout(), |line| console.note(line))
         .map_err(Failure::new)?;
     Ok(Exit::Success)

@@ -4,8 +4,21 @@ use std::io::{self, BufRead, Write};
 
 use super::text::{Line, Lines};
 use crate::value::{
-    Numbers, Question, QuestionReader, Refusal, Scope, Value, json_line, printable,
+    Numbers, Question, QuestionReader, Refusal, Rounding, Scope, Value, json_line, printable,
 };
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct RoundFlag {
+    /// Round digits past the input type's to the nearest, ties to even, and do not refuse them
+    #[arg(long)]
+    round: bool,
+}
+
+impl RoundFlag {
+    pub fn rounding(self) -> Rounding {
+        if self.round { Rounding::Nearest } else { Rounding::Offered }
+    }
+}
 
 /// A decision function, interpreted or compiled.
 pub trait Lambda: Scope {
@@ -17,6 +30,7 @@ pub struct Options {
     /// The `t` of every line, where only that is given.
     pub faults: Option<usize>,
     pub numbers: Numbers,
+    pub rounding: Rounding,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -40,7 +54,8 @@ pub fn answer_lines(
     mut output: impl Write,
     note: impl Fn(&str),
 ) -> Result<(), EvaluationError> {
-    let mut reader = QuestionReader::new(lambda, options.faults).map_err(EvaluationError::Start)?;
+    let mut reader = QuestionReader::new(lambda, options.faults, options.rounding)
+        .map_err(EvaluationError::Start)?;
     for line in Lines::new(input).map_err(EvaluationError::Input)? {
         let Line { number, text } = line.map_err(EvaluationError::Input)?;
         let refused = |why: Refusal| EvaluationError::Line(number, printable(&why.to_string()));

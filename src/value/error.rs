@@ -29,6 +29,10 @@ pub enum Reason {
     TooManyParts,
     #[error("{}", digits(*found, *most))]
     Digits { found: i64, most: u32 },
+    #[error("{}; `--round` would round it", digits(*found, *most))]
+    Unrounded { found: i64, most: u32 },
+    #[error("it is not 0, but would round to 0 at {most} digits after the point")]
+    RoundsToZero { most: u32 },
     #[error("the key `{0}` is given twice")]
     RepeatedKey(String),
     #[error("at the key `{0}`: {1}")]

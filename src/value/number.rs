@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, Sign};
 
 use super::error::Reason;
-use super::{IntDomain, MAX_PROPOSAL_BYTES};
+use super::{IntDomain, MAX_PROPOSAL_BYTES, Rounding};
 
 /// Enough for any number that fits a proposal: a byte holds less than two and a half digits.
 const MAX_DIGITS: usize = MAX_PROPOSAL_BYTES / 2 * 5;
@@ -32,8 +32,8 @@ pub fn decimal(scaled: &BigInt, digits: u32) -> String {
     text
 }
 
-/// Reads `12`, `-1_000.50` or `1.0125e2`, and scales it.
-pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
+/// Reads `12`, `0x4b7`, `-1_000.50` or `1.0125e2`, and scales it.
+pub(super) fn read(domain: &IntDomain, word: &str, rounding: Rounding) -> Result<BigInt, Reason> {
     let negated = word.strip_prefix(['-', '−']);
     let unsigned = negated.or(word.strip_prefix('+')).unwrap_or(word);
     if unsigned.len() > MAX_DIGITS {
@@ -41,7 +41,10 @@ pub(super) fn read(domain: &IntDomain, word: &str) -> Result<BigInt, Reason> {
     }
     let magnitude = match plain(unsigned, domain.digits) {
         Some(small) => small.into(),
-        None => magnitude(domain, word, unsigned)?,
+        None => match unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) {
+            Some(digits) => hexadecimal(domain, digits)?,
+            None => magnitude(domain, word, unsigned, rounding)?,
+        },
     };
     let number = if negated.is_some() { -magnitude } else { magnitude };
     match &domain.bounds {
@@ -68,14 +71,38 @@ fn plain(unsigned: &str, digits: u32) -> Option<u64> {
     written.checked_mul(10_u64.checked_pow(zeros)?).filter(|_| !whole.is_empty())
 }
 
-fn magnitude(domain: &IntDomain, word: &str, unsigned: &str) -> Result<BigInt, Reason> {
+/// Chains send whole numbers that they have scaled in some way of their own, so a decimal has no
+/// such form.
+fn hexadecimal(domain: &IntDomain, digits: &str) -> Result<BigInt, Reason> {
+    if domain.digits > 0 {
+        return Err(Reason::Expected("decimal digits; only an integer may be hexadecimal".into()));
+    }
+    let is_plain = digits.bytes().all(|digit| digit.is_ascii_hexdigit() || digit == b'_');
+    let number = BigInt::parse_bytes(digits.as_bytes(), 16).filter(|_| is_plain);
+    number.ok_or_else(|| Reason::Expected("hexadecimal digits after `0x`".into()))
+}
+
+fn magnitude(
+    domain: &IntDomain,
+    word: &str,
+    unsigned: &str,
+    rounding: Rounding,
+) -> Result<BigInt, Reason> {
     let (digits, after_point) = digits_of(unsigned).ok_or_else(|| not_a_number(domain, word))?;
     let shift = i64::from(domain.digits) - after_point;
-    let kept = digits.len().saturating_sub(usize::try_from(-shift).unwrap_or(0));
-    let (kept, excess) = digits.split_at(kept);
+    let dropped = usize::try_from(-shift).unwrap_or(0);
+    let (kept, excess) = digits.split_at(digits.len().saturating_sub(dropped));
+    // Past a small exponent, zeros that were never written stand before the excess.
+    let carry = u8::from(excess.len() == dropped && rounds_up(kept, excess));
     if excess.bytes().any(|digit| digit != b'0') {
         let found = after_point - (digits.len() - digits.trim_end_matches('0').len()) as i64;
-        return Err(Reason::Digits { found, most: domain.digits });
+        let (most, vanishes) = (domain.digits, carry == 0 && kept.bytes().all(|it| it == b'0'));
+        match rounding {
+            Rounding::Nearest if !vanishes => {}
+            Rounding::Nearest => return Err(Reason::RoundsToZero { most }),
+            Rounding::Offered if !vanishes => return Err(Reason::Unrounded { found, most }),
+            Rounding::Offered | Rounding::Never => return Err(Reason::Digits { found, most }),
+        }
     }
     let zeros = u32::try_from(shift).unwrap_or(0);
     let kept = kept.trim_start_matches('0');
@@ -85,7 +112,15 @@ fn magnitude(domain: &IntDomain, word: &str, unsigned: &str) -> Result<BigInt, R
     {
         return Err(out_of_range(bounds, domain.digits));
     }
-    Ok(whole_number(kept) * power_of_ten(zeros))
+    Ok(whole_number(kept) * power_of_ten(zeros) + carry)
+}
+
+/// A tie goes to the even neighbour.
+fn rounds_up(kept: &str, excess: &str) -> bool {
+    match excess.trim_end_matches('0') {
+        "5" => kept.ends_with(['1', '3', '5', '7', '9']),
+        excess => excess > "5",
+    }
 }
 
 /// Of ASCII digits, which may be none.
@@ -118,7 +153,7 @@ fn digits_of(unsigned: &str) -> Option<(String, i64)> {
 
 fn not_a_number(domain: &IntDomain, word: &str) -> Reason {
     let kind = match domain.digits {
-        0 => "a whole number, in decimal digits",
+        0 => "a whole number",
         _ => "a number such as `101.25`",
     };
     let remark = match word.contains([' ', '\t', ';']) {

@@ -2,7 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use valc::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Size, Value, json_line};
+use valc::value::{
+    Domain, EnumDomain, IntDomain, Lengths, Reading, RecordDomain, Rounding, Size, Value, json_line,
+};
 
 use crate::random;
 
@@ -83,7 +85,9 @@ fn every_form_round_trips() {
             ] {
                 assert_eq!(domain.parse_proposals(&text).unwrap(), slots, "{text}");
                 assert_eq!(
-                    domain.parse_vector(&text, Lengths::exact(size())).unwrap(),
+                    domain
+                        .parse_vector(&text, Lengths::exact(size()), &Reading::default())
+                        .unwrap(),
                     slots,
                     "{text}"
                 );
@@ -121,7 +125,7 @@ fn vectors_are_read_as_people_type_them() {
     let expected = [Some(1), None, Some(3), Some(4)].map(|slot| slot.map(Value::int));
     for typed in ["1,,3,4", "1, -, 3, 4", "1,None,3,4", "1;_;3;4", "1\t\t3\t4", "1,_,3,4,"] {
         assert_eq!(
-            byte().parse_vector(typed, Lengths::exact(size())).unwrap(),
+            byte().parse_vector(typed, Lengths::exact(size()), &Reading::default()).unwrap(),
             expected,
             "{typed}"
         );
@@ -146,7 +150,7 @@ fn errors_name_the_value_and_the_type() {
         (cents(), "NaN", "not a value of type `Decimal<2, u64>`"),
         (prices(), r#"{"a": 1, "a": 2}"#, "twice"),
         (point(), "{x: 300, tag: None}", "`Point`: `300` is not a value of type `u8`"),
-        (point(), "{x: 1}", "the field `tag` is missing"),
+        (point(), "{tag: None}", "the field `x` is missing"),
         (point(), "{x: 1, x: 2}", "the field `x` is given twice"),
         (point(), "{y: 1}", "there is no field `y`"),
     ] {
@@ -158,7 +162,10 @@ fn errors_name_the_value_and_the_type() {
         ("[1, 2, 3, 4]", "exactly n - t = 3 entries, but this has 4"),
         ("1, x, 3, _", "P2: `x` is not a value of type `u8`"),
     ] {
-        let error = byte().parse_vector(typed, Lengths::exact(size())).unwrap_err().to_string();
+        let error = byte()
+            .parse_vector(typed, Lengths::exact(size()), &Reading::default())
+            .unwrap_err()
+            .to_string();
         assert!(error.contains(message), "{error}");
     }
 }
@@ -217,7 +224,11 @@ fn refusing_a_long_line_takes_little_more_memory_than_the_line() {
             let mut lines = valc::runtime::text::Lines::new(&line[..]).unwrap();
             if let Ok(text) = lines.next().unwrap().unwrap().text {
                 assert!(domain.parse(&text).is_err());
-                assert!(domain.parse_vector(&text, Lengths::exact(size())).is_err());
+                assert!(
+                    domain
+                        .parse_vector(&text, Lengths::exact(size()), &Reading::default())
+                        .is_err()
+                );
             }
         });
         // The line's buffer counts twice while it grows.
@@ -253,4 +264,79 @@ fn an_integer_that_the_wire_takes_can_be_read_as_text() {
     let uneven = "1203".repeat(2500) + "7";
     assert_eq!(int().spell(&int().parse(&uneven).unwrap()), uneven);
     assert!(cents().parse(&nines).unwrap_err().to_string().contains("a number from 0 to"));
+}
+
+#[test]
+fn rounding_goes_to_the_nearest_and_ties_to_even_but_never_to_zero() {
+    let read = |domain: &Domain, typed: &str, rounding| {
+        let value = domain.parse_with(typed, &Reading::of_source(rounding));
+        value.map(|it| domain.spell(&it)).map_err(|error| error.to_string())
+    };
+    for (domain, typed, rounded) in [
+        (cents(), "97173.89404754086", "97173.89"),
+        (cents(), "1.005", "1"),
+        (cents(), "1.015", "1.02"),
+        (cents(), "1.00500000001", "1.01"),
+        (cents(), "9.9950", "10"),
+        (cents(), "5.1e-3", "0.01"),
+        (cents(), "51e-4", "0.01"),
+        (int(), "-2.5", "-2"),
+        (int(), "-3.5", "-4"),
+    ] {
+        assert_eq!(read(&domain, typed, Rounding::Nearest).as_deref(), Ok(rounded), "{typed}");
+        assert!(read(&domain, typed, Rounding::Offered).unwrap_err().contains("`--round`"));
+        assert!(!domain.parse(typed).unwrap_err().to_string().contains("--round"));
+    }
+    for typed in ["0.005", "9e-4", "-0.001", "7e-900"] {
+        assert!(
+            read(&cents(), typed, Rounding::Nearest).unwrap_err().contains("round to 0"),
+            "{typed}"
+        );
+        assert!(!read(&cents(), typed, Rounding::Offered).unwrap_err().contains("--round"));
+    }
+    assert_eq!(read(&cents(), "0e-9", Rounding::Nearest).as_deref(), Ok("0"));
+    assert!(read(&byte(), "255.5", Rounding::Nearest).unwrap_err().contains("from 0 to 255"));
+}
+
+#[test]
+fn an_integer_may_be_hexadecimal() {
+    for (typed, number) in [("0x4b7", 1207), ("\"0X4B7\"", 1207), ("-0x1e3", -483), ("0x0", 0)] {
+        assert_eq!(int().parse(typed), Ok(Value::int(number)));
+    }
+    for (domain, typed) in
+        [(int(), "0x"), (int(), "0x-1"), (int(), "0x1.8"), (byte(), "0x100"), (cents(), "0x1")]
+    {
+        assert!(domain.parse(typed).is_err(), "{typed}");
+    }
+}
+
+#[test]
+fn a_source_may_leave_out_optional_fields_and_add_others_which_are_named_once() {
+    let reading = Reading::of_source(Rounding::Offered);
+    let read = |typed| point().parse_with(typed, &reading).unwrap();
+    assert_eq!(
+        read(r#"{"x": 1, "ts": 5, "book": [[1, 2]]}"#),
+        point().parse("{x: 1, tag: None}").unwrap()
+    );
+    assert!(reading.take_warning().unwrap().ends_with("ignored: `ts`, `book`"));
+    read(r#"{"ts": 6, "x": 2}"#);
+    assert_eq!(reading.take_warning(), None);
+}
+
+#[test]
+fn a_bad_key_spoils_only_itself_where_that_is_asked_for() {
+    let line = r#"{"a": 1, "b": -1, "c": "N/A", "d": 2, "d": 3, "e": 1.001, "f": null, "g": 4}"#;
+    assert!(prices().parse_with(line, &Reading::of_source(Rounding::Offered)).is_err());
+    let reading = Reading::of_source(Rounding::Offered).leaving_out_bad_keys();
+    assert_eq!(prices().parse_with(line, &reading), prices().parse("{a: 1, g: 4}"));
+    let left_out = reading.take_bad_keys();
+    assert_eq!(left_out.count, 4);
+    assert!(
+        left_out
+            .reasons
+            .iter()
+            .zip(["`b`", "`c`", "`d`", "`e`"])
+            .all(|(why, key)| why.contains(key))
+    );
+    assert!(prices().parse_with(r#"{"a": 1, "b""#, &reading).is_err());
 }

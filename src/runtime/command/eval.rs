@@ -7,7 +7,7 @@ use super::output::Quoting;
 use super::{Binary, CommandError, note};
 use crate::runtime::Property;
 use crate::runtime::config::sizes_text;
-use crate::runtime::evaluation::{Lambda, Options, answer_lines};
+use crate::runtime::evaluation::{Lambda, Options, RoundFlag, answer_lines};
 use crate::value::{Domain, Encoded, Question, Refusal, Scope, Signature, Size, Sizes, Value};
 
 #[derive(clap::Args)]
@@ -20,6 +20,8 @@ pub struct Arguments {
     t: Option<usize>,
     #[command(flatten)]
     quoting: Quoting,
+    #[command(flatten)]
+    round: RoundFlag,
 }
 
 struct Compiled<'a> {
@@ -30,7 +32,11 @@ struct Compiled<'a> {
 
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     let lambda = Compiled { property: &*binary.property, sizes: sizes(binary, arguments)? };
-    let options = Options { faults: arguments.t, numbers: arguments.quoting.numbers() };
+    let options = Options {
+        faults: arguments.t,
+        numbers: arguments.quoting.numbers(),
+        rounding: arguments.round.rounding(),
+    };
     answer_lines(&lambda, options, io::stdin().lock(), io::stdout().lock(), |line| note(line))
         .map_err(|error| CommandError::Usage(error.to_string()))
 }

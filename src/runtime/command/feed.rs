@@ -10,10 +10,11 @@ use tokio::sync::{oneshot, watch};
 use tokio::time::timeout;
 
 use super::output::Format;
+use super::source::Source;
 use super::{CommandError, print};
-use crate::runtime::text::{Line, Lines};
+use crate::runtime::text::Lines;
 use crate::runtime::{Node, NodeError, Property};
-use crate::value::stray_quotes;
+use crate::value::{Rounding, Value};
 
 /// The others may decide an instance before this node has its line. Such a decision is held back
 /// this long, since the input may be about to end without that line.
@@ -25,6 +26,7 @@ pub struct Feed {
     pub property: Arc<dyn Property>,
     pub first: u64,
     pub format: Format,
+    pub rounding: Rounding,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,20 +56,15 @@ impl Feed {
     }
 
     async fn read(&self, position: &watch::Sender<Position>) -> Result<(), CommandError> {
-        let mut has_warned_of_quotes = false;
+        let (metrics, is_live) = (self.node.metrics(), self.node.is_live());
+        let mut source = Source::new(&*self.property, metrics, self.rounding, is_live);
         for line in Lines::new(std::io::stdin().lock()).map_err(CommandError::Input)? {
             let line = line.map_err(CommandError::Input)?;
             if line.is_blank() {
                 tracing::warn!(line = line.number, "line {} is blank, and is skipped", line.number);
                 continue;
             }
-            if let (false, Ok(text)) = (has_warned_of_quotes, &line.text)
-                && let Some(warning) = stray_quotes(text)
-            {
-                has_warned_of_quotes = true;
-                tracing::warn!(line = line.number, "line {}: {warning}", line.number);
-            }
-            match self.submit(line).await {
+            match self.submit(line.number, source.proposal(line)).await {
                 Ok(Some(instance)) => position.send_modify(|position| position.next = instance + 1),
                 Ok(None) => {}
                 // The writer ends the run, once it has printed the last decision.
@@ -83,14 +80,17 @@ impl Feed {
     }
 
     /// Returns the instance that the line went to, if any.
-    async fn submit(&self, Line { number: line, text }: Line) -> Result<Option<u64>, NodeError> {
-        let problem = match text.map(|text| self.property.identity().input.parse(&text)) {
-            Ok(Ok(value)) => match self.node.propose(value).await {
+    async fn submit(
+        &self,
+        line: u64,
+        proposal: Result<Value, String>,
+    ) -> Result<Option<u64>, NodeError> {
+        let problem = match proposal {
+            Ok(value) => match self.node.propose(value).await {
                 Err(NodeError::Proposal(problem)) => problem,
                 outcome => return outcome.map(Some),
             },
-            Ok(Err(error)) => error.to_string(),
-            Err(error) => error.to_string(),
+            Err(problem) => problem,
         };
         self.node.metrics().bad_lines.inc();
         if self.node.is_live() {

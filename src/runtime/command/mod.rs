@@ -15,6 +15,7 @@ mod local;
 mod node;
 mod output;
 mod sequence;
+mod source;
 mod state;
 mod tuning;
 mod verify;

@@ -10,6 +10,7 @@ use super::feed::Feed;
 use super::output::Format;
 use super::{Binary, CommandError, LogFormat, async_runtime, handover, start_logging, verify};
 use crate::runtime::config::Address;
+use crate::runtime::evaluation::RoundFlag;
 use crate::runtime::node::Setup;
 
 #[derive(clap::Args)]
@@ -27,6 +28,8 @@ pub struct Arguments {
     previous: Option<PathBuf>,
     #[command(flatten)]
     format: Format,
+    #[command(flatten)]
+    round: RoundFlag,
     /// Serve Prometheus metrics at this address
     #[arg(long, value_name = "HOST:PORT")]
     metrics: Option<Address>,
@@ -74,6 +77,7 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
         property: binary.property.clone(),
         first: node.first(),
         format: arguments.format,
+        rounding: arguments.round.rounding(),
     };
     let outcome = tokio::select! {
         outcome = async { feed.run().await?; Ok(node.finish().await?) } => outcome,

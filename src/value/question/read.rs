@@ -3,8 +3,8 @@
 use super::shape::{self, Parts};
 use super::{Question, Signature};
 use crate::value::{
-    Committee, Configuration, Domain, IntDomain, Lengths, Size, Sizes, number, require_few_parts,
-    split_proposals, stray_quotes,
+    Committee, Configuration, Domain, IntDomain, Lengths, Reading, Rounding, Size, Sizes, number,
+    require_few_parts, split_proposals, stray_quotes,
 };
 
 /// Why a line is no question.
@@ -30,6 +30,7 @@ pub struct QuestionReader<'a> {
     faults: Option<usize>,
     /// At the size of the last question.
     signature: Signature,
+    reading: Reading,
     is_at_start: bool,
     /// How many the header has.
     columns: Option<usize>,
@@ -39,11 +40,16 @@ pub struct QuestionReader<'a> {
 }
 
 impl<'a> QuestionReader<'a> {
-    pub fn new(scope: &'a dyn Scope, faults: Option<usize>) -> Result<Self, Refusal> {
+    pub fn new(
+        scope: &'a dyn Scope,
+        faults: Option<usize>,
+        rounding: Rounding,
+    ) -> Result<Self, Refusal> {
         Ok(Self {
             scope,
             faults,
             signature: scope.signature(scope.sizes().smallest())?,
+            reading: Reading::of_source(rounding),
             is_at_start: true,
             columns: None,
             has_warned_of_quotes: false,
@@ -89,6 +95,7 @@ impl<'a> QuestionReader<'a> {
             self.has_warned_of_quotes = true;
             self.remarks.push(format!("warning: {warning}"));
         }
+        self.remarks.extend(self.reading.take_warning().map(|it| format!("warning: {it}")));
         Ok(Some(question))
     }
 
@@ -152,9 +159,11 @@ impl<'a> QuestionReader<'a> {
         let committee = Committee::equal(size)
             .map_err(|_| format!("a total stake of {} needs `\"stakes\"`", size.n()))?;
         let Signature { input, lengths, .. } = &self.signature;
-        let slots = input.parse_vector(vector, *lengths).map_err(|error| {
-            let entries =
-                input.parse_slots(vector, size.n()).ok().filter(|it| it.len() == size.n());
+        let slots = input.parse_vector(vector, *lengths, &self.reading).map_err(|error| {
+            let entries = input
+                .parse_slots(vector, size.n(), &self.reading)
+                .ok()
+                .filter(|it| it.len() == size.n());
             let is_long = entries.is_some_and(|it| it.iter().flatten().count() > lengths.most);
             match is_long && size.is_resilient() {
                 true => format!("{error}; for longer vectors, add `quorum n - t` to the spec"),
@@ -178,7 +187,7 @@ impl<'a> QuestionReader<'a> {
         let total = Committee::total(&held)?;
         let size = self.enter_size(total, t)?;
         let Signature { input, lengths, .. } = &self.signature;
-        let slots = input.parse_slots(vector, stakes.len())?;
+        let slots = input.parse_slots(vector, stakes.len(), &self.reading)?;
         if slots.len() != stakes.len() {
             let (slots, stakes) = (slots.len(), stakes.len());
             return Err(format!("there are {slots} slots, but {stakes} stakes").into());
@@ -224,7 +233,7 @@ impl<'a> QuestionReader<'a> {
 /// A stake or a size, in any spelling of a whole number.
 fn amount(text: &str, what: &str) -> Result<usize, String> {
     let whole = IntDomain { name: String::new(), bounds: None, digits: 0 };
-    let read = number::read(&whole, text.trim_matches('"')).ok();
+    let read = number::read(&whole, text.trim_matches('"'), Rounding::Never).ok();
     read.and_then(|number| number.try_into().ok())
         .ok_or_else(|| format!("{what} is not a whole number from 0 to {}", usize::MAX))
 }

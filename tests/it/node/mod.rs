@@ -3,6 +3,7 @@
 mod commands;
 mod committees;
 mod constants;
+mod exchange;
 mod faults;
 mod feeds;
 mod formats;
