@@ -123,3 +123,15 @@ fn eval_and_the_compiled_lambda_reproduce_the_upstream_facts() {
     assert_eq!(decisions.len(), 30);
     assert_eq!(harness::answers("production", &programs, &questions), decisions);
 }
+
+#[test]
+fn in_terras_model_a_rate_of_zero_or_less_abstains() {
+    let model = formula_of("terra_oracle");
+    let decided = |rates: [i64; 4]| {
+        let vector = rates.map(|rate| json!({ "krw": rate }));
+        let line = json!({ "vector": vector, "stakes": [30, 30, 20, 20] });
+        eval(&model, "", &line.to_string()).exits(0).json()
+    };
+    assert_eq!(decided([0, 7, 8, -1]), json!({ "krw": 7.0 }));
+    assert_eq!(decided([0, -5, 8, 9]), json!({}));
+}
