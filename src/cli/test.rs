@@ -1,22 +1,22 @@
 //! `valc test`: judges an aggregator that is written in any language.
 
 use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::spec::seconds;
+use super::spec::{refuse_to_overwrite, seconds};
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
-use crate::analysis::{self, Impasse, Step, Verdict};
-use crate::codegen::Program;
-use crate::ir::Spec;
+use crate::analysis::{self, Verdict};
+use crate::ir::{Expr, Spec};
 use crate::json::Json;
-use crate::report::{Report, TrialReport};
-use crate::trial::{self, Plan};
-use crate::types;
-use crate::value::Size;
+use crate::report::{Doubts, Report, TrialReport};
+use crate::trial::{self, Finding, Plan, SizeRule, Source};
+use crate::value::{LineStyle, Size};
 
-/// Each remainder of 3, both parities, and a few larger ones.
-const PROCESSES: [usize; 9] = [4, 5, 6, 7, 8, 9, 10, 13, 16];
-const STAKES: [usize; 7] = [4, 7, 10, 100, 101, 102, 1_000_000_000_000];
+/// For what the solver is asked before the first vector. A test is worth most where that fails.
+const PREPARATION_SHARE: u32 = 6;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -34,6 +34,26 @@ pub struct Args {
     #[arg(long, default_value_t = 0)]
     seed: u64,
 
+    /// Send the lines of this file, and no others
+    #[arg(long, value_name = "FILE", conflicts_with = "vectors")]
+    replay: Option<PathBuf>,
+
+    /// Write the lines of a failure to this file, for `--replay`
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+
+    /// Each answer must also equal the spec's Λ, whether or not that keeps the rules
+    #[arg(long)]
+    same_as_decide: bool,
+
+    /// Make each line an object that has "n" and "t" too
+    #[arg(long)]
+    send_size: bool,
+
+    /// Allow the answer `decline`, though not to every line
+    #[arg(long)]
+    may_decline: bool,
+
     /// How long the program may take over one answer
     #[arg(long, value_name = "SECONDS", default_value = "15", value_parser = seconds)]
     answer_timeout: Duration,
@@ -49,86 +69,143 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Outcome {
     let loaded = Loaded::in_model(&args.spec.spec, args.model, console)?;
-    let (spec, flags) = (&loaded.spec, &args.spec.size);
+    let (spec, timeout) = (&loaded.spec, args.spec.size.timeout);
+    args.save.iter().try_for_each(|path| refuse_to_overwrite(&args.spec.spec, path))?;
+    let given = args.spec.size.resolve(spec, None)?;
+    let same_as =
+        args.same_as_decide.then(|| lambda(&loaded, given, timeout, console)).transpose()?;
+
     let spinner = console.progress(&format!("checking {}", spec.name));
-    let sizes = match flags.resolve(spec, None)? {
-        Some(size) => vec![size],
-        None => usual_sizes(spec, flags.timeout),
+    let (preparation, mut doubts) = (timeout / PREPARATION_SHARE, Doubts::default());
+    let (rule, is_proved) = match given {
+        Some(size) => {
+            (loaded.check_size(size, console).map(|()| SizeRule::resilient(spec))?, false)
+        }
+        None => size_rule(spec, preparation, &mut doubts),
+    };
+    let style = LineStyle { numbers: console.numbers(), has_size: args.send_size };
+    let (source, sizes) = match &args.replay {
+        Some(path) => replayed(path, &rule, given, style)?,
+        None => (
+            Source::Drawn { vectors: args.vectors as usize, seed: args.seed },
+            given.map_or_else(|| rule.usual(args.send_size), |size| vec![size]),
+        ),
     };
     if sizes.is_empty() {
         return Err(Failure::with_help("the spec fits none of the usual sizes", "give `-n N`"));
     }
-    sizes.iter().try_for_each(|size| require_meaning(&loaded, *size, flags.timeout, console))?;
+    for size in sizes.iter().filter(|_| !is_proved) {
+        if !doubts.may_be_undefined {
+            doubts.may_be_undefined = !has_meaning(&loaded, *size, preparation, console)?;
+        }
+    }
     let plan = Plan {
         spec,
         sizes,
+        source,
         command: &args.command,
-        vectors: args.vectors as usize,
-        seed: args.seed,
+        style,
+        same_as: same_as.as_ref(),
+        may_decline: args.may_decline,
         answer_limit: args.answer_timeout,
-        solver_limit: flags.timeout,
+        solver_limit: timeout,
     };
     let outcome =
         trial::run(&plan, &|progress| spinner.set_message(progress)).map_err(Failure::new)?;
     drop(spinner);
 
-    let report = TrialReport { plan: &plan, outcome: &outcome };
-    let diagnostics = Vec::from_iter(report.diagnostic().map_err(Failure::new)?);
-    if args.json {
-        let mut json = report.json().map_err(Failure::new)?;
-        json.set(
-            "diagnostics",
-            diagnostics.iter().map(|it| it.to_json(&loaded.source)).collect::<Json>(),
-        );
-        console.print_json(&json)?;
-    } else {
-        console.diagnostics(&loaded.source, &diagnostics);
-        console.print(&report.text())?;
-    }
-    Ok(match (outcome.finding, outcome.unjudged) {
-        (Some(_), _) => Exit::Negative,
-        (None, 0) => Exit::Success,
-        (None, _) => Exit::Unknown,
+    let report =
+        TrialReport { plan: &plan, outcome: &outcome, doubts, saved: args.save.as_deref() };
+    show(&report, &loaded, args.json, console)?;
+    args.save.iter().zip(&outcome.finding).try_for_each(|(path, finding)| save(path, finding))?;
+    Ok(match outcome.finding {
+        Some(_) => Exit::Negative,
+        None if report.is_unknown() => Exit::Unknown,
+        None => Exit::Success,
     })
 }
 
-/// Each has the `t` that `eval` takes for its `n`, or without a proved Λ the largest with `n > 3t`.
-fn usual_sizes(spec: &Spec, timeout: Duration) -> Vec<Size> {
-    let found = analysis::check_all(spec, timeout, false).ok();
-    let program = found.and_then(|found| Program::for_any_size(spec, &found.sizes).ok());
-    let size_for = |n: usize| match &program {
-        Some(program) => program.default_size(n),
-        None => spec.size(n, Size::most_faults(n)).ok(),
-    };
-    let smallest = program.as_ref().map(|program| program.size.n());
-    let usual = if spec.is_by_stake { &STAKES[..] } else { &PROCESSES };
-    let mut sizes: Vec<_> = usual.iter().copied().chain(smallest).filter_map(size_for).collect();
-    sizes.retain(|size| types::check_size(spec, *size).is_empty());
-    sizes.sort();
-    sizes.dedup();
-    sizes
+/// The file's `decide`, right or wrong, or else the Λ that `eval` would use.
+fn lambda(
+    loaded: &Loaded,
+    size: Option<Size>,
+    timeout: Duration,
+    console: &Console,
+) -> Result<Expr, Failure> {
+    let synthesized = || Ok(loaded.program_for(size, timeout, console)?.lambda);
+    loaded.spec.decide.clone().map_or_else(synthesized, Ok)
 }
 
-/// Refuses a size with no vectors, or with a rule that is undefined.
-fn require_meaning(
+/// The sizes at which the rules alone are solvable, and whether that is proved for all of them.
+fn size_rule<'a>(spec: &'a Spec, limit: Duration, doubts: &mut Doubts) -> (SizeRule<'a>, bool) {
+    let Ok(found) = analysis::check_all(&spec.without_decide(), limit, false) else {
+        doubts.may_be_unsolvable = true;
+        return (SizeRule::resilient(spec), false);
+    };
+    let (condition, smallest) = (Some(found.sizes.condition().clone()), found.sizes.smallest);
+    let rule = SizeRule { spec, condition, smallest };
+    if rule.usual(false).is_empty() {
+        doubts.is_unsolvable = true;
+        return (SizeRule::resilient(spec), false);
+    }
+    (rule, found.sizes.proof == analysis::Coverage::AllSizes)
+}
+
+fn replayed(
+    path: &Path,
+    rule: &SizeRule<'_>,
+    given: Option<Size>,
+    style: LineStyle,
+) -> Result<(Source, Vec<Size>), Failure> {
+    let read = || trial::read_cases(rule, given, style, BufReader::new(File::open(path)?));
+    let cases =
+        read().map_err(|why| Failure::new(format!("cannot replay `{}`: {why}", path.display())))?;
+    let mut sizes: Vec<_> = cases.iter().map(|case| case.question.committee.size()).collect();
+    sizes.sort();
+    sizes.dedup();
+    Ok((Source::Replayed(cases), sizes))
+}
+
+/// Refuses a size with no vectors, or with a rule that is undefined. `false` if the solver cannot tell.
+fn has_meaning(
     loaded: &Loaded,
     size: Size,
     timeout: Duration,
     console: &Console,
-) -> Result<(), Failure> {
-    loaded.check_size(size, console)?;
+) -> Result<bool, Failure> {
     if !loaded.spec.can_agree_at(size) {
         let help = "give a larger `-n`, a smaller `-t`, or `--model synchronous`";
         return Err(Failure::with_help("with n <= 3t the processes agree on no vector", help));
     }
-    let (verdict, exit) = match analysis::flaw(&loaded.spec, size, timeout) {
-        Ok(None) => return Ok(()),
-        Ok(Some(flaw)) => (Verdict::IllFormed(flaw), Exit::Invalid),
-        Err(reason) => {
-            (Verdict::Unknown(Impasse { step: Step::Definedness, reason }), Exit::Unknown)
-        }
+    let flaw = match analysis::flaw(&loaded.spec, size, timeout) {
+        Ok(Some(flaw)) => flaw,
+        other => return Ok(other.is_ok()),
     };
-    let report = Report::new(&loaded.spec, size, verdict).map_err(Failure::new)?;
+    let report = Report::new(&loaded.spec, size, Verdict::IllFormed(flaw)).map_err(Failure::new)?;
     console.diagnostics(&loaded.source, &report.diagnostics);
-    Err(Failure::Shown(exit))
+    Err(Failure::Shown(Exit::Invalid))
+}
+
+fn show(
+    report: &TrialReport<'_>,
+    loaded: &Loaded,
+    as_json: bool,
+    console: &Console,
+) -> Result<(), Failure> {
+    let diagnostics = Vec::from_iter(report.diagnostic().map_err(Failure::new)?);
+    if !as_json {
+        console.diagnostics(&loaded.source, &diagnostics);
+        return console.print(&report.text());
+    }
+    let mut json = report.json().map_err(Failure::new)?;
+    json.set(
+        "diagnostics",
+        Json::from_iter(diagnostics.iter().map(|it| it.to_json(&loaded.source))),
+    );
+    console.print_json(&json)
+}
+
+fn save(path: &Path, finding: &Finding) -> Result<(), Failure> {
+    fs::write(path, finding.lines().join("\n") + "\n")
+        .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", path.display())))
 }

@@ -28,7 +28,7 @@ use all_sizes::AllSizesReport;
 use assumptions::Assumptions;
 pub use comparison::ComparisonReport;
 use subject::Subject;
-pub(crate) use trial::TrialReport;
+pub(crate) use trial::{Doubts, TrialReport};
 pub use unknown::diagnostic as gave_up;
 
 use crate::analysis::{Constant, Proved, Solvability, Verdict};

@@ -1,191 +1,254 @@
 //! `valc test`: holds another program's answers against a spec's rules.
 
-mod cases;
+mod coverage;
+mod draw;
+mod isolate;
+mod judge;
+mod outcome;
 mod program;
-mod replies;
+mod replay;
+mod session;
 mod shrink;
-mod values;
+mod sizes;
 
 use std::ffi::OsString;
 use std::io;
-use std::mem::discriminant;
+use std::rc::Rc;
 use std::time::Duration;
 
-use cases::Cases;
-pub use cases::awkward_questions;
-use program::Program;
-pub use program::Silence;
+pub use coverage::{AnswerKind, Coverage, LengthKind};
+pub use draw::awkward_questions;
+use draw::{Questions, Rng, Scale};
+use isolate::{isolate, isolate_disagreement};
+pub use outcome::{Answer, Case, Fault, Finding, Outcome, Recurrence};
+pub use program::{Ending, Silence};
 use rand::SeedableRng;
+pub use replay::read_cases;
+use session::Session;
+pub use sizes::SizeRule;
 
-use crate::analysis::{self, Refutation};
+use crate::analysis;
 use crate::eval::{self, Stuck};
-use crate::ir::Spec;
-use crate::value::{LineStyle, Question, Signature, Size, Value, ValueError};
-
-type Rng = rand_chacha::ChaCha8Rng;
+use crate::ir::{Expr, Spec};
+use crate::value::{Committee, LineStyle, Question, Size};
 
 /// How many answers share one start of the solver.
 const BATCH: usize = 25;
-const MOST_SHRINKING_STEPS: usize = 200;
+/// Once the solver has given up this often, it gets little time for each further answer.
+const MOST_UNJUDGED_AT_LEISURE: usize = 3;
+/// Above this many processes a vector is slow to judge, and the size gets half as many.
+const MANY_PROCESSES: usize = 32;
+/// Each fresh process gets every so-manieth vector again, and all of a short run.
+const REPEAT_EVERY: usize = 6;
+const SHORT_RUN: usize = 50;
+const FRESH_PROCESSES: usize = 3;
+/// A few lines give chance few openings, so they go to more processes.
+const FRESH_PROCESSES_OF_A_REPLAY: usize = 10;
 
 pub struct Plan<'a> {
     pub spec: &'a Spec,
     /// From the smallest. The rules must be defined at each.
     pub sizes: Vec<Size>,
+    pub source: Source,
     pub command: &'a [OsString],
-    pub vectors: usize,
-    pub seed: u64,
+    pub style: LineStyle,
+    /// The Λ that each decision must also equal.
+    pub same_as: Option<&'a Expr>,
+    pub may_decline: bool,
     pub answer_limit: Duration,
     pub solver_limit: Duration,
+}
+
+/// Where the vectors come from.
+pub enum Source {
+    Drawn { vectors: usize, seed: u64 },
+    Replayed(Vec<Rc<Case>>),
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum TrialError {
     #[error("cannot start `{command}`: {source}")]
     Start { command: String, source: io::Error },
+    #[error("no vector could be drawn at these sizes")]
+    NoVector,
     #[error(transparent)]
     Types(#[from] Stuck),
 }
 
-#[derive(Debug)]
-pub enum Fault {
-    /// In a keyed spec, at this key.
-    Rejected(Option<Value>, Box<Refutation>),
-    NotAnOutput(ValueError),
-    Silent(Silence),
-}
-
-#[derive(Debug)]
-pub struct Finding {
-    pub case: Question,
-    /// The case as the program got it.
-    pub line: String,
-    pub fault: Fault,
-}
-
-#[derive(Debug, Default)]
-pub struct Outcome {
-    /// How many vectors the program was given, before any shrinking.
-    pub asked: usize,
-    /// On how many answers the solver gave up.
-    pub unjudged: usize,
-    pub finding: Option<Finding>,
-}
-
 struct Trial<'a> {
     plan: &'a Plan<'a>,
-    /// `None` before the first question, and after a silence.
-    program: Option<Program>,
+    session: Session<'a>,
     outcome: Outcome,
+    /// The first answer that a rule rejects, by its index in the session.
+    rejected: Option<(usize, Fault)>,
+    report: &'a dyn Fn(String),
 }
 
 /// `report` is told what is going on, in a few words.
 pub fn run(plan: &Plan<'_>, report: &dyn Fn(String)) -> Result<Outcome, TrialError> {
-    let mut trial = Trial { plan, program: None, outcome: Outcome::default() };
-    let mut rng = Rng::seed_from_u64(plan.seed);
-    for (index, &size) in plan.sizes.iter().enumerate() {
-        let source = Cases::new(plan.spec, size)?;
-        let count =
-            plan.vectors.saturating_sub(trial.outcome.asked).div_ceil(plan.sizes.len() - index);
-        let mut cases = source.of_the_solver(plan.solver_limit, &mut rng);
-        cases.truncate(count / 2);
-        let drawn = (0..).map_while(|number| source.draw(number, &mut rng));
-        let mut cases = cases.into_iter().chain(drawn).take(count).peekable();
-        while cases.peek().is_some() {
-            report(format!("tested {} of {} vectors", trial.outcome.asked, plan.vectors));
-            let batch: Vec<_> = cases.by_ref().take(BATCH).collect();
-            if let Some(finding) = trial.first_fault(&source.signature, &batch)? {
-                report("shrinking a failure".into());
-                let asked = trial.outcome.asked;
-                let finding = Some(trial.shrink(finding)?);
-                return Ok(Outcome { asked, finding, ..trial.outcome });
-            }
-        }
-    }
-    Ok(trial.outcome)
+    let (session, outcome) = (Session::start(plan)?, Outcome::default());
+    let mut trial = Trial { plan, session, outcome, rejected: None, report };
+    let finding = trial.find()?;
+    Ok(Outcome { finding, ..trial.outcome })
 }
 
-impl Trial<'_> {
-    fn answer(
-        &mut self,
-        signature: &Signature,
-        line: &str,
-    ) -> Result<Result<Value, Fault>, TrialError> {
-        let failed = |source| {
-            let command = self.plan.command.first().map(|name| name.display().to_string());
-            TrialError::Start { command: command.unwrap_or_default(), source }
-        };
-        let mut program = self
-            .program
-            .take()
-            .map_or_else(|| Program::start(self.plan.command), Ok)
-            .map_err(failed)?;
-        self.outcome.asked += 1;
-        Ok(program.ask(line, self.plan.answer_limit).map_err(Fault::Silent).and_then(|answer| {
-            self.program = Some(program);
-            signature.output.parse(&answer).map_err(Fault::NotAnOutput)
+impl Plan<'_> {
+    /// `None` for a question that Λ may not be asked.
+    fn case(&self, question: Question) -> Result<Option<Rc<Case>>, Stuck> {
+        let signature = eval::signature(self.spec, question.committee.size())?;
+        Ok(question.fits(&signature).then(|| {
+            Rc::new(Case { line: question.line(&signature, self.style), question, signature })
         }))
     }
 
-    /// The cases are all of one size.
-    fn first_fault(
-        &mut self,
-        signature: &Signature,
-        cases: &[Question],
-    ) -> Result<Option<Finding>, TrialError> {
-        let spec = self.plan.spec;
-        let finding = |case: &Question, fault| Finding {
-            case: case.clone(),
-            line: case.line(signature, LineStyle::default()),
-            fault,
-        };
-        let (mut origins, mut replies) = (Vec::new(), Vec::new());
-        for case in cases {
-            let decision =
-                match self.answer(signature, &case.line(signature, LineStyle::default()))? {
-                    Ok(decision) => decision,
-                    Err(fault) => return Ok(Some(finding(case, fault))),
-                };
-            for (key, reply) in replies::of(spec, case, &decision) {
-                origins.push((case, key));
-                replies.push(reply);
+    /// Some vectors of the solver's, and then drawn ones.
+    fn draw(&self, size: Size, count: usize, rng: &mut Rng) -> Result<Vec<Rc<Case>>, Stuck> {
+        let questions = Questions::new(self.spec, size, Scale::Large)?;
+        let mut chosen = Vec::new();
+        if self.spec.is_by_stake || size.n() <= MANY_PROCESSES {
+            let tight = analysis::tight_vectors(self.spec, size, self.solver_limit);
+            for (stakes, vector, previous) in tight.into_iter().take(count / 2) {
+                let Ok(committee) = Committee::by_stake(&stakes, size.t()) else { continue };
+                chosen.push(questions.around(Question { committee, vector, previous }, rng));
             }
         }
-        let Ok(verdicts) = analysis::examine(spec, replies, self.plan.solver_limit) else {
-            self.outcome.unjudged += origins.len();
-            return Ok(None);
-        };
-        self.outcome.unjudged += verdicts.iter().filter(|verdict| verdict.is_err()).count();
-        let rejected = |((case, key), verdict): (_, Result<Option<_>, _>)| {
-            Some(finding(case, Fault::Rejected(key, Box::new(verdict.ok()??))))
-        };
-        Ok(origins.into_iter().zip(verdicts).find_map(rejected))
+        let all = chosen.into_iter().chain(questions.drawn(rng)).take(count);
+        all.filter_map(|question| self.case(question).transpose()).collect()
     }
 
-    /// A hang stays as it is, since each try would take the whole time limit.
-    fn shrink(&mut self, mut finding: Finding) -> Result<Finding, TrialError> {
-        if matches!(finding.fault, Fault::Silent(Silence::Hang | Silence::Unflushed)) {
-            return Ok(finding);
+    fn weight_of(&self, size: &Size) -> usize {
+        if self.spec.is_by_stake || size.n() <= MANY_PROCESSES { 2 } else { 1 }
+    }
+}
+
+impl Trial<'_> {
+    fn find(&mut self) -> Result<Option<Finding>, TrialError> {
+        if let Some(finding) = self.ask_all()? {
+            return Ok(Some(finding));
         }
-        let mut untried = shrink::simpler_cases(&finding.case, &self.plan.sizes).into_iter();
-        let mut tried = vec![finding.case.clone()];
-        while tried.len() < MOST_SHRINKING_STEPS
-            && let Some(case) = untried.next()
-        {
-            let signature = eval::signature(self.plan.spec, case.committee.size())?;
-            if !case.fits(&signature) || tried.contains(&case) {
-                continue;
+        let asked = self.session.history.len();
+        let Some((last, _)) = self.session.history.last().cloned() else {
+            return Err(TrialError::NoVector);
+        };
+        if self.outcome.coverage.declined() == asked {
+            let (case, recurrence) = (self.session.history[0].0.clone(), Recurrence::Alone);
+            return Ok(Some(Finding { case, fault: Fault::DeclinesAll, recurrence }));
+        }
+        self.outcome.is_same_as_decide = self.plan.same_as.is_some();
+        if let Some((index, fault)) = self.rejected.take() {
+            return self.isolate(index, self.session.history[index].0.clone(), fault).map(Some);
+        }
+        match self.session.end() {
+            Some(ending) if !ending.is_clean => {
+                return self.isolate(asked - 1, last, Fault::BadExit(ending)).map(Some);
             }
-            tried.push(case.clone());
-            match self.first_fault(&signature, &[case])? {
-                Some(Finding { fault: Fault::Silent(Silence::Hang), .. }) => break,
-                Some(simpler) if discriminant(&simpler.fault) == discriminant(&finding.fault) => {
-                    untried = shrink::simpler_cases(&simpler.case, &self.plan.sizes).into_iter();
-                    finding = simpler;
+            ending => self.outcome.has_lingered = ending.is_none(),
+        }
+        self.repeat()
+    }
+
+    /// A rejected answer ends the run, unless the rest must still be compared with Λ.
+    fn ask_all(&mut self) -> Result<Option<Finding>, TrialError> {
+        let plan = self.plan;
+        let (vectors, mut rng) = match &plan.source {
+            Source::Replayed(cases) => return self.ask_each(cases, cases.len()),
+            Source::Drawn { vectors, seed } => (*vectors, Rng::seed_from_u64(*seed)),
+        };
+        for (index, size) in plan.sizes.iter().enumerate() {
+            let weights: usize = plan.sizes[index..].iter().map(|it| plan.weight_of(it)).sum();
+            let count = ((vectors - self.outcome.asked) * plan.weight_of(size)).div_ceil(weights);
+            if count > 0
+                && let Some(finding) =
+                    self.ask_each(&plan.draw(*size, count, &mut rng)?, vectors)?
+            {
+                return Ok(Some(finding));
+            }
+        }
+        Ok(None)
+    }
+
+    fn ask_each(&mut self, cases: &[Rc<Case>], all: usize) -> Result<Option<Finding>, TrialError> {
+        for batch in cases.chunks(BATCH) {
+            (self.report)(format!("tested {} of {all} vectors", self.outcome.asked));
+            let start = self.session.history.len();
+            let mut numbered = (start..).zip(batch);
+            let stop = numbered.find_map(|(index, case)| Some((index, self.ask(case).err()?)));
+            if self.rejected.is_none() {
+                self.rejected = self.first_rejected(start);
+            }
+            let rejected = self.rejected.take_if(|_| self.plan.same_as.is_none());
+            if let Some((index, fault)) = rejected.or(stop) {
+                return self.isolate(index, batch[index - start].clone(), fault).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    fn ask(&mut self, case: &Rc<Case>) -> Result<(), Fault> {
+        self.outcome.asked += 1;
+        let answer = self.session.ask(case)?;
+        self.outcome.coverage.count(case, &answer);
+        match answer {
+            Answer::Decision(it) => judge::by_lambda(self.plan, case, &it).map_or(Ok(()), Err),
+            Answer::Declined => Ok(()),
+        }
+    }
+
+    /// Of the session's answers from the index `start` on.
+    fn first_rejected(&mut self, start: usize) -> Option<(usize, Fault)> {
+        let (mut indices, mut decided) = (Vec::new(), Vec::new());
+        for (index, (case, answer)) in self.session.history.iter().enumerate().skip(start) {
+            if let Answer::Decision(decision) = answer {
+                indices.push(index);
+                decided.push((&**case, decision));
+            }
+        }
+        let is_hasty = self.outcome.unjudged >= MOST_UNJUDGED_AT_LEISURE;
+        let ruling = judge::by_the_rules(self.plan, &decided, is_hasty);
+        self.outcome.unjudged += ruling.unjudged;
+        ruling.rejected.map(|(at, fault)| (indices[at], fault))
+    }
+
+    /// Fresh processes get some vectors again, in another order. Nodes that run the program must
+    /// decide alike, whatever each has seen before.
+    fn repeat(&mut self) -> Result<Option<Finding>, TrialError> {
+        (self.report)("asking fresh processes".into());
+        let history = &self.session.history;
+        let (processes, step) = match self.plan.source {
+            Source::Replayed(_) if history.len() <= SHORT_RUN => (FRESH_PROCESSES_OF_A_REPLAY, 1),
+            Source::Replayed(_) => (FRESH_PROCESSES, 1),
+            Source::Drawn { .. } => {
+                (FRESH_PROCESSES, REPEAT_EVERY.min(history.len().div_ceil(SHORT_RUN)))
+            }
+        };
+        for process in 0..processes {
+            let mut indices: Vec<_> = (process % step..history.len()).step_by(step).collect();
+            match process {
+                // So that a disagreement is found on a short line.
+                0 => indices.sort_by_key(|index| history[*index].0.line.len()),
+                _ => indices.reverse(),
+            }
+            let mut fresh = Session::start(self.plan)?;
+            for (asked, index) in indices.into_iter().enumerate() {
+                let (case, first) = history[index].clone();
+                match fresh.ask(&case) {
+                    Ok(second) if second == first => self.outcome.coverage.repeated += 1,
+                    Ok(second) => {
+                        let histories = [self.session.before(index), fresh.before(asked)];
+                        return isolate_disagreement(self.plan, histories, case, [first, second])
+                            .map(Some);
+                    }
+                    Err(fault) => {
+                        return isolate(self.plan, fresh.before(asked), case, fault).map(Some);
+                    }
                 }
-                _ => {}
             }
         }
-        Ok(finding)
+        Ok(None)
+    }
+
+    fn isolate(&self, index: usize, case: Rc<Case>, fault: Fault) -> Result<Finding, TrialError> {
+        (self.report)("shrinking a failure".into());
+        isolate(self.plan, self.session.before(index), case, fault)
     }
 }

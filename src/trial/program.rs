@@ -13,16 +13,24 @@ use crate::runtime::text::{Line, Lines};
 
 /// How long a program gets to end, or to empty its buffer, once its input is closed.
 const LAST_WORDS: Duration = Duration::from_secs(1);
+/// How long it gets to exit after its last answer. A leak checker does its work then.
+const WINDING_UP: Duration = Duration::from_secs(5);
 const COMPLAINT_BYTES: u64 = 2000;
+
+/// How a process ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ending {
+    /// Whether its exit code is 0.
+    pub is_clean: bool,
+    pub status: String,
+    /// The end of its standard error.
+    pub complaint: String,
+}
 
 /// Why there is no answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Silence {
-    /// With how it ended, and the end of its standard error.
-    Crash {
-        status: String,
-        complaint: String,
-    },
+    Crash(Ending),
     Hang,
     /// The answer came only once the input was closed.
     Unflushed,
@@ -45,7 +53,7 @@ impl Program {
         let mut child = command.stderr(complaints.try_clone()?).spawn()?;
         let pipes = child.stdin.take().zip(child.stdout.take());
         let ((questions, asked), (answered, answers)) =
-            (mpsc::channel::<String>(), mpsc::sync_channel(1));
+            (mpsc::channel::<String>(), mpsc::sync_channel(64));
         let program = Self { child, questions: Some(questions), answers, complaints };
         let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         thread::Builder::new()
@@ -69,7 +77,14 @@ impl Program {
         match outcome {
             Ok(line) => Ok(line.text.unwrap_or_else(|error| format!("({error})"))),
             Err(RecvTimeoutError::Disconnected) => {
-                Err(Silence::Crash { status: self.ending(), complaint: self.complaint() })
+                let closed = |complaint| Ending {
+                    is_clean: false,
+                    status: "its output closed".into(),
+                    complaint,
+                };
+                Err(Silence::Crash(
+                    self.wait(LAST_WORDS).unwrap_or_else(|| closed(self.complaint())),
+                ))
             }
             Err(RecvTimeoutError::Timeout) if self.answers.recv_timeout(LAST_WORDS).is_ok() => {
                 Err(Silence::Unflushed)
@@ -78,15 +93,24 @@ impl Program {
         }
     }
 
-    fn ending(&mut self) -> String {
-        let deadline = Instant::now() + LAST_WORDS;
+    /// Closes its input. `None` if it goes on running.
+    pub fn end(&mut self) -> Option<Ending> {
+        self.questions = None;
+        self.wait(WINDING_UP)
+    }
+
+    fn wait(&mut self, patience: Duration) -> Option<Ending> {
+        let deadline = Instant::now() + patience;
         while Instant::now() < deadline {
             if let Ok(Some(status)) = self.child.try_wait() {
-                return status.to_string();
+                let (is_clean, status) = (status.success(), status.to_string());
+                return Some(Ending { is_clean, status, complaint: self.complaint() });
             }
+            // What it prints now is no answer, but a full pipe would keep it from ending.
+            self.answers.try_iter().take(1000).for_each(drop);
             thread::sleep(Duration::from_millis(2));
         }
-        "its output closed".into()
+        None
     }
 
     fn complaint(&self) -> String {

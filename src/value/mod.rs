@@ -1,5 +1,6 @@
 //! Values and the sets that they range over, shared by the compiler and consensus binaries.
 
+mod awkward;
 mod committee;
 mod domain;
 mod encoding;
@@ -17,6 +18,7 @@ mod sizes;
 mod term;
 mod write;
 
+pub use awkward::{Dice, Drawer, Manner, Region, awkward_values};
 pub use committee::{Committee, CommitteeError};
 pub use domain::{Domain, EnumDomain, IntDomain, RecordDomain};
 pub use encoding::{Encoded, MAX_PROPOSAL_BYTES};

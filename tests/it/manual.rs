@@ -96,6 +96,11 @@ fn the_tutorial_is_true() {
 }
 
 #[test]
+fn the_page_on_testing_is_true() {
+    check_page("docs/testing.md");
+}
+
+#[test]
 fn the_simulators_page_is_true() {
     check_page("docs/simulator.md");
 }
@@ -122,7 +127,9 @@ fn the_architecture_page_names_every_part() {
 
 #[test]
 fn the_command_reference_has_every_command_and_flag() {
-    let reference = fs::read_to_string("docs/commands.md").unwrap();
+    let reference = ["docs/commands.md", "docs/testing.md"]
+        .map(|page| fs::read_to_string(page).unwrap())
+        .concat();
     let cli = <valc::cli::Cli as clap::CommandFactory>::command();
     for command in cli.get_subcommands() {
         assert!(reference.contains(&format!("valc {}", command.get_name())), "{command}");

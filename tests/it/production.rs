@@ -132,6 +132,6 @@ fn in_terras_model_a_rate_of_zero_or_less_abstains() {
         let line = json!({ "vector": vector, "stakes": [30, 30, 20, 20] });
         eval(&model, "", &line.to_string()).exits(0).json()
     };
-    assert_eq!(decided([0, 7, 8, -1]), json!({ "krw": 7.0 }));
+    assert_eq!(decided([0, 7, 8, -1]), json!({ "krw": 7 }));
     assert_eq!(decided([0, -5, 8, 9]), json!({}));
 }

@@ -68,8 +68,8 @@ impl Reading {
     pub fn new(spec: &Spec, draft: Option<&Draft>) -> Result<Self, GaveUp> {
         let text = match draft {
             Some(Draft { text, .. }) => {
-                let removal = spec.decide.as_ref().map(|_| edit::removal(&spec.text, "decide"));
-                let rest = edit::replace(&spec.text, removal.unwrap_or_default());
+                // The text may have a `decide` that the spec has been rid of.
+                let rest = edit::replace(&spec.text, edit::removal(&spec.text, "decide"));
                 edit::append(&rest, &format!("decide {text}"))
             }
             None => spec.text.to_string(),

@@ -27,6 +27,8 @@ const RIVALS: [&str; 8] = [
     "sum(vector) / size(vector)",
 ];
 
+const FEW_MEMBERS: usize = 16;
+
 /// A decision that was given for a vector. Of a keyed spec, for one key.
 #[derive(Clone, Debug)]
 pub struct Reply {
@@ -48,16 +50,20 @@ pub fn flaw(spec: &Spec, size: Size, limit: Duration) -> Result<Option<Flaw>, Ga
 }
 
 /// For each reply up to the first that is wrong, how it is wrong. The rules must be defined.
+/// `is_hasty` gives each a small part of the usual work.
 pub fn examine(
     spec: &Spec,
     replies: Vec<Reply>,
+    is_hasty: bool,
     limit: Duration,
 ) -> Result<Vec<Result<Option<Refutation>, GaveUp>>, GaveUp> {
-    let spec = spec.without_decide();
+    let spec = spec.clone();
     ask(limit, Options::default(), move |_| {
-        let mut findings = Vec::new();
+        let (mut findings, mut is_hasty) = (Vec::new(), is_hasty);
         for reply in replies {
-            findings.push(Term::afresh(|| refute(&spec, &reply)));
+            let work = if is_hasty { budgets::HASTY_ANSWER } else { budgets::ANSWER };
+            findings.push(Term::afresh(|| refute(&spec, &reply, Budget::of(work))));
+            is_hasty |= matches!(findings.last(), Some(Err(_)));
             if matches!(findings.last(), Some(Ok(Some(_)))) {
                 break;
             }
@@ -67,26 +73,44 @@ pub fn examine(
 }
 
 fn refute(
-    spec: &Spec,
+    whole: &Spec,
     Reply { committee, vector, decision }: &Reply,
+    budget: Budget,
 ) -> Result<Option<Refutation>, GaveUp> {
+    let spec = &whole.without_decide();
     let values = vector.values().chain(vector.known().values()).chain([decision]);
     let opaque = Opaque::new(values.chain(spec.roots().flat_map(Opaque::literals)));
     let survey = Survey { opaque, ..Survey::new(spec, &[], Method::Best) };
-    let context = survey.context(spec, Sizes::just(committee.size()), Budget::of(budgets::RULE));
+    let context = survey.context(spec, Sizes::just(committee.size()), budget);
     let lambda = Expr::literal(decision.clone(), &spec.output);
     let refutation = |scenarios: &[_]| {
-        let found = failure(context, &lambda, vector, scenarios)?;
+        // Where only `decide` reads `previous`, a key may still come from there.
+        let found = failure(Context { spec: whole, ..context }, &lambda, vector, scenarios)?;
         Ok::<_, GaveUp>(found.map(|failure| Refutation { vector: vector.clone(), failure }))
     };
     if let Some(found) = refutation(&[])? {
         return Ok(Some(found));
     }
     let scenario = match spec.is_by_stake {
+        true if is_safe_however_divided(context, vector, decision) => None,
         true => rejecting_members(context, committee, vector, decision)?,
         false => rejecting_scenario(context, vector, decision)?,
     };
     scenario.map(|it| refutation(&[it])?.ok_or_else(disagreement)).transpose()
+}
+
+/// Whether the decision is safe even if each unit of stake may fail alone. With many members that is
+/// far cheaper to tell.
+fn is_safe_however_divided(context: Context<'_>, vector: &Slots, decision: &Value) -> bool {
+    if vector.runs().len() <= FEW_MEMBERS {
+        return false;
+    }
+    let groups = vector.bag();
+    let mut units: Slots =
+        groups.groups().iter().map(|(value, stake)| (Some(value), *stake as usize)).collect();
+    units.push(None, vector.len() - vector.filled());
+    let units = units.knowing(vector.known().clone());
+    matches!(rejecting_scenario(context.sharing(2), &units, decision), Ok(None))
 }
 
 /// A vector with the stake of each slot, and the decision before it.

@@ -33,3 +33,6 @@ pub const SAMPLE_SIZE: Work = Work::units(1500);
 pub const REPAIR: Work = Work::units(1200);
 /// Each rule, for whether it excludes anything and whether `decide` keeps it.
 pub const RULE: Work = Work::units(500);
+/// Each answer of a program under test; and each further one, once the solver has given up on some.
+pub const ANSWER: Work = Work::units(1500);
+pub const HASTY_ANSWER: Work = Work::units(40);

@@ -42,6 +42,15 @@ impl Question {
         members.filter(|(_, slot)| slot.is_some()).map(|(stake, _)| stake).sum()
     }
 
+    /// Each entry, and the previous decision.
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.vector.iter().flatten().chain(&self.previous)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.vector.iter_mut().flatten().chain(&mut self.previous)
+    }
+
     /// Whether Λ may be asked this.
     pub fn fits(&self, Signature { input, output, lengths, .. }: &Signature) -> bool {
         self.vector.len() == self.committee.members()

@@ -20,6 +20,11 @@ pub trait Scope {
     /// Whether Λ is proved for this size.
     fn serves(&self, size: Size) -> bool;
 
+    /// The size of a line that does not give `t`.
+    fn with_most_faults(&self, n: usize) -> Option<Size> {
+        self.sizes().with_most_faults(n, |size| self.serves(size))
+    }
+
     /// At a size that is served.
     fn signature(&self, size: Size) -> Result<Signature, Refusal>;
 }
@@ -216,10 +221,9 @@ impl<'a> QuestionReader<'a> {
                 Some(Size::of_stake(n, t)?).filter(|size| serves(*size)),
                 format!("not for n = {n}, t = {t}"),
             ),
-            None => (
-                sizes.with_most_faults(n, serves),
-                format!("for n = {n} no t with n > 3t meets that"),
-            ),
+            None => {
+                (self.scope.with_most_faults(n), format!("for n = {n} no t with n > 3t meets that"))
+            }
         };
         let size = size.ok_or_else(|| format!("Λ is proved where {condition}, and {refusal}"))?;
         if !self.signature.is_by_stake {

@@ -1,30 +1,43 @@
 //! `valc test`, on small programs with planted faults.
 
+mod adapters;
+mod flags;
+mod reach;
+mod repeatable;
+
 use std::fs;
-use std::process::Command;
 
 use serde_json::Value as Json;
 
-use crate::node::processes::announce_skip;
 use crate::support::{Ran, Scratch, valc};
 
 const RANGE: &str = "examples/testing/range.val";
 const BY_STAKE: &str = "tests/conformance/stake_range.val";
+const OCR: &str = "examples/production/chainlink_ocr.val";
 const FEED: &str = "examples/live_feed/prices.val";
 /// A loaded machine must not look like a hang.
 const PATIENCE: [&str; 4] = ["--answer-timeout", "300", "--timeout", "300"];
 
-/// `answer` is Python over `v`, the sorted entries, and `m`, their number; or over `line`.
+/// `answer` is Python over `v`, the sorted entries, and `m`, their number; or over `line`, and
+/// `seen`, the lines before it.
 fn test(spec: &str, flags: &[&str], answer: &str) -> Ran {
+    test_until(spec, flags, answer, "")
+}
+
+/// `ending` is a statement that runs when the input ends.
+fn test_until(spec: &str, flags: &[&str], answer: &str, ending: &str) -> Ran {
     let program = format!(
-        "import json, sys, time, decimal
+        "import json, sys, time, decimal, random
+seen = []
 for text in sys.stdin:
     line = json.loads(text, parse_float=decimal.Decimal)
     slots = line['vector'] if isinstance(line, dict) else line
     v = [x for x in slots if x is not None]
     v, m, n = v if isinstance(v[0], dict) else sorted(v), len(v), len(slots)
     t = (n - 1) // 3
-    print({answer}, flush=True)"
+    print({answer}, flush=True)
+    seen.append(line)
+{ending}"
     );
     let patience = if flags.contains(&PATIENCE[0]) { &[][..] } else { &PATIENCE };
     valc(&[&["test", spec], flags, patience, &["--", "python3", "-c", &program]].concat())
@@ -137,22 +150,4 @@ fn eval_passes_for_every_example_that_has_a_lambda() {
         }
     }
     assert!(passed > 40, "{passed} of {}", specs.len());
-}
-
-#[test]
-fn the_go_example_passes_until_its_midpoint_wraps() {
-    if Command::new("go").arg("version").output().is_err() {
-        return announce_skip("Go is not installed");
-    }
-    let run = |source| {
-        valc(
-            &[&["test", RANGE, "--vectors", "200"], &PATIENCE[..], &["--", "go", "run", source]]
-                .concat(),
-        )
-    };
-    run("examples/testing/median.go").exits(0);
-    let (scratch, text) =
-        (Scratch::new(), fs::read_to_string("examples/testing/median.go").unwrap());
-    let wrapping = scratch.file("a.go", &text.replace("low + (high-low)/2", "(low + high) / 2"));
-    run(&wrapping).exits(1).says("can break the rule");
 }
