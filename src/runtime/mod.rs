@@ -22,6 +22,7 @@ pub mod store;
 #[doc(hidden)]
 pub mod stream;
 pub mod text;
+pub(crate) mod turn;
 
 pub use command::main;
 pub use node::{Decision, Node, NodeError};

@@ -16,6 +16,8 @@ pub struct Audit<'a> {
     scenario: &'a Scenario,
     ledgers: BTreeMap<u64, Ledger>,
     last_decided: u64,
+    /// Some correct node no longer has the decisions below this.
+    forgotten_below: u64,
     violation: Option<Violation>,
 }
 
@@ -74,7 +76,14 @@ pub struct Findings {
 
 impl<'a> Audit<'a> {
     pub fn new(cast: &'a Cast, scenario: &'a Scenario) -> Self {
-        Self { cast, scenario, ledgers: BTreeMap::new(), last_decided: 0, violation: None }
+        Self {
+            cast,
+            scenario,
+            ledgers: BTreeMap::new(),
+            last_decided: 0,
+            forgotten_below: 1,
+            violation: None,
+        }
     }
 
     pub fn violation(&self) -> Option<&Violation> {
@@ -107,6 +116,21 @@ impl<'a> Audit<'a> {
     #[cfg(test)]
     pub fn decision(&self, instance: u64) -> &Decision {
         &self.ledgers[&instance].decisions[0].1
+    }
+
+    /// A correct node has no decisions before `oldest`.
+    pub fn retains_from(&mut self, oldest: u64) {
+        self.forgotten_below = self.forgotten_below.max(oldest);
+    }
+
+    /// A correct node goes on without a decision that its application wanted.
+    pub fn leaves_out(&mut self, now: Time, process: ProcessId, instance: u64) {
+        // `dbft` believes only more than `t` peers, and until GST so many may be out of reach.
+        let may_be_stranded = self.cast.options.protocol == Protocol::Dbft
+            && now <= self.scenario.network.gst + 3 * DELTA;
+        if instance >= self.forgotten_below && !may_be_stranded {
+            self.violate(Violation::Skipped(process, instance));
+        }
     }
 
     pub fn blames(&mut self, by: ProcessId, peer: ProcessId, offence: Offence) {

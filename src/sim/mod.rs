@@ -4,6 +4,7 @@
 //! behaves. The [`world`] plays it out in virtual time, a [`driver`] runs the code of real nodes in
 //! it, and the [`audit`] holds what they do to the [`invariants`].
 
+mod absence;
 mod attack;
 mod audit;
 mod cast;

@@ -126,6 +126,12 @@ impl Network {
         Self { gst, slow, ..Self::calm(n) }
     }
 
+    /// Messages take less than δ even before `gst`, by which time crashed nodes are back.
+    pub fn quick(n: usize, gst: Time, rng: &mut Rng) -> Self {
+        let jitter = [FAST, DELTA / 4, DELTA / 2][rng.random_range(0..3)];
+        Self { gst, jitter, ..Self::calm(n) }
+    }
+
     /// `sides` is how twins and equivocators split the processes; partitions often follow it.
     pub fn draw(
         options: &Options,

@@ -183,6 +183,11 @@ fn a_record_cannot_wait_as_a_decision_does() {
 }
 
 #[test]
+fn a_turn_that_sends_before_it_syncs_contradicts_itself_after_a_crash() {
+    assert_caught_with(Bug::SendBeforeSync, in_stream(Adversary::Restart, false), "consistency");
+}
+
+#[test]
 fn a_leader_that_gathers_without_end_is_held_up_by_one_member() {
     let gather = Some(std::time::Duration::from_millis(40));
     let options = Options { gather, ..in_stream(Adversary::Selective, true) };

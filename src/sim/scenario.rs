@@ -1,13 +1,15 @@
 //! All that a seed settles before a run begins.
 
+use std::ops::Range;
+
 use rand::RngExt as _;
 use rand::seq::IndexedRandom;
 
 use super::inputs::{self, Style};
 use super::network::{Network, TieSchedule, random_half};
-use super::roles;
-use super::workload::Workload;
+use super::workload::{self, Workload};
 use super::{Adversary, Cast, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
+use super::{absence, roles};
 use crate::runtime::protocol::{Electorate, ProcessId, ProcessSet, Protocol};
 use crate::value::{Configuration, Value};
 
@@ -41,6 +43,20 @@ pub struct Outage {
     pub process: ProcessId,
     pub from: Time,
     pub until: Time,
+    /// In a stream: it lives until it has delivered one more decision.
+    pub waits_for_decision: bool,
+}
+
+impl Outage {
+    /// For a stream.
+    pub fn draw(process: ProcessId, span: Range<Time>, rng: &mut Rng) -> Self {
+        Self {
+            process,
+            from: span.start,
+            until: span.end,
+            waits_for_decision: rng.random_ratio(1, 3),
+        }
+    }
 }
 
 /// At `at`, rightly or not, `by` is told that `of` is dead.
@@ -120,10 +136,7 @@ impl Scenario {
             }
         }
         let side = random_half(n, rng);
-        let mut network = Network::draw(options, electorate, &side, rng);
-        network.late = ProcessId::all(n)
-            .filter(|it| roles[it.index()] == Role::Faulty(Adversary::Late))
-            .collect();
+        let network = Network::draw(options, electorate, &side, rng);
         let (outages, suspicions, last_proposer, workload) = Default::default();
         let has_previous = model.layout().has_previous && options.stream.is_none();
         let previous = (has_previous && rng.random_ratio(3, 4))
@@ -142,6 +155,18 @@ impl Scenario {
         if model.trivial_decision().is_some() {
             return scenario;
         }
+        let mixes = options.adversary == Adversary::All;
+        let stream = options.stream.map(|stream| {
+            let wants_absence = options.adversary == Adversary::Absence
+                || scenario.roles.contains(&Role::Faulty(Adversary::Absence))
+                || (mixes && rng.random_ratio(1, 8));
+            let has_absence = wants_absence && options.network() == NetworkKind::Chaotic;
+            let limits = workload::draw_limits(stream, has_absence, rng);
+            let back =
+                has_absence.then(|| absence::stage(&mut scenario, electorate, limits.retain, rng));
+            (stream, limits, back)
+        });
+        scenario.network.late = scenario.acting(Adversary::Late).collect();
         let has_tie = options.protocol == Protocol::Dbft
             && scenario.roles.contains(&Role::Faulty(Adversary::Tie));
         if has_tie || options.network() == NetworkKind::Tied {
@@ -150,12 +175,11 @@ impl Scenario {
         if scenario.roles.contains(&Role::Faulty(Adversary::HiddenLock)) {
             scenario.network.unheard = scenario.correct().last();
         }
-        let mixes = options.adversary == Adversary::All;
         if options.adversary == Adversary::Restart || (mixes && rng.random_ratio(1, 3)) {
-            scenario.add_outages(rng);
+            scenario.add_outages(stream.is_some(), rng);
         }
-        if let Some(stream) = options.stream {
-            scenario.workload = Some(Workload::draw(model, options, stream, &scenario, rng));
+        if let Some((stream, limits, back)) = stream {
+            scenario.workload = Some(Workload::draw(cast, stream, limits, back, &scenario, rng));
         } else if mixes && rng.random_ratio(1, 4) {
             // A stream has suspicions of its own.
             scenario.add_suspicions(rng);
@@ -213,6 +237,13 @@ impl Scenario {
         ProcessId::all(self.roles.len()).filter(|process| !self.roles[process.index()].is_faulty())
     }
 
+    /// The faulty processes with this behaviour.
+    pub fn acting(&self, behaviour: Adversary) -> impl Iterator<Item = ProcessId> + '_ {
+        let acts =
+            move |process: &ProcessId| self.roles[process.index()] == Role::Faulty(behaviour);
+        ProcessId::all(self.roles.len()).filter(acts)
+    }
+
     /// The true configuration: what the correct processes proposed.
     pub fn configuration(&self) -> Configuration {
         let slots = self.roles.iter().zip(&self.proposals);
@@ -220,7 +251,7 @@ impl Scenario {
     }
 
     /// Any number of correct processes may be down at once, as long as all are back by GST.
-    fn add_outages(&mut self, rng: &mut Rng) {
+    fn add_outages(&mut self, is_stream: bool, rng: &mut Rng) {
         let correct: Vec<_> = self.correct().collect();
         let gst = self.network.gst;
         for _ in 0..rng.random_range(1..=2 * correct.len()) {
@@ -231,7 +262,11 @@ impl Scenario {
                 rng.random_range(time..=gst.min(time + span))
             };
             let from = soon_after(start);
-            self.outages.push(Outage { process, from, until: soon_after(from) });
+            let until = soon_after(from);
+            self.outages.push(match is_stream {
+                true => Outage::draw(process, from..until, rng),
+                false => Outage { process, from, until, waits_for_decision: false },
+            });
         }
     }
 

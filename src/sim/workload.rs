@@ -6,7 +6,7 @@ use std::time::Duration;
 use rand::RngExt as _;
 
 use super::scenario::{Role, Scenario};
-use super::{Adversary, DELTA, Model, Options, Rng, STREAM_UNIT, StreamOptions, Time, inputs};
+use super::{Adversary, Cast, DELTA, Rng, STREAM_UNIT, StreamOptions, Time, inputs};
 use crate::runtime::protocol::ProcessId;
 use crate::runtime::stream::{Cadence, Limits};
 use crate::value::Value;
@@ -38,6 +38,8 @@ pub struct Workload {
     pub resets: Vec<Reset>,
     /// When each faulty process that crashes does so, for good.
     pub deaths: Vec<(Time, ProcessId)>,
+    /// When each faulty process that loses its state does so.
+    pub lost_states: Vec<(Time, ProcessId)>,
 }
 
 /// A node's source of values, and its time of day.
@@ -74,18 +76,25 @@ impl Feeder {
     }
 }
 
+/// `is_small` where nodes are to fall behind all retention.
+pub fn draw_limits(stream: StreamOptions, is_small: bool, rng: &mut Rng) -> Limits {
+    let choices = if is_small { 2 } else { 4 };
+    let window = stream.window.unwrap_or_else(|| 1 << rng.random_range(0..choices));
+    // The least that a node may retain, or more than the run decides.
+    Limits { window, retain: if is_small || rng.random() { 4 * window } else { u64::MAX } }
+}
+
 impl Workload {
+    /// `back` is when a long absence ends, if there is one.
     pub fn draw(
-        model: &Model,
-        options: &Options,
+        Cast { model, options, .. }: &Cast,
         stream: StreamOptions,
+        limits: Limits,
+        back: Option<Time>,
         scenario: &Scenario,
         rng: &mut Rng,
     ) -> Self {
         let (n, gst) = (scenario.roles.len(), scenario.network.gst);
-        let window = stream.window.unwrap_or_else(|| [1, 2, 4, 8][rng.random_range(0..4)]);
-        // The least that a node may retain, or more than the run decides.
-        let retain = if rng.random() { 4 * window } else { u64::MAX };
         let mut rows: Vec<_> =
             (0..ROWS).map(|_| inputs::proposals(model.input(), n, rng)).collect();
         for (index, role) in scenario.roles.iter().enumerate() {
@@ -98,21 +107,30 @@ impl Workload {
             ends: [(); 2].map(|()| ProcessId::new(rng.random_range(0..n))),
         };
         let resets = scenario.outages.iter().map(|_| reset(rng)).collect();
-        let deaths = ProcessId::all(n)
-            .filter(|process| scenario.roles[process.index()] == Role::Faulty(Adversary::Crash))
+        let mut deaths: Vec<_> = scenario
+            .acting(Adversary::Crash)
             .map(|process| (scenario.network.starts[process.index()], process))
             .map(|(start, process)| (rng.random_range(start..=gst + 20 * DELTA), process))
             .collect();
+        let mut lost_states = Vec::new();
+        for process in scenario.acting(Adversary::Absence) {
+            let start = back.unwrap_or(scenario.network.starts[process.index()]);
+            let fate = if rng.random() { &mut deaths } else { &mut lost_states };
+            fate.push((rng.random_range(start + 1..=gst + 1), process));
+        }
+        // Sources that stall would keep the cluster from leaving anyone behind.
+        let stalls_until = if back.is_some() { 0 } else { gst };
         Self {
             instances: stream.instances,
             is_live: stream.is_live,
-            limits: Limits { window, retain },
+            limits,
             is_attended: !stream.is_live,
             checkpoint_bytes: 256 << rng.random_range(0..7),
             rows,
-            feeders: (0..n).map(|_| Feeder::draw(gst, rng)).collect(),
+            feeders: (0..n).map(|_| Feeder::draw(stalls_until, rng)).collect(),
             resets,
             deaths,
+            lost_states,
         }
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use crate::runtime::config::{Address, ConfigError};
 use crate::runtime::protocol::SetupError;
 use crate::runtime::store::StoreError;
+use crate::runtime::turn::TurnError;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -54,6 +55,15 @@ pub enum Failure {
 impl Failure {
     pub(super) fn unusable(reason: impl ToString) -> Self {
         Self::Unusable(reason.to_string())
+    }
+}
+
+impl From<TurnError> for Failure {
+    fn from(error: TurnError) -> Self {
+        match error {
+            TurnError::Store(error) => Self::Store(error),
+            TurnError::Undecodable(_) | TurnError::Undecidable(_) => Self::unusable(error),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod driver;
 mod error;
 mod handout;
+mod host;
 mod launch;
 mod ports;
 mod trivial;

@@ -20,6 +20,8 @@ pub enum Bug {
     EarlyRoundExit,
     /// A node speaks before the record of what it says is stored.
     DeferredRecord,
+    /// A turn sends its messages before it syncs their records.
+    SendBeforeSync,
     /// The journal is not synced after an append.
     UnsyncedAppend,
     /// A checkpoint's files are renamed into place before their bytes are synced.

@@ -81,6 +81,10 @@ impl Stream {
         self.live = Some(Live { cadence, latest: None, unix_ms: 0, instance, stage, due });
     }
 
+    pub fn is_live(&self) -> bool {
+        self.live.is_some()
+    }
+
     /// Gives a live stream the node's latest value and the time of day, before each turn.
     pub fn offer(&mut self, latest: Option<Offer>, unix_ms: u64) {
         if let Some(live) = &mut self.live {

@@ -1,8 +1,8 @@
 //! Consensus instances 1, 2, 3, … as one pure state machine: the window, retirement, catching up
 //! and retention. It reads no clock, socket or file.
 //!
-//! A driver takes turns. It hands in whatever has arrived, makes what [`Stream::settle`] returns
-//! durable, and only then sends [`Stream::outgoing`].
+//! Each turn hands it whatever has arrived, makes what [`Stream::settle`] returns durable, and only
+//! then sends [`Stream::outgoing`].
 
 mod admission;
 mod arrivals;

@@ -1,156 +1,178 @@
-//! One life of a simulated node: its input, and what leaves it in a turn.
+//! One life of a simulated node: its input, and the clocks, links and application of its turns.
 
-use crate::runtime::protocol::{Decision, ProcessId, Proposal, Record};
-use crate::runtime::store::{Entry, Store};
+use std::ops::Range;
+use std::time::Duration;
+
+use super::storage::Storage;
+use crate::runtime::protocol::{Decision, DecisionError, Previous, ProcessId, Proposal, Record};
+use crate::runtime::store::Entry;
 use crate::runtime::stream::{Offer, Packet, Stream};
+use crate::runtime::turn::{Host, Replica};
 use crate::sim::scenario::Role;
-use crate::sim::workload::Workload;
+use crate::sim::workload::{CADENCE, Workload};
 use crate::sim::world::{NodeId, World};
 use crate::sim::{Time, Violation, inputs};
 
 pub(super) struct Running {
-    pub stream: Stream,
-    pub store: Store,
-    pub started: Time,
+    pub replica: Replica,
+    pub source: Source,
     pub next_line: u64,
+    pub next_turn: Option<Time>,
+    /// The instance from which its operator has had it go on, once it was left behind.
+    pub resumed_from: u64,
+    /// It is killed as soon as it has delivered a decision, which it may not have stored.
+    pub dies_after_delivery: bool,
+}
+
+/// Where a node's values come from in one life.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub started: Time,
     /// Has it propose other values after each restart.
     pub variety: u64,
-    pub next_turn: Option<Time>,
 }
 
-/// Why a node's turn ended early.
-pub(super) enum Halt {
-    Crashed,
-    Unreadable(String),
-}
-
-pub(super) fn unreadable(reason: impl ToString) -> Halt {
-    Halt::Unreadable(reason.to_string())
-}
-
-fn stored(store: &mut Store, instance: u64) -> Result<Decision, Halt> {
-    Decision::decode(store.decision(instance).map_err(unreadable)?).map_err(unreadable)
+impl Source {
+    fn value(self, world: &World<'_>, id: NodeId, workload: &Workload, number: u64) -> Proposal {
+        let value = workload.value(world.process(id), number + self.variety);
+        inputs::encoded(world.cast.model.input(), value)
+    }
 }
 
 impl Running {
-    fn decision(&mut self, instance: u64) -> Result<Decision, Halt> {
-        match self.stream.unstored_decision(instance) {
-            Some(bytes) => Decision::decode(bytes).map_err(unreadable),
-            None => stored(&mut self.store, instance),
-        }
-    }
-
     pub fn has_line(&self, world: &World<'_>, id: NodeId, workload: &Workload, last: u64) -> bool {
         let reads_lines = !workload.is_live && world.role(id) != Role::Abstaining;
-        reads_lines && self.next_line <= last && self.next_line < self.stream.proposal_limit()
+        let limit = self.replica.stream.proposal_limit();
+        reads_lines && self.next_line <= last && self.next_line < limit
     }
 
-    /// Returns what a live node is offered.
-    pub fn take_input(
-        &mut self,
-        world: &World<'_>,
-        id: NodeId,
-        workload: &Workload,
-        last_line: u64,
-    ) -> Option<Offer> {
-        let (process, input) = (world.process(id), world.cast.model.input());
-        let variety = self.variety;
-        let proposal =
-            |number: u64| inputs::encoded(input, workload.value(process, number + variety));
-        self.next_line = self.next_line.max(self.stream.status().next);
-        while self.has_line(world, id, workload, last_line) {
-            self.stream.propose(self.next_line, proposal(self.next_line));
+    pub fn read_lines(&mut self, world: &World<'_>, id: NodeId, workload: &Workload, last: u64) {
+        self.next_line = self.next_line.max(self.replica.stream.status().next);
+        while self.has_line(world, id, workload, last) {
+            let proposal = self.source.value(world, id, workload, self.next_line);
+            self.replica.stream.propose(self.next_line, proposal);
             self.next_line += 1;
         }
-        if !workload.is_live || world.role(id) == Role::Abstaining {
-            return None;
-        }
-        let reading = workload.feeders[process.index()].latest(self.started..world.now);
-        let offer = reading.map(|(number, time)| Offer {
-            proposal: proposal(number),
-            since: world.elapsed(id, self.started..time),
-        });
-        self.stream.offer(offer.clone(), workload.unix_ms(process, world.clock(id)));
-        offer
+    }
+}
+
+/// What surrounds a node during one turn. All that a correct one does is shown to the audit.
+pub(super) struct SimulatedHost<'a, 'w> {
+    pub world: &'a mut World<'w>,
+    pub id: NodeId,
+    pub workload: &'a Workload,
+    pub storage: &'a mut Storage,
+    pub source: Source,
+    pub first_unhandled: u64,
+    pub has_delivered: bool,
+}
+
+impl SimulatedHost<'_, '_> {
+    fn process(&self) -> ProcessId {
+        self.world.process(self.id)
     }
 
-    /// `fresh` is the only value that a live node may have proposed in this turn.
-    pub fn show_to_audit(
-        &mut self,
-        world: &mut World<'_>,
-        id: NodeId,
-        entries: &[Entry],
-        fresh: Option<Offer>,
-        workload: &Workload,
-    ) {
-        let process = world.process(id);
-        for muting in self.stream.take_mutings() {
-            world.audit.blames(process, muting.peer, muting.offence);
+    fn is_faulty(&self) -> bool {
+        self.world.role(self.id).is_faulty()
+    }
+
+    /// Whether it is the node's latest fresh value, with the time of day.
+    fn is_due(&mut self, proposal: &Proposal) -> bool {
+        let (latest, unix_ms) = self.reading();
+        let fresh = latest.filter(|offer| self.uptime() - offer.since <= CADENCE.max_age);
+        let value = self.world.cast.model.layout().split(proposal).map(|parts| parts.value);
+        proposal.time() == Some(unix_ms) && fresh.is_some_and(|it| value == Some(&it.proposal.0))
+    }
+
+    fn show_record(&mut self, instance: u64, record: &Record) {
+        let process = self.process();
+        self.world.note_record(process, instance, record);
+        if self.workload.is_live && record.own_proposal().is_some_and(|it| !self.is_due(it)) {
+            self.world.audit.violate_in(instance, Violation::Stale(process));
         }
-        let unix_ms = workload.unix_ms(process, world.clock(id));
-        let layout = world.cast.model.layout();
-        let is_due = |proposal: &Proposal| {
-            let value = layout.split(proposal).map(|parts| parts.value);
-            proposal.time() == Some(unix_ms)
-                && fresh.as_ref().is_some_and(|it| value == Some(&it.proposal.0))
-        };
+    }
+}
+
+impl Host for SimulatedHost<'_, '_> {
+    fn uptime(&self) -> Duration {
+        self.world.elapsed(self.id, self.source.started..self.world.now)
+    }
+
+    fn reading(&mut self) -> (Option<Offer>, u64) {
+        let (world, id, started) = (&*self.world, self.id, self.source.started);
+        let latest = self.workload.feeders[self.process().index()].latest(started..world.now);
+        let latest = latest.filter(|_| world.role(id) != Role::Abstaining);
+        let offer = latest.map(|(number, time)| Offer {
+            proposal: self.source.value(world, id, self.workload, number),
+            since: world.elapsed(id, started..time),
+        });
+        (offer, self.workload.unix_ms(self.process(), world.clock(id)))
+    }
+
+    fn settled(&mut self, stream: &mut Stream, entries: &[Entry]) {
+        self.storage.begin_commit(entries);
+        if self.is_faulty() {
+            return;
+        }
+        let process = self.process();
+        for muting in stream.take_mutings() {
+            self.world.audit.blames(process, muting.peer, muting.offence);
+        }
         for entry in entries {
             if let Entry::Record { instance, bytes } = entry
                 && let Ok(record) = Record::decode(bytes)
             {
-                world.note_record(process, *instance, &record);
-                if workload.is_live && record.own_proposal().is_some_and(|it| !is_due(it)) {
-                    world.audit.violate_in(*instance, Violation::Stale(process));
-                }
+                self.show_record(*instance, &record);
             }
         }
     }
 
-    pub fn send(&mut self, world: &mut World<'_>, id: NodeId) -> Result<(), Halt> {
-        for to in ProcessId::all(world.scenario.roles.len()) {
-            if !self.stream.is_connected(to) {
-                continue;
-            }
-            let frames = self.stream.outgoing(to, |instance| stored(&mut self.store, instance))?;
-            for packet in Packet::bodies(&frames).filter_map(Packet::decode) {
-                if world.role(id).is_faulty() {
-                    world.send_as_faulty(id, [to].into_iter(), packet);
-                } else {
-                    world.send_as_correct(id, &[to], packet);
-                }
+    fn stored(&mut self) {
+        self.storage.finish_commit();
+    }
+
+    fn can_send(&self, _: ProcessId) -> bool {
+        true
+    }
+
+    fn send(&mut self, peer: ProcessId, frames: Vec<u8>) {
+        for packet in Packet::bodies(&frames).filter_map(Packet::decode) {
+            if self.is_faulty() {
+                self.world.send_as_faulty(self.id, [peer].into_iter(), packet);
+            } else {
+                self.world.send_as_correct(self.id, &[peer], packet);
             }
         }
+    }
+
+    /// A faulty node lies about it. The audit reports a Λ that is undefined.
+    fn name(&mut self, _: u64, decision: &Decision) -> Result<Option<Previous>, DecisionError> {
+        let cluster = self.world.cast.cluster();
+        let value = cluster.outcome(decision).ok().map(|it| it.value).filter(|_| !self.is_faulty());
+        Ok(cluster.previous(value.as_ref()).ok())
+    }
+
+    fn can_deliver(&self) -> bool {
+        true
+    }
+
+    fn deliver(&mut self, instance: u64, decision: &Decision) -> Result<(), DecisionError> {
+        if !self.is_faulty() {
+            self.world.note_decision(self.process(), instance, decision);
+        }
+        self.first_unhandled = self.first_unhandled.max(instance + 1);
+        self.has_delivered = true;
         Ok(())
     }
 
-    /// Returns whether the stream needed a decision in order to propose. A faulty node lies about it.
-    pub fn recall_previous(&mut self, world: &World<'_>, id: NodeId) -> Result<bool, Halt> {
-        let Some(instance) = self.stream.needed_decision() else { return Ok(false) };
-        let cluster = world.cast.cluster();
-        let outcome = cluster.outcome(&self.decision(instance)?).ok();
-        let value = outcome.map(|it| it.value).filter(|_| !world.role(id).is_faulty());
-        self.stream.follow(instance + 1, cluster.previous(value.as_ref()).ok());
-        Ok(true)
+    fn leave_out(&mut self, instances: Range<u64>) {
+        if !self.is_faulty() {
+            let (now, process) = (self.world.now, self.process());
+            self.world.audit.leaves_out(now, process, instances.start);
+        }
     }
 
-    pub fn deliver(
-        &mut self,
-        world: &mut World<'_>,
-        id: NodeId,
-        next: &mut u64,
-        forgotten_below: &mut u64,
-    ) -> Result<(), Halt> {
-        let (process, status) = (world.process(id), self.stream.status());
-        if !world.role(id).is_faulty() {
-            if *next < status.oldest && *next >= *forgotten_below {
-                world.audit.violate(Violation::Skipped(process, *next));
-            }
-            *forgotten_below = status.oldest.max(*forgotten_below);
-            for instance in status.oldest.max(*next)..status.next {
-                world.note_decision(process, instance, &self.decision(instance)?);
-            }
-        }
-        *next = status.next.max(*next);
-        Ok(())
+    fn first_unhandled(&self) -> u64 {
+        self.first_unhandled
     }
 }

@@ -19,8 +19,8 @@ pub struct Storage {
     checkpoint_bytes: u64,
     /// All that the node has been told is durable.
     committed: Recent,
-    /// The commit during which it died, which may survive whole or not at all.
-    interrupted: Vec<Entry>,
+    /// If the node dies during a commit, that may survive whole or not at all.
+    under_way: Vec<Entry>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -33,23 +33,24 @@ pub enum Loss {
 
 impl Storage {
     pub fn new(checkpoint_bytes: u64) -> Self {
-        let (disk, committed, interrupted) = Default::default();
-        Self { disk, checkpoint_bytes, committed, interrupted }
+        let (disk, committed, under_way) = Default::default();
+        Self { disk, checkpoint_bytes, committed, under_way }
     }
 
     pub fn fail_soon(&self, rng: &mut Rng) {
         self.disk.fail_after(rng.random_range(0..MOST_OPERATIONS));
     }
 
-    /// Returns whether the node has lived through the commit.
-    pub fn commit(&mut self, store: &mut Store, entries: Vec<Entry>) -> bool {
-        let has_lived = store.commit(entries.clone()).is_ok();
-        if has_lived {
-            entries.into_iter().for_each(|entry| self.committed.apply(entry));
-        } else {
-            self.interrupted = entries;
-        }
-        has_lived
+    pub fn begin_commit(&mut self, entries: &[Entry]) {
+        self.under_way = entries.to_vec();
+    }
+
+    pub fn finish_commit(&mut self) {
+        self.under_way.drain(..).for_each(|entry| self.committed.apply(entry));
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.disk.has_failed()
     }
 
     /// Mostly a power cut, or else the end of the process alone.
@@ -71,7 +72,7 @@ impl Storage {
         }
         let mut store = self.open().map_err(Loss::Refused)?;
         let mut completed = self.committed.clone();
-        self.interrupted.drain(..).for_each(|entry| completed.apply(entry));
+        self.under_way.drain(..).for_each(|entry| completed.apply(entry));
         if holds(&mut store, &completed) {
             self.committed = completed;
         } else if !holds(&mut store, &self.committed) {

@@ -65,6 +65,10 @@ pub enum Happening {
     Timer(Timer),
     /// For a stream.
     Reconnect(ProcessId),
+    /// The node is about to be killed, right after its next delivery.
+    FailAfterDecision,
+    /// A faulty node starts again with an empty disk.
+    LoseState,
     Turn,
 }
 
@@ -102,7 +106,12 @@ impl<'a> World<'a> {
     fn schedule_mishaps(&mut self) {
         let Scenario { outages, suspicions, workload, .. } = self.scenario;
         for outage in outages {
-            self.schedule(outage.from, outage.process.index(), Happening::Fail);
+            let failure = if outage.waits_for_decision {
+                Happening::FailAfterDecision
+            } else {
+                Happening::Fail
+            };
+            self.schedule(outage.from, outage.process.index(), failure);
             self.schedule(outage.until, outage.process.index(), Happening::Restart);
         }
         for suspicion in suspicions {
@@ -114,6 +123,9 @@ impl<'a> World<'a> {
         }
         for (time, process) in &workload.deaths {
             self.schedule(*time, process.index(), Happening::Fail);
+        }
+        for (time, process) in &workload.lost_states {
+            self.schedule(*time, process.index(), Happening::LoseState);
         }
     }
 

@@ -108,7 +108,7 @@ impl Script {
     fn decide_up_to(&mut self, last: u64) {
         self.feed_up_to(last);
         let deadline = self.now() + Duration::from_secs(600);
-        while self.driver.hosts.iter().any(|it| it.running.is_some() && it.next_delivery <= last) {
+        while self.driver.sites.iter().any(|it| it.running.is_some() && it.next_delivery <= last) {
             assert!(self.now() < deadline, "stuck after {}", self.decided());
             self.step();
         }
@@ -119,7 +119,7 @@ impl Script {
     }
 
     fn next_delivery(&self, node: usize) -> u64 {
-        self.driver.hosts[node].next_delivery
+        self.driver.sites[node].next_delivery
     }
 
     fn crash(&mut self, node: usize) {
@@ -128,15 +128,15 @@ impl Script {
 
     fn start(&mut self, node: usize, first: u64) {
         self.world.begin_new_life(node);
-        self.driver.start(&mut self.world, node, first);
+        self.driver.start(&mut self.world, node, Some(first));
     }
 
     fn stream(&mut self, node: usize) -> &mut Stream {
-        &mut self.driver.hosts[node].running.as_mut().unwrap().stream
+        &mut self.driver.sites[node].running.as_mut().unwrap().replica.stream
     }
 
     fn store(&mut self, node: usize) -> &mut Store {
-        &mut self.driver.hosts[node].running.as_mut().unwrap().store
+        &mut self.driver.sites[node].running.as_mut().unwrap().replica.store
     }
 
     fn wake(&mut self, node: usize) {
@@ -161,8 +161,8 @@ impl Script {
     }
 
     fn timeouts(&self) -> Vec<u64> {
-        let running = self.driver.hosts.iter().filter_map(|host| host.running.as_ref());
-        running.map(|node| node.stream.timeouts()).collect()
+        let running = self.driver.sites.iter().filter_map(|site| site.running.as_ref());
+        running.map(|node| node.replica.stream.timeouts()).collect()
     }
 }
 

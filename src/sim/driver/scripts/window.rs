@@ -146,7 +146,7 @@ fn a_node_whose_history_too_few_peers_retain_can_rejoin_without_it() {
     script.crash(3);
     script.decide_up_to(8);
     script.crash(1);
-    script.driver.hosts[1].limits = LIMITS;
+    script.driver.sites[1].limits = LIMITS;
     script.start(1, 9);
     script.decide_up_to(40);
     script.crash(2);
