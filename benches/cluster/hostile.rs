@@ -130,6 +130,7 @@ async fn join(cluster: &ClusterFile, directory: &Path, report: Report) -> Result
     let context = Context {
         greeting: Greeting { build: cluster.build.clone(), cluster: cluster.identity() },
         frame_limit: 1 << 20,
+        members: cluster.nodes.len(),
         metrics: Arc::new(Metrics::new(cluster.nodes.len())),
         report: Box::new(move |peer, event, _| report(peer, event)),
     };

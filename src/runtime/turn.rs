@@ -73,7 +73,9 @@ pub struct Replica {
 }
 
 impl Replica {
-    pub fn new(stream: Stream, store: Store, first: Option<u64>) -> Self {
+    pub fn new(mut stream: Stream, store: Store, first: Option<u64>) -> Self {
+        // Until the current instance is known, the application wants no decision.
+        stream.delivered_below(first.unwrap_or(u64::MAX));
         Self { stream, store, delivered: first.map(|first| first..first) }
     }
 

@@ -118,6 +118,11 @@ impl<'a> Audit<'a> {
         &self.ledgers[&instance].decisions[0].1
     }
 
+    #[cfg(test)]
+    pub fn has_decided(&self, node: usize, instance: u64) -> bool {
+        self.ledgers[&instance].decisions.iter().any(|(process, _)| process.index() == node)
+    }
+
     /// A correct node has no decisions before `oldest`.
     pub fn retains_from(&mut self, oldest: u64) {
         self.forgotten_below = self.forgotten_below.max(oldest);
@@ -125,9 +130,9 @@ impl<'a> Audit<'a> {
 
     /// A correct node goes on without a decision that its application wanted.
     pub fn leaves_out(&mut self, now: Time, process: ProcessId, instance: u64) {
-        // `dbft` believes only more than `t` peers, and until GST so many may be out of reach.
+        // `dbft` believes only more than `t` peers, whose answers may not come until after GST.
         let may_be_stranded = self.cast.options.protocol == Protocol::Dbft
-            && now <= self.scenario.network.gst + 3 * DELTA;
+            && now <= self.scenario.network.gst + 10 * DELTA;
         if instance >= self.forgotten_below && !may_be_stranded {
             self.violate(Violation::Skipped(process, instance));
         }

@@ -28,12 +28,17 @@ struct State {
     unsynced_names: Vec<NameChange>,
     /// How many more writes and syncs succeed, if the node is about to die.
     operations_left: Option<u32>,
+    /// If it dies of an error of the disk: a bit for each sector that a failed sync still writes.
+    /// The others can be read until the power goes, and are never written.
+    failed_sync: Option<u32>,
 }
 
 #[derive(Default)]
 struct Contents {
     current: Vec<u8>,
     durable: Vec<u8>,
+    /// The kernel takes this much of `current` to be on the disk, and never writes it again.
+    clean_bytes: usize,
 }
 
 /// A file loses one name and gets another, both at once.
@@ -51,20 +56,26 @@ impl NameChange {
 }
 
 impl Contents {
-    fn lose_unsynced(&mut self, rng: &mut Rng) {
-        if self.current == self.durable {
+    /// Makes the file this long on the disk, and writes those of its dirty sectors that get there.
+    fn write_back(&mut self, length: usize, mut gets_there: impl FnMut() -> bool) {
+        if self.clean_bytes == self.current.len() {
             return;
         }
-        let (old, new) = (self.durable.len(), self.current.len());
-        let length = if rng.random() { new } else { rng.random_range(old.min(new)..=old.max(new)) };
         self.durable.resize(length, 0);
-        let written = self.current.chunks(SECTOR_BYTES);
-        for (sector, written) in self.durable.chunks_mut(SECTOR_BYTES).zip(written) {
-            if rng.random_ratio(2, 3) {
-                sector.iter_mut().zip(written).for_each(|(byte, written)| *byte = *written);
+        let sectors = self.durable.chunks_mut(SECTOR_BYTES).zip(self.current.chunks(SECTOR_BYTES));
+        for (sector, written) in sectors.skip(self.clean_bytes / SECTOR_BYTES) {
+            if gets_there() {
+                sector.copy_from_slice(&written[..sector.len()]);
             }
         }
+    }
+
+    fn lose_unsynced(&mut self, rng: &mut Rng) {
+        let (old, new) = (self.durable.len(), self.current.len());
+        let length = if rng.random() { new } else { rng.random_range(old..=new) };
+        self.write_back(length, || rng.random_ratio(2, 3));
         self.current.clone_from(&self.durable);
+        self.clean_bytes = self.current.len();
     }
 }
 
@@ -94,8 +105,10 @@ impl FallibleDisk {
         Ok(state)
     }
 
-    pub fn fail_after(&self, operations: u32) {
-        self.state().operations_left = Some(operations);
+    pub fn fail_within(&self, operations: u32, rng: &mut Rng) {
+        let mut state = self.state();
+        state.operations_left = Some(rng.random_range(0..operations));
+        state.failed_sync = rng.random::<bool>().then(|| rng.random());
     }
 
     pub fn has_failed(&self) -> bool {
@@ -185,14 +198,18 @@ impl Write for Handle {
 }
 
 impl DiskFile for Handle {
-    fn truncate(&mut self, length: u64) -> io::Result<()> {
-        self.disk.operate()?.files[self.file].current.truncate(length as usize);
-        Ok(())
-    }
-
     fn sync(&mut self) -> io::Result<()> {
-        let Contents { current, durable } = &mut self.disk.operate()?.files[self.file];
-        durable.clone_from(current);
-        Ok(())
+        let outcome = self.disk.operate().map(drop);
+        let state = &mut *self.disk.state();
+        let contents = &mut state.files[self.file];
+        if let Some(mut written) = if outcome.is_ok() { Some(u32::MAX) } else { state.failed_sync }
+        {
+            contents.write_back(contents.current.len(), || {
+                written = written.rotate_right(1);
+                written % 2 == 1
+            });
+            contents.clean_bytes = contents.current.len();
+        }
+        outcome
     }
 }

@@ -37,6 +37,8 @@ pub struct Network {
     pub slow: ProcessSet,
     /// Faulty processes whose messages all take almost δ.
     pub late: ProcessSet,
+    /// After GST, all that it sends to other correct processes or gets from them takes 0.6δ.
+    pub distant: Option<ProcessId>,
     /// Its reports to leaders take all of δ, and those of others no time.
     pub unheard: Option<ProcessId>,
     /// Keeps a vector from forming until the last proposal is in.
@@ -114,6 +116,7 @@ impl Network {
             polarizes: false,
             slow: ProcessSet::default(),
             late: ProcessSet::default(),
+            distant: None,
             unheard: None,
             gathers_all: false,
             tie: None,
@@ -208,6 +211,7 @@ impl Network {
         let bounded = match self.pace {
             _ if is_report && self.unheard == Some(from) => DELTA,
             _ if is_report && self.unheard.is_some() => 1,
+            _ if self.distant == Some(from) || self.distant == Some(to) => DELTA * 6 / 10,
             Pace::Fast => rng.random_range(1..=FAST),
             Pace::Uniform => rng.random_range(1..=DELTA),
             Pace::Erratic if rng.random() => 1,

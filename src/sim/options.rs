@@ -108,6 +108,8 @@ pub enum Adversary {
     CatchUp,
     /// Proposes early, and with absurd times (streams only).
     Time,
+    /// Makes a correct leader seem slow, with the help of a distant member (streams only).
+    Frame,
     /// Helps to leave a node behind all retention, then stops or loses its state (streams only).
     Absence,
     /// No faulty process, but correct ones crash, lose messages and restart.

@@ -12,7 +12,10 @@ use crate::value::Size;
 pub(super) const SPEC: &str = "validity Range input u64
     rule honest: min(proposals) <= decision <= max(proposals) decide median(vector)";
 
-pub(super) fn simulator(n: usize, t: usize, options: Options) -> Simulator {
+const SUM: &str = "validity Sum input u8 output Int
+    decide median(vector) + match previous { Some(last) => last, None => 0 }";
+
+fn simulator(n: usize, t: usize, options: Options) -> Simulator {
     let faults = if options.stakes == Stakes::Unit { "" } else { " faults by stake" };
     simulator_of(&format!("{SPEC}{faults}"), n, t, options)
 }
@@ -154,13 +157,11 @@ fn a_live_node_that_ignores_the_age_of_its_value_proposes_a_stale_one() {
 
 #[test]
 fn a_node_that_takes_one_members_word_for_the_previous_decision_is_misled() {
-    let spec = "validity Sum input u8 output Int
-        decide median(vector) + match previous { Some(last) => last, None => 0 }";
     for protocol in [Protocol::Quad, Protocol::Dbft, Protocol::Compact] {
         let single = Options { protocol, adversary: Adversary::Extreme, ..Options::default() };
-        assert_caught_by(Bug::FirstPrevious, &simulator_of(spec, 4, 1, single), "previous");
+        assert_caught_by(Bug::FirstPrevious, &simulator_of(SUM, 4, 1, single), "previous");
     }
-    let stream = simulator_of(spec, 4, 1, in_stream(Adversary::Time, true));
+    let stream = simulator_of(SUM, 4, 1, in_stream(Adversary::Time, true));
     assert_caught_by(Bug::GulliblePrevious, &stream, "previous");
 }
 
@@ -193,4 +194,18 @@ fn a_leader_that_gathers_without_end_is_held_up_by_one_member() {
     let options = Options { gather, ..in_stream(Adversary::Selective, true) };
     let simulator = simulator_of(&format!("{SPEC} quorum n - t"), 4, 1, options);
     assert_caught_by(Bug::EndlessGathering, &simulator, "termination");
+}
+
+#[test]
+fn a_node_that_skips_to_the_front_leaves_one_fault_enough_to_stall_the_cluster() {
+    let options = in_stream(Adversary::Absence, true);
+    let with_previous = simulator_of(SUM, 4, 1, options.clone());
+    assert_caught_by(Bug::SkipToFront, &with_previous, "termination");
+    let dbft = Options { protocol: Protocol::Dbft, ..options };
+    assert_caught_with(Bug::SkipToFront, dbft, "termination");
+}
+
+#[test]
+fn a_journal_whose_sync_has_failed_is_not_saved_by_a_second_one() {
+    assert_caught_with(Bug::TrustedTail, in_stream(Adversary::Restart, false), "durability");
 }

@@ -84,8 +84,8 @@ fn behaviour(options: &Options, rng: &mut Rng) -> Adversary {
         Forge,
         Flood,
     ];
-    const IN_STREAMS: [Adversary; 8] =
-        [Late, Window, Window, CatchUp, CatchUp, Time, Absence, Absence];
+    const IN_STREAMS: [Adversary; 9] =
+        [Late, Window, Window, CatchUp, CatchUp, Time, Frame, Absence, Absence];
     match options.adversary {
         All if options.stream.is_some() && rng.random_ratio(1, 3) => {
             IN_STREAMS[rng.random_range(0..IN_STREAMS.len())]

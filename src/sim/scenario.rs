@@ -43,19 +43,22 @@ pub struct Outage {
     pub process: ProcessId,
     pub from: Time,
     pub until: Time,
-    /// In a stream: it lives until it has delivered one more decision.
-    pub waits_for_decision: bool,
+    /// In a stream, it may instead live until this moment.
+    pub moment: Option<Moment>,
+}
+
+/// When a crash loses a decision that the node's peers may take it to have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Moment {
+    StoringDecision,
+    AfterDelivery,
 }
 
 impl Outage {
     /// For a stream.
     pub fn draw(process: ProcessId, span: Range<Time>, rng: &mut Rng) -> Self {
-        Self {
-            process,
-            from: span.start,
-            until: span.end,
-            waits_for_decision: rng.random_ratio(1, 3),
-        }
+        let moments = [None, Some(Moment::StoringDecision), Some(Moment::AfterDelivery)];
+        Self { process, from: span.start, until: span.end, moment: moments[rng.random_range(0..3)] }
     }
 }
 
@@ -166,7 +169,7 @@ impl Scenario {
                 has_absence.then(|| absence::stage(&mut scenario, electorate, limits.retain, rng));
             (stream, limits, back)
         });
-        scenario.network.late = scenario.acting(Adversary::Late).collect();
+        scenario.arrange_links();
         let has_tie = options.protocol == Protocol::Dbft
             && scenario.roles.contains(&Role::Faulty(Adversary::Tie));
         if has_tie || options.network() == NetworkKind::Tied {
@@ -237,6 +240,13 @@ impl Scenario {
         ProcessId::all(self.roles.len()).filter(|process| !self.roles[process.index()].is_faulty())
     }
 
+    /// Slows the links that the faulty processes' attacks need slow.
+    pub fn arrange_links(&mut self) {
+        self.network.late = self.acting(Adversary::Late).collect();
+        let has_framer = self.roles.contains(&Role::Faulty(Adversary::Frame));
+        self.network.distant = self.correct().last().filter(|_| has_framer);
+    }
+
     /// The faulty processes with this behaviour.
     pub fn acting(&self, behaviour: Adversary) -> impl Iterator<Item = ProcessId> + '_ {
         let acts =
@@ -265,7 +275,7 @@ impl Scenario {
             let until = soon_after(from);
             self.outages.push(match is_stream {
                 true => Outage::draw(process, from..until, rng),
-                false => Outage { process, from, until, waits_for_decision: false },
+                false => Outage { process, from, until, moment: None },
             });
         }
     }

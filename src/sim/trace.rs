@@ -204,6 +204,7 @@ fn describe_message(model: &Model, message: &Message) -> String {
         Message::Proposal(proposal, _) => format!("Proposal {}", spell_proposal(model, proposal)),
         Message::Decided(decision) => format!("Decided {}", spell_vector(model, &decision.vector)),
         Message::Quad(message) => match message {
+            QuadMessage::NewView(0, None) => "Objection".into(),
             QuadMessage::NewView(view, None) => format!("NewView {view}"),
             QuadMessage::NewView(view, Some(prepared)) => {
                 format!(

@@ -56,6 +56,8 @@ pub type Report = Box<dyn Fn(ProcessId, LinkEvent, Option<OwnedSemaphorePermit>)
 pub struct Context {
     pub greeting: Greeting,
     pub frame_limit: usize,
+    /// No vector has more slots than this.
+    pub members: usize,
     pub metrics: Arc<Metrics>,
     pub report: Report,
 }

@@ -82,7 +82,7 @@ pub async fn run(
             let body = read_frame(&mut reader, context.frame_limit).await?;
             context.metrics.bytes_received.inc_by(4 + body.len() as u64);
             if !body.is_empty() {
-                let packet = Packet::decode(&body).ok_or(LinkError::Malformed)?;
+                let packet = Packet::decode(&body, context.members).ok_or(LinkError::Malformed)?;
                 report(LinkEvent::Packet(packet), body.len()).await;
             }
         }

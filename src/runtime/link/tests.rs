@@ -40,6 +40,7 @@ impl Host {
         let context = Context {
             greeting: greeting(),
             frame_limit: FRAME_LIMIT,
+            members: 2,
             metrics: Arc::new(Metrics::new(0)),
             report,
         };

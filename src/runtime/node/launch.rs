@@ -163,6 +163,7 @@ impl Setup {
         let context = Context {
             greeting: Greeting { build: file.build.clone(), cluster: file.identity() },
             frame_limit: cluster.max_message_bytes() + PACKET_OVERHEAD,
+            members: file.nodes.len(),
             metrics: metrics.clone(),
             // Once the driver has ended, what peers say no longer matters.
             report: Box::new(move |peer, event, permit| {

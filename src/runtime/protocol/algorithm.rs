@@ -17,6 +17,9 @@ pub(super) trait Algorithm: Send {
     /// Reacts to a new member of `cx.suspected`.
     fn suspect(&mut self, _cx: &mut Context) {}
 
+    /// Asks the others to pass over the first leader.
+    fn object(&mut self, _cx: &mut Context) {}
+
     /// Reacts to a peer that is no longer reachable.
     fn lose_link(&mut self, _cx: &mut Context) {}
 

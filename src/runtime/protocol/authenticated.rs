@@ -93,6 +93,10 @@ impl Algorithm for Authenticated {
         self.advance(cx);
     }
 
+    fn object(&mut self, cx: &mut Context) {
+        self.quad.object(cx);
+    }
+
     fn lose_link(&mut self, cx: &mut Context) {
         self.advance(cx);
     }

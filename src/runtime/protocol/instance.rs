@@ -55,6 +55,7 @@ impl Instance {
             Event::Suspect(peer) if is_peer(peer) && cx.suspected.insert(peer) => {
                 algorithm.suspect(cx);
             }
+            Event::Object => algorithm.object(cx),
             Event::LinkDown(peer) if is_peer(peer) && cx.unreachable.insert(peer) => {
                 algorithm.lose_link(cx);
             }

@@ -6,6 +6,7 @@ use super::compact::{CompactMessage, CompactRecord};
 use super::dbft::{BroadcastStep, DbftMessage};
 use super::encoding::{DecodeError, append, decode, encode, encoded_bytes};
 use super::quad::{QuadMessage, QuadRecord};
+use super::slots::with_most_slots;
 use super::{Decision, ProcessId, Proposal, Vector};
 use crate::runtime::crypto::Signature;
 
@@ -68,6 +69,11 @@ impl Message {
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         decode(bytes)
     }
+
+    /// For bytes from a peer. A vector with more slots than `members` is refused unread.
+    pub fn decode_among(members: usize, bytes: &[u8]) -> Result<Self, DecodeError> {
+        with_most_slots(members, || decode(bytes))
+    }
 }
 
 impl Record {
@@ -79,6 +85,16 @@ impl Record {
                 Some(proposal)
             }
             _ => None,
+        }
+    }
+
+    /// Whether the node has put its name to a value. Entering a view does not, nor does passing on
+    /// what peers say in `dbft`, and a faulty peer can bring either about.
+    pub fn backs_a_value(&self) -> bool {
+        match self {
+            Self::Quad(QuadRecord::EnteredView(_) | QuadRecord::EnteredEpoch(..)) => false,
+            Self::Dbft(_) => self.own_proposal().is_some(),
+            Self::Proposed(_) | Self::Quad(_) | Self::Compact(_) | Self::Announced(_) => true,
         }
     }
 

@@ -32,6 +32,7 @@ mod process;
 mod proof;
 mod proposals;
 pub mod quad;
+mod slots;
 mod statement;
 mod tally;
 mod time;
@@ -65,6 +66,8 @@ pub enum Event {
     Resend(ProcessId),
     /// This peer seems dead, so do not wait for it. A wrong suspicion costs only time.
     Suspect(ProcessId),
+    /// The first leader of `quad` is not worth following, if the other nodes think so too.
+    Object,
     /// There is no link to this peer, so a leader need not wait for its proposal.
     LinkDown(ProcessId),
     /// There is one again. An instance begins with all links up.

@@ -28,10 +28,20 @@ pub enum Bug {
     UnsyncedCheckpoint,
     /// The folder is not synced after a rename.
     UnsyncedName,
+    /// A journal is taken to be on disk because a sync succeeds when it is opened.
+    TrustedTail,
     /// A last append with a sector that never reached the disk is taken for damage.
     HoleIsDamage,
     /// One peer's word is enough that the others have forgotten a decision.
     GullibleCatchUp,
+    /// A node that is left behind skips to the front, whatever its peers offer.
+    SkipToFront,
+    /// It waits for ever for a decision that a peer says it has.
+    EndlessPatience,
+    /// A node that objects to the first leader leaves its view without the others.
+    LoneObjection,
+    /// A slow leader is passed over even where that costs more than following it.
+    NoPardon,
     /// No leader is ever passed over.
     NoSuspicion,
     /// One peer's proposal begins a live instance.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::certificate::Statement;
 use super::encoding::encode;
-use super::{Cluster, ProcessId};
+use super::{Cluster, ProcessId, slots};
 use crate::runtime::crypto::{Blob, Digest, Signature};
 use crate::value::{Encoded, Value};
 
@@ -16,7 +16,7 @@ pub struct Proposal(pub Blob);
 
 /// One slot a process, of which those of a quorum should be filled.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Vector(pub Arc<[Option<Proposal>]>);
+pub struct Vector(#[serde(deserialize_with = "slots::deserialize")] pub Arc<[Option<Proposal>]>);
 
 /// A vector, with each proposer's signature in the order of the entries.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -96,7 +96,7 @@ impl Archive {
     /// At least one decision.
     fn load(&self, first: u64) -> Result<Decisions, StoreError> {
         let path = self.path(first);
-        let contents = format::read(&*self.disk, &path, self.owner)?;
+        let contents = format::parse(&format::read(&*self.disk, &path)?, &path, self.owner)?;
         if contents.torn_bytes > 0 {
             return Err(StoreError::damaged(&path, "there are stray bytes at its end"));
         }

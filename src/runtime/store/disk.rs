@@ -29,8 +29,6 @@ pub trait Disk: Send + Sync {
 
 /// A file that is written only at its end.
 pub trait DiskFile: Write + Send {
-    fn truncate(&mut self, length: u64) -> io::Result<()>;
-
     /// Makes its bytes and its length durable.
     fn sync(&mut self) -> io::Result<()>;
 }
@@ -71,10 +69,6 @@ impl Disk for FileSystem {
 }
 
 impl DiskFile for File {
-    fn truncate(&mut self, length: u64) -> io::Result<()> {
-        self.set_len(length)
-    }
-
     fn sync(&mut self) -> io::Result<()> {
         self.sync_data()
     }

@@ -99,9 +99,8 @@ pub(super) fn sync_name(disk: &dyn Disk, path: &Path) -> Result<(), StoreError> 
     disk.sync_name(path).at(folder::parent(path))
 }
 
-pub(super) fn read(disk: &dyn Disk, path: &Path, owner: Owner) -> Result<Contents, StoreError> {
-    let missing = || StoreError::damaged(path, "the file is missing");
-    parse(&disk.read(path).at(path)?.ok_or_else(missing)?, path, owner)
+pub(super) fn read(disk: &dyn Disk, path: &Path) -> Result<Vec<u8>, StoreError> {
+    disk.read(path).at(path)?.ok_or_else(|| StoreError::damaged(path, "the file is missing"))
 }
 
 pub(super) fn parse(bytes: &[u8], path: &Path, owner: Owner) -> Result<Contents, StoreError> {

@@ -22,24 +22,29 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    /// Cuts off whatever follows the whole frames of `contents`.
+    /// Writes the whole frames of its `bytes` to a new file, and so cuts off whatever follows them.
+    ///
+    /// The last process may have died before its sync, or of one that failed. After a failure Linux
+    /// still shows the bytes, never writes them, and reports the next sync as good.
     pub fn open(
         disk: Arc<dyn Disk>,
         path: PathBuf,
         owner: Owner,
+        bytes: &[u8],
         contents: &Contents,
     ) -> Result<Self, StoreError> {
-        let Contents { sound_bytes, torn_bytes, .. } = *contents;
-        let mut file = disk.append_to(&path).at(&path)?;
+        let (sound, torn_bytes) = (&bytes[..contents.sound_bytes as usize], contents.torn_bytes);
+        if Bug::TrustedTail.is_planted() && torn_bytes == 0 {
+            disk.append_to(&path).and_then(|mut file| file.sync()).at(&path)?;
+            format::sync_name(&*disk, &path)?;
+        } else {
+            format::replace(&*disk, &path, |file| file.write_all(sound))?;
+        }
         if torn_bytes > 0 {
-            file.truncate(sound_bytes).at(&path)?;
             tracing::warn!(path = %path.display(), torn_bytes, "repaired the journal's torn tail");
         }
-        // A process that was killed may have written its last frame, or renamed the file, without
-        // syncing it, and this one is about to act on it.
-        file.sync().at(&path)?;
-        format::sync_name(&*disk, &path)?;
-        let mut journal = Self { disk, path, owner, file, growth: sound_bytes, appends: 0 };
+        let file = disk.append_to(&path).at(&path)?;
+        let mut journal = Self { disk, path, owner, file, growth: sound.len() as u64, appends: 0 };
         if !contents.is_sealed {
             journal.seal()?;
         }

@@ -120,7 +120,8 @@ impl Store {
             format::create(&*disk, &path, owner, &[Entry::Bounds(Bounds::default())])?;
             format::sync_name(&*disk, directory)?;
         }
-        let mut contents = format::read(&*disk, &path, owner)?;
+        let bytes = format::read(&*disk, &path)?;
+        let mut contents = format::parse(&bytes, &path, owner)?;
         let mut recent = Recent::default();
         contents.entries.drain(..).for_each(|entry| recent.apply(entry));
         // A crash in the middle of a checkpoint leaves these in both places.
@@ -133,7 +134,7 @@ impl Store {
         if archive.end() > recent.bounds.live {
             return Err(StoreError::damaged(&path, "it is older than the decisions beside it"));
         }
-        let journal = Journal::open(disk.clone(), path, owner, &contents)?;
+        let journal = Journal::open(disk.clone(), path, owner, &bytes, &contents)?;
         if is_marked {
             mark::remove(&*disk, directory)?;
         }

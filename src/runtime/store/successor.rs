@@ -9,6 +9,7 @@ use std::path::Path;
 use super::disk::FileSystem;
 use super::error::At;
 use super::{Disk, Store, StoreError, format};
+use crate::runtime::protocol::Record;
 
 const FILE: &str = "successor";
 
@@ -51,7 +52,10 @@ impl Store {
         if let Some(other) = self.successor.filter(|&other| other != successor) {
             return Err(StoreError::Promised { path, first_instance: other.first_instance });
         }
-        let open = self.recent.records.keys().chain(self.recent.decisions.keys());
+        let binds =
+            |bytes: &Vec<u8>| Record::decode(bytes).ok().is_none_or(|it| it.backs_a_value());
+        let backed = self.recent.records.iter().filter(|(_, records)| records.iter().any(binds));
+        let open = backed.map(|(instance, _)| instance).chain(self.recent.decisions.keys());
         let reached = open.copied().fold(self.recent.bounds.live - 1, u64::max);
         if reached >= successor.first_instance {
             return Err(StoreError::TooLate { reached, first_instance: successor.first_instance });

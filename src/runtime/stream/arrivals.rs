@@ -50,6 +50,7 @@ impl Stream {
             self.slots.insert(number, Slot { machine, ..Slot::default() });
             self.report_missing_links(number);
             self.report_suspects(number);
+            self.object_if_slow(number);
         }
     }
 

@@ -4,7 +4,6 @@
 //! its certificate or from senders of over `t`.
 
 use super::{Packet, Status, Stream};
-use crate::runtime::protocol::planted::Bug;
 use crate::runtime::protocol::{Decision, Electorate, Message, ProcessId};
 
 /// How long a decision that peers have may take to arrive by itself.
@@ -12,9 +11,6 @@ const STALL_TICKS: u32 = 2;
 
 /// How long an answer may take before other peers are asked.
 const RETRY_TICKS: u32 = 5;
-
-/// How long peers may take to show that they have a decision after all.
-const STRANDED_TICKS: u32 = 20;
 
 #[derive(Default)]
 pub(super) struct CatchUp {
@@ -52,49 +48,20 @@ impl Stream {
         Ok(())
     }
 
-    /// If correct peers have forgotten a decision that this node lacks, the instance that they
-    /// have reached.
-    pub fn left_behind(&self) -> Option<u64> {
-        let reached = |figure| match Bug::GullibleCatchUp.is_planted() {
-            true => self.highest(self.reports(figure).collect(), |_, _| true),
-            false => self.reached_by_correct(figure),
-        };
-        (reached(|status| status.oldest) > self.next).then(|| reached(|status| status.next))
+    /// The connected peers that say that they have a decision.
+    pub(super) fn holders(&self, instance: u64) -> impl Iterator<Item = ProcessId> {
+        let holds = move |status: Status| (status.oldest..status.next).contains(&instance);
+        self.others()
+            .filter(move |(_, peer)| peer.is_connected && holds(peer.status))
+            .map(|(id, _)| id)
     }
 
-    /// Like [`Self::left_behind`], where too few peers still have the decision for `dbft` to
-    /// believe them. That may be a lie, or pass when another peer comes back.
-    pub fn stranded(&self) -> Option<u64> {
-        let holds = |status: &Status| (status.oldest..status.next).contains(&self.next);
-        let holders = self.others().filter(|(_, peer)| peer.is_connected && holds(&peer.status));
-        let is_stuck = !self.has_certificates()
-            && self.catch_up.lacking.1 >= STRANDED_TICKS
-            && self.could_be_faulty(holders.map(|(id, _)| id))
-            && self.others().any(|(_, peer)| peer.status.oldest > self.next);
-        // No correct node forgets a decision before it is this far past it.
-        let far = self.next + 4 * self.limits.window;
-        is_stuck.then(|| self.reached_by_correct(|status| status.next)).filter(|next| *next > far)
-    }
-
-    /// Gives up on decisions that peers no longer have, if the application does not want them.
-    /// A live node that is surely left behind always does, once the application has handled those that it has.
-    pub(super) fn skip_forgotten(&mut self) {
-        let is_all_handled = self.undelivered.max(self.bounds.oldest) >= self.next;
-        let wanted =
-            if self.live.is_some() && is_all_handled { u64::MAX } else { self.undelivered };
-        let target = (self.left_behind().map(|reached| reached.min(wanted)))
-            .or_else(|| Some(self.stranded()?.min(self.undelivered)));
-        if let Some(target) = target.map(|target| target.min(self.end))
-            && target > self.next
-        {
-            self.skip_to(target);
-        }
+    pub(super) fn is_level_with_peers(&self) -> bool {
+        self.others().all(|(_, peer)| peer.status.next <= self.next)
     }
 
     pub(super) fn fetch_if_behind(&mut self) {
-        if self.catch_up.lacking.0 != self.next
-            || self.others().all(|(_, peer)| peer.status.next <= self.next)
-        {
+        if self.catch_up.lacking.0 != self.next || self.is_level_with_peers() {
             self.catch_up.lacking = (self.next, 0);
         }
         let CatchUp { lacking, until, ticks_left, rotation } = self.catch_up;
@@ -107,10 +74,8 @@ impl Stream {
         if !is_stalled && reached <= self.next + self.limits.window {
             return;
         }
-        let ahead = self.others().filter(|(_, peer)| {
-            peer.is_connected && (peer.status.oldest..peer.status.next).contains(&self.next)
-        });
-        let mut ahead: Vec<_> = ahead.map(|(id, peer)| (id, peer.status.next)).collect();
+        let with_next = |id: ProcessId| (id, self.peers[id.index()].status.next);
+        let mut ahead: Vec<_> = self.holders(self.next).map(with_next).collect();
         if ahead.is_empty() {
             return;
         }

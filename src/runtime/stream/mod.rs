@@ -14,6 +14,7 @@ mod packet;
 mod peer;
 mod previous;
 mod reports;
+mod skipping;
 mod slowness;
 mod suspicion;
 
@@ -30,11 +31,13 @@ pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
 use previous::Recollection;
-use slowness::Timings;
+use skipping::Headway;
+use slowness::{Timing, Timings};
 
+use super::protocol::quad::{self, QuadMessage};
 use super::protocol::{
-    Backers, Decision, DecodeError, Electorate, Event, Instance, Member, ProcessId, Proposal,
-    Protocol, Recipient, Record, Step, Timer, Weight,
+    Backers, Decision, DecodeError, Electorate, Event, Instance, Member, Message, ProcessId,
+    Proposal, Protocol, Recipient, Record, Step, Timer, Weight,
 };
 use super::store::{Bounds, Entry, Recent};
 
@@ -66,6 +69,7 @@ pub struct Stream {
     /// By process; the node's own is never connected.
     peers: Vec<Peer>,
     catch_up: CatchUp,
+    headway: Headway,
     live: Option<Live>,
     /// The node's own proposals that it has yet to make.
     held: BTreeMap<u64, Proposal>,
@@ -89,10 +93,7 @@ struct Slot {
     previous: Recollection,
     /// The nodes that have proposed, this one included.
     proposers: Backers,
-    /// When a quorum had, so that the rest was up to the leader.
-    ready_at: Option<Duration>,
-    /// How long it was from then to the decision.
-    took: Duration,
+    timing: Timing,
 }
 
 impl Stream {
@@ -117,6 +118,7 @@ impl Stream {
             slots: BTreeMap::new(),
             peers: (0..members).map(|_| Peer::new(budget)).collect(),
             catch_up: CatchUp::default(),
+            headway: Headway::default(),
             live: None,
             held: BTreeMap::new(),
             arrivals: Vec::new(),
@@ -153,6 +155,11 @@ impl Stream {
             self.skip_to(instances.start);
         }
         self.end = instances.end;
+        // The node may have entered a view there, or echoed a peer, before it promised to stop.
+        self.slots.retain(|number, _| instances.contains(number));
+        self.unstored.retain(
+            |entry| !matches!(entry, Entry::Record { instance, .. } if *instance >= instances.end),
+        );
     }
 
     /// The first instance that belongs to a later cluster, or `u64::MAX`.
@@ -280,8 +287,8 @@ impl Stream {
     }
 
     fn retire(&mut self) {
-        while let Some(&Slot { is_decided: true, took, .. }) = self.slots.get(&self.next) {
-            self.judge_leader(self.next, took);
+        while let Some(&Slot { is_decided: true, timing, .. }) = self.slots.get(&self.next) {
+            self.judge_leader(self.next, timing);
             self.next += 1;
         }
         // Of a quorum that has decided, over t are correct, and they can convince any other.
@@ -306,14 +313,19 @@ impl Stream {
             }),
             _ => None,
         };
-        if let Some(Slot { machine: Some(machine), proposers, ready_at, .. }) =
+        if let Some(Slot { machine: Some(machine), proposers, timing, .. }) =
             self.slots.get_mut(&number)
         {
             let electorate = self.member.cluster().electorate();
             if proposer.is_some_and(|it| proposers.insert(electorate, it))
                 && electorate.is_quorum(proposers.weight())
             {
-                ready_at.get_or_insert(self.now);
+                timing.ready_at.get_or_insert(self.now);
+            }
+            if let Event::Message(sender, Message::Quad(QuadMessage::Propose(0, _))) = event
+                && sender == quad::leader(number, 0, electorate.members())
+            {
+                timing.led_at.get_or_insert(self.now);
             }
             let step = machine.handle(event);
             self.absorb(number, step, is_resend);
@@ -328,7 +340,8 @@ impl Stream {
             && !slot.is_decided
         {
             slot.is_decided = true;
-            slot.took = slot.ready_at.map_or(Duration::ZERO, |ready| self.now - ready);
+            slot.timing.decided_at = self.now;
+            slot.timing.has_changed_view = decision.commit.as_ref().is_some_and(|it| it.view > 0);
             let bytes = decision.encode();
             self.peers.iter_mut().for_each(|peer| peer.budget.earn_decision(bytes.len()));
             self.unstored.push(Entry::Decision { instance, bytes });
@@ -336,7 +349,7 @@ impl Stream {
         let timers = step.timers.into_iter();
         slot.timers.extend(timers.map(|(wait, timer)| (self.now.saturating_add(wait), timer)));
         if slot.is_decided && slot.machine.as_ref().is_some_and(|machine| machine.is_finished()) {
-            *slot = Slot { is_decided: true, took: slot.took, ..Slot::default() };
+            *slot = Slot { is_decided: true, timing: slot.timing, ..Slot::default() };
         }
 
         for (recipient, message) in step.messages {

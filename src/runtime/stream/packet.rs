@@ -75,8 +75,8 @@ impl Packet {
         })
     }
 
-    /// Reads the body of a frame.
-    pub fn decode(body: &[u8]) -> Option<Self> {
+    /// Reads the body of a frame, in a cluster of so many members.
+    pub fn decode(body: &[u8], members: usize) -> Option<Self> {
         let (&tag, mut rest) = body.split_first()?;
         let mut number = || {
             let (bytes, after) = rest.split_first_chunk()?;
@@ -91,7 +91,8 @@ impl Packet {
             FETCH => Self::Fetch { from: number()?, until: number()? },
             PROTOCOL => {
                 let instance = number()?;
-                return Some(Self::Protocol { instance, message: Message::decode(rest).ok()? });
+                let message = Message::decode_among(members, rest).ok()?;
+                return Some(Self::Protocol { instance, message });
             }
             _ => return None,
         };

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
 use super::budget::Budget;
-use super::slowness::Ban;
+use super::slowness::{Ban, Slowness};
 use super::{Packet, Status};
 
 /// Past this many queued bytes, messages are dropped and made again once there is room.
@@ -32,7 +32,9 @@ pub(super) struct Peer {
     told: Status,
     absent_ticks: u32,
     probation_ticks: u32,
+    /// For having timed out.
     pub ban: Ban,
+    pub slowness: Slowness,
 }
 
 impl Peer {
@@ -55,6 +57,7 @@ impl Peer {
             absent_ticks: self.absent_ticks,
             probation_ticks: self.probation_ticks,
             ban: self.ban,
+            slowness: self.slowness,
             ..Self::default()
         };
     }

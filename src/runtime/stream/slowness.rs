@@ -4,40 +4,114 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::runtime::protocol::ProcessId;
+use crate::runtime::protocol::planted::Bug;
 
 /// A leader is judged by this many of its instances in a row, and the others' between them.
 const TURNS: usize = 3;
 
-/// How many times the usual time a slow leader takes.
-const SLOW_FACTOR: u32 = 4;
+/// A slow leader's proposal is awaited for this many times as long as a whole instance usually
+/// takes. Passing it over adds four message delays to the usual three.
+const SLOW_FACTOR: u32 = 2;
 
-/// A slow leader is forgiven at the next multiple of one of these, by all nodes together: of the
-/// first, or of a later one if it is soon slow again. Views go quickly only while nodes agree on
-/// whom to skip. Those that skip make the others time out, so blame that did not end at a common
-/// instance would pass back and forth for ever.
+/// No wait shorter than δ divided by this counts as slow.
+const NOTICEABLE_PART: u32 = 4;
+
+/// A leader is forgiven at the next multiple of one of these, by all nodes together: of the first,
+/// or of a later one if it soon offends again. Views go quickly only while nodes agree on whom to
+/// skip. Those that skip make the others time out, so blame that did not end at a common instance
+/// would pass back and forth for ever.
 const TERMS: [u64; 3] = [512, 4096, 65_536];
 
-/// How long the latest instances took, each with its first leader.
-#[derive(Default)]
-pub(super) struct Timings(VecDeque<(ProcessId, Duration)>);
+/// How an instance went at this node.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Timing {
+    /// When a quorum had proposed, so that the rest was up to the leader.
+    pub ready_at: Option<Duration>,
+    /// When the first leader's vector came.
+    pub led_at: Option<Duration>,
+    pub decided_at: Duration,
+    /// Whether this node objected to that leader as slow.
+    pub has_objected: bool,
+    pub has_changed_view: bool,
+}
 
-impl Timings {
-    /// Adds the next instance, and says whether it shows its leader to be slow. A pause of this
-    /// node or of the network slows all leaders alike, and so shows none.
-    pub fn add(&mut self, leader: ProcessId, took: Duration, n: usize, delta: Duration) -> bool {
-        self.0.push_back((leader, took));
-        if self.0.len() <= TURNS * n {
-            return false;
+impl Timing {
+    fn since_ready(self, moment: Duration) -> Duration {
+        self.ready_at.map_or(Duration::ZERO, |ready| moment.saturating_sub(ready))
+    }
+
+    fn took(self) -> Duration {
+        self.since_ready(self.decided_at)
+    }
+
+    /// The part that is the first leader's own. Any member can slow the votes that follow.
+    fn waited_for_leader(self) -> Duration {
+        match self.has_changed_view {
+            true => Duration::ZERO,
+            false => self.since_ready(self.led_at.unwrap_or(self.decided_at)),
         }
-        self.0.pop_front();
-        let own = self.0.iter().filter(|(other, _)| *other == leader).map(|(_, took)| *took);
-        let Some(fastest) = own.min().filter(|fastest| *fastest > delta) else { return false };
-        let much_faster = self.0.iter().filter(|(_, took)| *took * SLOW_FACTOR < fastest);
-        2 * much_faster.count() > self.0.len()
     }
 }
 
-/// The instances in which a slow leader is passed over.
+/// The latest instances, each with its first leader.
+#[derive(Default)]
+pub(super) struct Timings(VecDeque<(ProcessId, Timing)>);
+
+impl Timings {
+    /// Adds the next instance. If that shows its leader to be slow, returns the least that following
+    /// it has cost. A pause of this node or of the network slows all leaders alike, and so shows none.
+    pub fn add(
+        &mut self,
+        leader: ProcessId,
+        timing: Timing,
+        members: usize,
+        delta: Duration,
+    ) -> Option<Duration> {
+        self.0.push_back((leader, timing));
+        if self.0.len() <= TURNS * members {
+            return None;
+        }
+        self.0.pop_front();
+        let own = || self.0.iter().filter(|(other, _)| *other == leader).map(|(_, it)| *it);
+        let wait = own().map(Timing::waited_for_leader).min()?;
+        let much_faster = self.0.iter().filter(|(_, it)| it.took() * SLOW_FACTOR < wait);
+        let is_slow = wait > delta / NOTICEABLE_PART && 2 * much_faster.count() > self.0.len();
+        own().map(Timing::took).min().filter(|_| is_slow)
+    }
+}
+
+/// A slow leader is passed over only for as long as that has saved time. Other members can make a
+/// correct one seem slow, and can slow its replacement more.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slowness {
+    ban: Ban,
+    cost_of_following: Duration,
+    /// `None` once passing it over has cost more, which holds for the rest of the term.
+    saved: Option<Duration>,
+}
+
+impl Slowness {
+    pub fn covers(self, instance: u64) -> bool {
+        self.ban.covers(instance) && self.saved.is_some()
+    }
+
+    pub fn note_slow(&mut self, instance: u64, cost_of_following: Duration) {
+        if !self.ban.covers(instance) {
+            self.ban.impose(instance);
+            (self.cost_of_following, self.saved) = (cost_of_following, Some(Duration::ZERO));
+        }
+    }
+
+    pub fn note_passed_over(&mut self, instance: u64, timing: Timing) {
+        let Some(saved) = self.saved.filter(|_| !Bug::NoPardon.is_planted()) else { return };
+        self.saved = (saved + self.cost_of_following).checked_sub(timing.took());
+        if self.saved.is_none() {
+            self.ban.shorten(instance);
+        }
+    }
+}
+
+/// The instances in which a leader is passed over.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Ban {
     below: u64,

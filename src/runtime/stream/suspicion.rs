@@ -1,10 +1,9 @@
 //! Which leaders are not worth waiting for. A wrong guess costs time, and nothing else.
 
-use std::time::Duration;
-
 use super::Stream;
+use super::slowness::Timing;
 use crate::runtime::protocol::planted::Bug;
-use crate::runtime::protocol::{Event, ProcessId, Protocol, quad};
+use crate::runtime::protocol::{Event, ProcessId, Protocol, Settings, quad};
 
 /// How long an instance waits for a leader that has just come back, in units of δ.
 const PROBATION_DELTAS: u32 = 3;
@@ -34,30 +33,52 @@ impl Stream {
         if on_probation.is_empty() || !self.could_be_faulty(on_probation.iter().copied()) {
             return;
         }
-        let patience = self.member.cluster().settings().delta.saturating_mul(PROBATION_DELTAS);
+        let Settings { delta, gather, .. } = self.member.cluster().settings();
+        let patience = delta.saturating_mul(PROBATION_DELTAS) + gather.unwrap_or_default();
         for instance in self.open_instances() {
-            if self.slots[&instance].ready_at.is_some_and(|ready| self.now - ready >= patience) {
+            if self.slots[&instance]
+                .timing
+                .ready_at
+                .is_some_and(|ready| self.now - ready >= patience)
+            {
                 on_probation.iter().for_each(|&peer| self.suspect(instance, peer));
             }
         }
     }
 
     /// Takes each decided instance in order. All nodes see much the same times, so they start to
-    /// pass over a slow leader together.
-    pub(super) fn judge_leader(&mut self, instance: u64, took: Duration) {
-        let (cluster, n) = (self.member.cluster(), self.peers.len());
-        let leader = quad::leader(instance, 0, n);
-        if cluster.protocol() != Protocol::Dbft
-            && self.timings.add(leader, took, n, cluster.settings().delta)
+    /// object to a slow leader together.
+    pub(super) fn judge_leader(&mut self, instance: u64, timing: Timing) {
+        let Some(leader) = self.leader_open_to_objection(instance) else { return };
+        let (members, delta) = (self.peers.len(), self.member.cluster().settings().delta);
+        let slowness = &mut self.peers[leader.index()].slowness;
+        if timing.has_objected && timing.has_changed_view {
+            slowness.note_passed_over(instance, timing);
+        }
+        if let Some(cost) = self.timings.add(leader, timing, members, delta)
             && leader != self.member.id()
-            && !self.peers[leader.index()].is_absent()
-            && self.ban(leader, instance)
         {
-            self.report_suspects_everywhere();
+            slowness.note_slow(instance, cost);
         }
     }
 
-    /// Passes over a peer from `instance` on. Returns whether the ban is new.
+    /// For an instance that has just been opened. One that is under way is cheaper to finish.
+    pub(super) fn object_if_slow(&mut self, instance: u64) {
+        if let Some(leader) = self.leader_open_to_objection(instance)
+            && self.peers[leader.index()].slowness.covers(instance)
+            && let Some(slot) = self.slots.get_mut(&instance)
+        {
+            slot.timing.has_objected = true;
+            self.pass_over(instance, Event::Object);
+        }
+    }
+
+    fn leader_open_to_objection(&self, instance: u64) -> Option<ProcessId> {
+        let is_quad = self.member.cluster().protocol() == Protocol::Quad;
+        is_quad.then(|| quad::leader(instance, 0, self.peers.len()))
+    }
+
+    /// Passes over a peer that has timed out, from `instance` on. Returns whether the ban is new.
     pub fn ban(&mut self, leader: ProcessId, instance: u64) -> bool {
         let ban = &mut self.peers[leader.index()].ban;
         if ban.covers(instance) {
@@ -73,8 +94,12 @@ impl Stream {
     }
 
     fn suspect(&mut self, instance: u64, peer: ProcessId) {
+        self.pass_over(instance, Event::Suspect(peer));
+    }
+
+    fn pass_over(&mut self, instance: u64, event: Event) {
         if !Bug::NoSuspicion.is_planted() {
-            self.handle(instance, Event::Suspect(peer));
+            self.handle(instance, event);
         }
     }
 
@@ -88,13 +113,20 @@ impl Stream {
 
     pub(super) fn report_suspects(&mut self, instance: u64) {
         let absent = self.others().filter(|(_, peer)| peer.is_absent());
-        let slow = self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
-        let mut suspects: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
-        let slow: Vec<ProcessId> = slow.map(|(id, _)| id).collect();
-        // Slow leaders of more than t mean a slow network or a slow node, which skipping won't cure.
-        if self.could_be_faulty(suspects.iter().chain(&slow).copied()) {
-            suspects.extend(slow);
+        let banned =
+            self.others().filter(|(_, peer)| peer.ban.covers(instance) && !peer.is_absent());
+        let absent: Vec<ProcessId> = absent.map(|(id, _)| id).collect();
+        let mut banned: Vec<ProcessId> = banned.map(|(id, _)| id).collect();
+        // Timeouts of more than t mean a slow network or a slow node, which skipping won't cure.
+        if !self.could_be_faulty(absent.iter().chain(&banned).copied()) {
+            banned.clear();
         }
-        suspects.into_iter().for_each(|peer| self.suspect(instance, peer));
+        absent.into_iter().for_each(|peer| self.suspect(instance, peer));
+        for peer in banned {
+            match self.leader_open_to_objection(instance) == Some(peer) {
+                true => self.pass_over(instance, Event::Object),
+                false => self.suspect(instance, peer),
+            }
+        }
     }
 }

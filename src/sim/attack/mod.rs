@@ -3,6 +3,7 @@
 //! Each runs an honest node, whose traffic passes through an [`Attack`]. The attack can drop, alter
 //! and invent packets, and sign as any faulty process.
 
+mod frame;
 mod hidden_lock;
 mod leader;
 mod liar;
@@ -94,6 +95,7 @@ pub fn choose(behaviour: Adversary, means: &mut Means<'_>) -> Option<Box<dyn Att
         (Adversary::Window, true) => Some(Box::new(stream::Window::new(means))),
         (Adversary::CatchUp, true) => Some(Box::new(stream::CatchUp::new(means))),
         (Adversary::Time, true) => Some(Box::new(stream::Hurry)),
+        (Adversary::Frame, true) => Some(Box::new(frame::Frame::new(means))),
         // It stops once and for all, at a time that the workload gives.
         (Adversary::Crash, true) => None,
         _ => {

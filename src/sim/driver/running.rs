@@ -8,7 +8,7 @@ use crate::runtime::protocol::{Decision, DecisionError, Previous, ProcessId, Pro
 use crate::runtime::store::Entry;
 use crate::runtime::stream::{Offer, Packet, Stream};
 use crate::runtime::turn::{Host, Replica};
-use crate::sim::scenario::Role;
+use crate::sim::scenario::{Moment, Role};
 use crate::sim::workload::{CADENCE, Workload};
 use crate::sim::world::{NodeId, World};
 use crate::sim::{Time, Violation, inputs};
@@ -20,8 +20,7 @@ pub(super) struct Running {
     pub next_turn: Option<Time>,
     /// The instance from which its operator has had it go on, once it was left behind.
     pub resumed_from: u64,
-    /// It is killed as soon as it has delivered a decision, which it may not have stored.
-    pub dies_after_delivery: bool,
+    pub fails_at: Option<Moment>,
 }
 
 /// Where a node's values come from in one life.
@@ -64,6 +63,7 @@ pub(super) struct SimulatedHost<'a, 'w> {
     pub storage: &'a mut Storage,
     pub source: Source,
     pub first_unhandled: u64,
+    pub fails_at: Option<Moment>,
     pub has_delivered: bool,
 }
 
@@ -111,6 +111,10 @@ impl Host for SimulatedHost<'_, '_> {
 
     fn settled(&mut self, stream: &mut Stream, entries: &[Entry]) {
         self.storage.begin_commit(entries);
+        let has_decision = || entries.iter().any(|entry| matches!(entry, Entry::Decision { .. }));
+        if self.fails_at == Some(Moment::StoringDecision) && has_decision() {
+            self.storage.fail_in_this_commit(&mut self.world.rng);
+        }
         if self.is_faulty() {
             return;
         }
@@ -136,7 +140,8 @@ impl Host for SimulatedHost<'_, '_> {
     }
 
     fn send(&mut self, peer: ProcessId, frames: Vec<u8>) {
-        for packet in Packet::bodies(&frames).filter_map(Packet::decode) {
+        let members = self.world.scenario.roles.len();
+        for packet in Packet::bodies(&frames).filter_map(|body| Packet::decode(body, members)) {
             if self.is_faulty() {
                 self.world.send_as_faulty(self.id, [peer].into_iter(), packet);
             } else {

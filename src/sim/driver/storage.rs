@@ -38,7 +38,12 @@ impl Storage {
     }
 
     pub fn fail_soon(&self, rng: &mut Rng) {
-        self.disk.fail_after(rng.random_range(0..MOST_OPERATIONS));
+        self.disk.fail_within(MOST_OPERATIONS, rng);
+    }
+
+    /// At its write or at its sync.
+    pub fn fail_in_this_commit(&self, rng: &mut Rng) {
+        self.disk.fail_within(2, rng);
     }
 
     pub fn begin_commit(&mut self, entries: &[Entry]) {
@@ -55,7 +60,7 @@ impl Storage {
 
     /// Mostly a power cut, or else the end of the process alone.
     pub fn crash(&self, rng: &mut Rng) {
-        if rng.random_ratio(3, 4) {
+        if rng.random_ratio(2, 3) {
             self.disk.cut_power(rng);
         }
         self.disk.resume();
@@ -64,7 +69,7 @@ impl Storage {
     /// Opens the store, perhaps after one more crash while it repairs itself.
     pub fn recover(&mut self, rng: &mut Rng) -> Result<Store, Loss> {
         if rng.random_ratio(1, 4) {
-            self.disk.fail_after(rng.random_range(0..MOST_OPERATIONS / 3));
+            self.disk.fail_within(MOST_OPERATIONS / 3, rng);
             match self.open() {
                 Err(refusal) if !self.disk.has_failed() => return Err(Loss::Refused(refusal)),
                 _ => self.crash(rng),

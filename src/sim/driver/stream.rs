@@ -9,7 +9,7 @@ use super::storage::Storage;
 use crate::runtime::protocol::ProcessId;
 use crate::runtime::stream::{Limits, Stream};
 use crate::runtime::turn::Replica;
-use crate::sim::scenario::Role;
+use crate::sim::scenario::{Moment, Role};
 use crate::sim::workload::{CADENCE, Workload};
 use crate::sim::world::{Happening, NodeId, World};
 use crate::sim::{Adversary, Time, Violation};
@@ -44,7 +44,7 @@ impl Driver for StreamDriver<'_> {
             }
             (Happening::Fail, _) if world.role(id).is_faulty() => self.crash(world, id),
             (Happening::Fail, Some(_)) => storage.fail_soon(&mut world.rng),
-            (Happening::FailAfterDecision, Some(running)) => running.dies_after_delivery = true,
+            (Happening::FailAt(moment), Some(running)) => running.fails_at = Some(moment),
             (Happening::LoseState, _) => {
                 *storage = Storage::new(self.workload.checkpoint_bytes);
                 self.happen(world, id, Happening::Restart);
@@ -126,7 +126,7 @@ impl<'a> StreamDriver<'a> {
             next_line,
             next_turn: None,
             resumed_from: 0,
-            dies_after_delivery: false,
+            fails_at: None,
         })
     }
 
@@ -186,10 +186,11 @@ impl<'a> StreamDriver<'a> {
             storage,
             source,
             first_unhandled,
+            fails_at: running.fails_at,
             has_delivered: false,
         };
         let outcome = replica.take_turn(&mut host);
-        let is_killed = running.dies_after_delivery && host.has_delivered;
+        let is_killed = running.fails_at == Some(Moment::AfterDelivery) && host.has_delivered;
         *next_delivery = replica.undelivered().unwrap_or(*next_delivery);
         let idle = match outcome {
             Ok(idle) if !is_killed => idle,

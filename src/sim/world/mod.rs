@@ -13,7 +13,7 @@ use super::attack::Attack;
 use super::audit::{Audit, Findings};
 use super::driver::Driver;
 use super::invariants::spell_vector;
-use super::scenario::{Role, Scenario};
+use super::scenario::{Moment, Role, Scenario};
 use super::trace::{self, Trace};
 use super::{Cast, Cost, DELTA, Detail, Rng, Run, SimError, Time};
 use crate::runtime::protocol::{Decision, Member, ProcessId, Record, Timer};
@@ -65,8 +65,8 @@ pub enum Happening {
     Timer(Timer),
     /// For a stream.
     Reconnect(ProcessId),
-    /// The node is about to be killed, right after its next delivery.
-    FailAfterDecision,
+    /// The node will crash at the next such moment.
+    FailAt(Moment),
     /// A faulty node starts again with an empty disk.
     LoseState,
     Turn,
@@ -106,11 +106,7 @@ impl<'a> World<'a> {
     fn schedule_mishaps(&mut self) {
         let Scenario { outages, suspicions, workload, .. } = self.scenario;
         for outage in outages {
-            let failure = if outage.waits_for_decision {
-                Happening::FailAfterDecision
-            } else {
-                Happening::Fail
-            };
+            let failure = outage.moment.map_or(Happening::Fail, Happening::FailAt);
             self.schedule(outage.from, outage.process.index(), failure);
             self.schedule(outage.until, outage.process.index(), Happening::Restart);
         }

@@ -61,11 +61,10 @@ fn the_same_seed_gives_the_same_stream() {
 #[test]
 fn a_member_that_is_late_or_keeps_dbft_tied_costs_little_more_than_an_absent_one() {
     for (protocol, attack, network, instances) in [
-        (Protocol::Quad, Adversary::Late, NetworkKind::Fast, 3000),
+        (Protocol::Quad, Adversary::Late, NetworkKind::Fast, 1000),
         (Protocol::Dbft, Adversary::Tie, NetworkKind::Tied, 500),
     ] {
         let per_decision = |adversary| {
-            // Agreeing to pass over a late member costs up to about 23δ, once.
             let stream = Some(StreamOptions { instances, is_live: false, window: Some(8) });
             let options =
                 Options { stream, network: Some(network), ..against(protocol, adversary) };

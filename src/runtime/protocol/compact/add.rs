@@ -6,6 +6,7 @@ use crate::runtime::crypto::{Blob, Digest};
 use crate::runtime::protocol::context::Context;
 use crate::runtime::protocol::electorate::Support;
 use crate::runtime::protocol::encoding::encode;
+use crate::runtime::protocol::slots::with_most_slots;
 use crate::runtime::protocol::{ProcessId, ProcessSet, Vector};
 
 #[derive(Default)]
@@ -68,7 +69,8 @@ impl Add {
         self.tried_with = self.symbols.len();
         let t = cx.electorate().faulty_seats();
         let data = code::decode(self.symbols.iter().map(|(at, symbol)| (*at, &**symbol)), t)?;
-        let (vector, _padding) = postcard::take_from_bytes::<Vector>(&data).ok()?;
+        let decode = || postcard::take_from_bytes::<Vector>(&data);
+        let (vector, _padding) = with_most_slots(cx.members(), decode).ok()?;
         if vector.digest() != digest {
             return None;
         }

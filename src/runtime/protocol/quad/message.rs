@@ -44,7 +44,8 @@ pub enum Candidate {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum QuadMessage {
     /// To the view's leader, with the sender's highest prepare certificate. For view 0 it goes to
-    /// everyone instead, and says that the sender has left that view locked.
+    /// everyone instead, and says that the sender has left that view locked, or with no certificate
+    /// that it objects to its leader.
     NewView(View, Option<Prepared>),
     Propose(View, Candidate),
     Vote(Phase, View, Vote),
@@ -98,7 +99,7 @@ impl Prepared {
 
 impl QuadMessage {
     /// Whether each list in it has the length that a correct node's has. Any other must go before
-    /// it is kept for later: an empty slot is one byte on the wire, and sixteen in memory.
+    /// it is kept for later.
     pub(super) fn has_shape(&self, cluster: &Cluster) -> bool {
         match self {
             Self::NewView(_, Some(prepared)) | Self::Propose(_, Candidate::Prepared(prepared)) => {

@@ -8,6 +8,7 @@ mod epochs;
 mod first_view;
 mod inbox;
 mod message;
+mod objections;
 mod source;
 mod views;
 
@@ -19,16 +20,18 @@ pub use views::leader;
 use super::context::Context;
 use super::{Batch, Offence, ProcessId, Timer};
 use epochs::Epochs;
+use objections::Objections;
 use views::Views;
 
 pub(super) struct Quad {
     epochs: Epochs,
     views: Views,
+    objections: Objections,
 }
 
 impl Quad {
     pub fn new(cx: &Context) -> Self {
-        Self { epochs: Epochs::new(cx), views: Views::new(cx) }
+        Self { epochs: Epochs::new(cx), views: Views::new(cx), objections: Objections::default() }
     }
 
     /// Whether a message of a view goes from or to that view's leader, if it should.
@@ -64,6 +67,11 @@ impl Quad {
             QuadMessage::Vote(phase, view, vote) => {
                 return self.views.count_vote(cx, from, phase, view, vote);
             }
+            QuadMessage::NewView(0, None) => {
+                if self.takes_objections(cx) && self.objections.count(cx, from) {
+                    self.enter_from(cx, self.views.current().max(1));
+                }
+            }
             QuadMessage::NewView(..) | QuadMessage::Propose(..) | QuadMessage::Certified(..) => {
                 self.views.keep(from, message);
             }
@@ -98,7 +106,22 @@ impl Quad {
     }
 
     pub fn skip_suspected(&mut self, cx: &mut Context) {
+        // Those that do not suspect it may then follow.
+        if cx.suspected.contains(leader(cx.instance(), 0, cx.members())) {
+            self.object(cx);
+        }
         self.enter_from(cx, self.views.current());
+    }
+
+    pub fn object(&mut self, cx: &mut Context) {
+        if self.takes_objections(cx) {
+            self.objections.object(cx);
+        }
+    }
+
+    /// An epoch of one view has none to skip to.
+    fn takes_objections(&self, cx: &Context) -> bool {
+        self.views.is_all_to_all(0) && cx.electorate().turns_to_correct() > 1
     }
 
     /// Enters the first view from `view` on that is worth waiting in.
@@ -137,5 +160,6 @@ impl Quad {
     pub fn resend(&mut self, cx: &mut Context, to: ProcessId) {
         self.epochs.resend(cx, to);
         self.views.resend(cx, to);
+        self.objections.resend(cx, to);
     }
 }

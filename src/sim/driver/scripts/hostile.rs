@@ -4,9 +4,9 @@ use rand::RngExt as _;
 
 use super::*;
 use crate::runtime::crypto::Fixed;
-use crate::runtime::protocol::Offence;
 use crate::runtime::protocol::certificate::Certificate;
 use crate::runtime::protocol::quad::{Phase, QuadMessage, QuorumCertificate};
+use crate::runtime::protocol::{Decision, Message, Offence, Vector};
 use crate::runtime::store::Recent;
 use crate::runtime::stream::{Conduct, Status};
 
@@ -165,7 +165,7 @@ fn no_frame_makes_a_node_panic_or_ask_for_much_memory() {
                 _ => body[at] = rng.random(),
             }
             let mut packet = None;
-            let peak = allocation_counter::measure(|| packet = Packet::decode(&body)).bytes_max;
+            let peak = allocation_counter::measure(|| packet = Packet::decode(&body, 4)).bytes_max;
             assert!(peak <= (1 << 20) + 64 * body.len() as u64, "{peak} bytes for {body:?}");
             let Some(packet) = packet else { continue };
             decoded += 1;
@@ -178,5 +178,18 @@ fn no_frame_makes_a_node_panic_or_ask_for_much_memory() {
         }
         assert!(decoded > 500, "only {decoded} frames reached the protocol");
         script.decide_up_to(2);
+    }
+}
+
+#[test]
+fn a_vector_with_too_many_slots_is_refused_before_it_takes_memory() {
+    for (slots, is_read) in [(4, true), (5, false), (1 << 20, false)] {
+        let decision = Decision { vector: Vector(vec![None; slots].into()), commit: None };
+        let frame = Packet::Protocol { instance: 1, message: Message::decided(decision) }.frame();
+        let mut packet = None;
+        let peak =
+            allocation_counter::measure(|| packet = Packet::decode(&frame[4..], 4)).bytes_max;
+        assert_eq!(packet.is_some(), is_read);
+        assert!(peak <= 1_024, "{peak} bytes for {slots} slots");
     }
 }

@@ -1,10 +1,14 @@
 //! Streams in a world that a test directs, for what no random scenario would pin down.
 
 mod gathering;
+mod handover;
 mod hostile;
+mod leaders;
 mod live;
+mod skipping;
 mod window;
 
+use std::ops::Range;
 use std::time::Duration;
 
 use rand::SeedableRng;
@@ -65,9 +69,13 @@ impl Plan {
     }
 
     fn start(self) -> Script {
+        self.start_with_seed(0)
+    }
+
+    fn start_with_seed(self, seed: u64) -> Script {
         let cast = Box::leak(Box::new(self.cast));
         let scenario = Box::leak(Box::new(self.scenario));
-        let world = World::new(cast, scenario, Rng::seed_from_u64(0), Detail::Nothing);
+        let world = World::new(cast, scenario, Rng::seed_from_u64(seed), Detail::Nothing);
         let driver = StreamDriver::new(&world, scenario.workload.as_ref().unwrap());
         let mut script = Script { world, driver };
         // Every start is due first.
@@ -131,6 +139,12 @@ impl Script {
         self.driver.start(&mut self.world, node, Some(first));
     }
 
+    /// Starts a live node at the current instance.
+    fn join(&mut self, node: usize) {
+        self.world.begin_new_life(node);
+        self.driver.start(&mut self.world, node, None);
+    }
+
     fn stream(&mut self, node: usize) -> &mut Stream {
         &mut self.driver.sites[node].running.as_mut().unwrap().replica.stream
     }
@@ -146,7 +160,11 @@ impl Script {
 
     /// Has the others see a link to a node that does not run.
     fn feign_presence(&mut self, absent: usize) {
-        for node in self.world.node_ids().filter(|&node| node != absent) {
+        self.feign_presence_among(absent, self.world.node_ids());
+    }
+
+    fn feign_presence_among(&mut self, absent: usize, nodes: Range<usize>) {
+        for node in nodes.filter(|&node| node != absent) {
             self.stream(node).connected(ProcessId::new(absent));
         }
     }
