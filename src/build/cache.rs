@@ -14,7 +14,8 @@ use std::fs::{self, DirEntry, File};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::{BuildError, Progress, Project, Target, cargo, replace_file, settings};
+use super::{BuildError, Progress, Project, Target, agreement, cargo, replace_file, settings};
+use crate::codegen::Program;
 
 /// How long a binary or a runtime that nobody asks for is kept.
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 60 * 60);
@@ -36,9 +37,11 @@ impl Cache {
         Ok(Self { root: root.ok_or(BuildError::NoCache)? })
     }
 
-    /// The path of the project's binary, which is built if it is not there yet.
+    /// The path of the project's binary, which is built if it is not there yet. One for this machine
+    /// is kept only once it agrees with the interpreter.
     pub fn binary(
         &self,
+        program: &Program,
         project: &Project,
         target: &Target,
         report: &mut dyn FnMut(Progress),
@@ -72,6 +75,9 @@ impl Cache {
         project.write(&folder)?;
         mark_use(&folder);
         let built = cargo::build(&folder, &output, target, report)?;
+        if !(target.may_be_host(&toolchain) && agreement::check(program, &built)?) {
+            report(Progress::Unchecked);
+        }
         replace_file(&binary, &fs::read(&built).map_err(BuildError::writing(&binary))?, true)?;
         self.clear_out();
         Ok(binary)

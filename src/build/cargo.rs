@@ -17,6 +17,8 @@ pub enum Progress {
     FirstBuild,
     /// Cargo has finished the crate with this name.
     Compiled(String),
+    /// The binary is for another machine, so it cannot be held against the interpreter.
+    Unchecked,
 }
 
 fn cargo(project: &Path) -> Command {

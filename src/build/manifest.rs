@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use toml::Table;
 
-use crate::codegen::uses;
+use super::mentions::uses;
 
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 const OWN_MANIFEST: &str = include_str!("../../Cargo.toml");

@@ -1,9 +1,11 @@
 //! From generated Rust to a Cargo project, and from that to a consensus binary.
 
+mod agreement;
 mod cache;
 mod cargo;
 mod files;
 mod manifest;
+mod mentions;
 mod project;
 mod settings;
 
@@ -45,6 +47,8 @@ pub enum BuildError {
     NoCargo(io::Error),
     #[error("Cargo could not build the consensus binary:\n{0}")]
     Cargo(String),
+    #[error("cannot run the consensus binary to check it: {0}")]
+    NoCheck(io::Error),
 }
 
 impl BuildError {
@@ -65,8 +69,12 @@ impl BuildError {
                 "use at least 3t + 1 processes; `check`, `eval` and `--emit lambda` work at this size"
                     .into()
             }
+            Self::Codegen(CodegenError::Miscompiled(_)) => {
+                "please report it, with the spec; another way to write `decide` may avoid it".into()
+            }
             Self::NoExternType => "leave `--membership` out".into(),
             Self::Occupied(_) => "choose a new or empty folder".into(),
+            Self::NoCheck(_) => "set VALC_CACHE to a folder in which programs may run".into(),
             Self::NoCache => "set VALC_CACHE to a folder that you can write to".into(),
             Self::NoCargo(_) => format!(
                 "install Rust {} or later (https://rustup.rs) and a C compiler, and put `cargo` on \

@@ -47,6 +47,11 @@ const IGNORED: [&str; 5] = [
 ];
 
 impl Target {
+    /// Cargo's configuration files may still name another machine.
+    pub(super) fn may_be_host(&self, toolchain: &str) -> bool {
+        self.name().is_none_or(|name| toolchain.lines().any(|line| line == format!("host: {name}")))
+    }
+
     /// What Cargo is to find in [`TARGET_VARIABLE`].
     pub(super) fn name(&self) -> Option<String> {
         match self {

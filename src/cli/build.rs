@@ -140,8 +140,12 @@ impl RuntimeArgs {
             Progress::FirstBuild => {
                 note("compiling the runtime, once: this can take a few minutes")
             }
+            Progress::Unchecked => note(
+                "this machine cannot run the binary, so only its lowered form is checked; its \
+                 `eval` lets `valc test --same-as-decide` check it where it runs",
+            ),
             Progress::Compiled(name) => spinner.set_message(format!("{building}: compiled {name}")),
         };
-        Ok(Cache::from_environment()?.binary(&project, target, &mut report)?)
+        Ok(Cache::from_environment()?.binary(program, &project, target, &mut report)?)
     }
 }

@@ -74,6 +74,15 @@ impl AnySize {
         }
     }
 
+    /// The fewest entries of a vector, or its least stake. Where `n <= 3t` a `quorum` is ignored.
+    pub fn quorum(spec: &Spec) -> Expr {
+        let waited_for = Expr::n().binary(BinaryOp::Subtract, Expr::t());
+        match spec.quorum.clone() {
+            Some(quorum) => is_resilient().then_else(quorum, waited_for),
+            None => waited_for,
+        }
+    }
+
     /// The condition, less the sizes at which the quorum is above `n - t`.
     pub fn runnable_condition(&self, spec: &Spec) -> Expr {
         let Some(quorum) = spec.quorum.clone().filter(|_| self.has_long_quorum) else {
@@ -108,7 +117,7 @@ fn constant_part(lambda: &Expr, output: &Type) -> Option<Expr> {
     })
 }
 
-pub fn is_resilient() -> Expr {
+fn is_resilient() -> Expr {
     Expr::n().compare(Comparison::Greater, Expr::int(3).binary(BinaryOp::Multiply, Expr::t()))
 }
 

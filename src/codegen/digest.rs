@@ -6,7 +6,9 @@ use sha2::{Digest, Sha256};
 
 use super::{CodegenError, Program};
 use crate::analysis::Proved;
-use crate::ir::{Expr, Kind, Pattern, Range, Side, Var};
+use crate::ir::{
+    Aggregate, BinaryOp, Comparison, Expr, Kind, Pattern, Quantifier, Range, Side, UnaryOp, Var,
+};
 use crate::value::{Domain, Value};
 use crate::{eval, print};
 
@@ -87,7 +89,11 @@ impl Hasher<'_> {
                 self.domain(inner);
             }
             Domain::Extern(name) => self.word(format!("extern {name}")),
-            _ => self.word(domain.to_string()),
+            Domain::Bool => self.word("Bool"),
+            Domain::Text => self.word("Text"),
+            Domain::Bytes => self.word("Bytes"),
+            Domain::Process(_) => self.word("Process"),
+            Domain::Vector(..) => self.word("Vector"),
         }
     }
 
@@ -134,9 +140,11 @@ impl Hasher<'_> {
             Kind::Some(_) => "some".into(),
             Kind::Record(_) => "record".into(),
             Kind::Field(_, index) => format!("field {index}"),
-            Kind::Unary(op, _) => format!("unary {op:?}"),
-            Kind::Binary(op, ..) => format!("binary {op:?}"),
-            Kind::Compare(_, links) => links.iter().map(|(op, _)| format!("{op:?} ")).collect(),
+            Kind::Unary(op, _) => format!("unary {}", unary_tag(*op)),
+            Kind::Binary(op, ..) => format!("binary {}", binary_tag(*op)),
+            Kind::Compare(_, links) => {
+                links.iter().map(|(op, _)| format!("{} ", comparison_tag(*op))).collect()
+            }
             Kind::In { .. } => "in".into(),
             Kind::Let { var, .. } => format!("let {}", self.variable(var)),
             Kind::If { .. } => "if".into(),
@@ -156,14 +164,68 @@ impl Hasher<'_> {
                         self.word(print::ty(ty));
                     }
                 }
-                format!("{quantifier:?} {}", self.variable(var))
+                format!("{} {}", quantifier_tag(*quantifier), self.variable(var))
             }
             Kind::Count { var, .. } => format!("count {}", self.variable(var)),
             Kind::Collect { var, .. } => format!("collect {}", self.variable(var)),
-            Kind::Aggregate(aggregate, _) => format!("aggregate {aggregate:?}"),
+            Kind::Aggregate(aggregate, _) => format!("aggregate {}", aggregate_tag(*aggregate)),
             Kind::Kth { .. } => "kth".into(),
         };
         self.word(format!("{name}/{}", expr.children().len()));
         Ok(())
+    }
+}
+
+fn unary_tag(it: UnaryOp) -> &'static str {
+    match it {
+        UnaryOp::Not => "Not",
+        UnaryOp::Negate => "Negate",
+        UnaryOp::Abs => "Abs",
+        UnaryOp::Sqrt => "Sqrt",
+    }
+}
+
+fn binary_tag(it: BinaryOp) -> &'static str {
+    match it {
+        BinaryOp::And => "And",
+        BinaryOp::Or => "Or",
+        BinaryOp::Implies => "Implies",
+        BinaryOp::Iff => "Iff",
+        BinaryOp::Add => "Add",
+        BinaryOp::Subtract => "Subtract",
+        BinaryOp::Multiply => "Multiply",
+        BinaryOp::Divide => "Divide",
+        BinaryOp::Remainder => "Remainder",
+        BinaryOp::Min => "Min",
+        BinaryOp::Max => "Max",
+    }
+}
+
+fn comparison_tag(it: Comparison) -> &'static str {
+    match it {
+        Comparison::Equal => "Equal",
+        Comparison::NotEqual => "NotEqual",
+        Comparison::Less => "Less",
+        Comparison::LessOrEqual => "LessOrEqual",
+        Comparison::Greater => "Greater",
+        Comparison::GreaterOrEqual => "GreaterOrEqual",
+    }
+}
+
+fn quantifier_tag(it: Quantifier) -> &'static str {
+    match it {
+        Quantifier::Forall => "Forall",
+        Quantifier::Exists => "Exists",
+    }
+}
+
+fn aggregate_tag(it: Aggregate) -> &'static str {
+    match it {
+        Aggregate::Size => "Size",
+        Aggregate::Sum => "Sum",
+        Aggregate::Min => "Min",
+        Aggregate::Max => "Max",
+        Aggregate::Median => "Median",
+        Aggregate::Mode => "Mode",
     }
 }

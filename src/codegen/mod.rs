@@ -1,26 +1,17 @@
-//! From a proved Λ to Rust.
+//! From a proved Λ to source code: lower it, check that against the interpreter, and print it.
 
 mod any_size;
-mod bounds;
+mod check;
 mod digest;
-mod entry_points;
-mod file;
-mod glue;
-mod helpers;
-mod integer;
-mod lambda;
-mod names;
+mod lower;
 mod program;
-mod shape;
-mod text;
-mod types;
+mod target;
 
 pub use any_size::{AnySize, NoAnySize};
-pub use file::lambda_file;
-pub use glue::{glue_file, membership_functions};
-pub use names::snake_case;
+pub use check::{Mismatch, Sample, samples};
 pub use program::Program;
-pub use text::{formatted, uses};
+pub use target::rust::{formatted, glue_file, lambda_file, membership_functions};
+pub use target::snake_case;
 
 use crate::eval::Stuck;
 
@@ -30,12 +21,12 @@ pub enum CodegenError {
     Domain(#[from] Stuck),
     #[error("the expression cannot stand in `decide`")]
     NotALambda,
-    #[error("`{0}` cannot be compiled")]
-    NotCompiled(&'static str),
     #[error("the quorum is above n - t, which is all that the runtime can wait for")]
     LongQuorum,
     #[error("the spec assumes a synchronous network, and the runtime is for partial synchrony")]
     Synchronous,
     #[error("the input or the output type depends on the size")]
     SizedType,
+    #[error(transparent)]
+    Miscompiled(#[from] Box<Mismatch>),
 }

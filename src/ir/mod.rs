@@ -4,6 +4,7 @@
 
 mod build;
 mod decimal;
+mod defined;
 mod expr;
 mod given;
 mod linear;

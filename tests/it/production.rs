@@ -3,10 +3,11 @@
 use std::fs::read_to_string;
 
 use serde_json::{Value as Json, json};
-use valc::value::Committee;
+use valc::value::{Committee, Question};
 
-use crate::codegen::committees::unproved;
-use crate::codegen::harness::{self, Question};
+use crate::codegen::questions::{Asked, assert_answers};
+use crate::codegen::rustc;
+use crate::codegen::specs::unproved;
 use crate::eval::eval;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -98,7 +99,7 @@ fn members(model: &str, t: usize, inputs: &str, weights: &str) -> (Vec<Json>, Ve
 #[test]
 fn eval_and_the_compiled_lambda_reproduce_the_upstream_facts() {
     let facts = read_to_string(format!("{ROOT}/tests/conformance/aggregator-facts.tsv")).unwrap();
-    let (mut programs, mut questions, mut decisions) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut programs, mut asked) = (Vec::new(), Vec::new());
     for (case, row) in facts.lines().skip(1).enumerate() {
         let [aggregator, t, inputs, weights, expected, _source] =
             row.split('\t').collect::<Vec<_>>()[..].try_into().unwrap();
@@ -116,12 +117,12 @@ fn eval_and_the_compiled_lambda_reproduce_the_upstream_facts() {
 
         let vector = program.input.parse_proposals(&json!(vector).to_string()).unwrap();
         let committee = Committee::by_stake(&stakes, t).unwrap();
-        questions.push(Question { case, committee, vector, previous: None });
-        decisions.push(program.output.spell(&expected));
+        let question = Question { committee, vector, previous: None };
+        asked.push(Asked { case, question, expected: Some(expected) });
         programs.push(program);
     }
-    assert_eq!(decisions.len(), 30);
-    assert_eq!(harness::answers("production", &programs, &questions), decisions);
+    assert_eq!(asked.len(), 30);
+    assert_answers(&programs, &asked, &rustc::answers("production", &programs, &asked));
 }
 
 #[test]

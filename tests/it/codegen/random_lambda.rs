@@ -39,64 +39,93 @@ const LITERALS: [&str; 12] = [
     "340282366920938463463374607431768211456",
 ];
 
-pub fn spec(rng: &mut ChaCha8Rng) -> String {
-    let (n, t) = *[(4, 1), (5, 1), (7, 2), (3, 2)].choose(rng).unwrap();
-    spec_with(rng, &format!("system n = {n}, t = {t}"))
+/// Which part of the language a spec keeps to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reach {
+    Everything,
+    /// No text and no processes, and integers that mostly stay within 256 bits.
+    Chain,
 }
 
-/// `setting` has the items that say which vectors there are.
-pub fn spec_with(rng: &mut ChaCha8Rng, setting: &str) -> String {
-    any_spec(rng, setting, false)
-}
-
-/// With decimals and `previous`.
-pub fn spec_of_a_feed(rng: &mut ChaCha8Rng, setting: &str) -> String {
-    any_spec(rng, setting, true)
-}
-
-fn any_spec(rng: &mut ChaCha8Rng, setting: &str, is_feed: bool) -> String {
-    let is_by_stake = setting.contains("stake");
-    let integers =
-        INTEGER_TYPES.iter().filter(|ty| setting.contains("system") || !ty.ends_with('n'));
-    let [a, b, x, maybe] = [(); 4].map(|()| integers.clone().choose(rng).unwrap());
-    let (ty, output) = *[
-        (Ty::Int, "Int"),
-        (Ty::Int, "Int"),
+/// `setting` has the items that say which vectors there are. Half of the specs have decimals and
+/// `previous`, and half of those have keys.
+pub fn spec(rng: &mut ChaCha8Rng, setting: &str, reach: Reach) -> String {
+    let is_feed = rng.random_bool(0.5);
+    let is_keyed = is_feed && rng.random_bool(0.5);
+    let suits = |ty: &&&str| match **ty {
+        "0..=n" => setting.contains("system"),
+        "i192" | "Int" => reach == Reach::Everything,
+        _ => true,
+    };
+    let [a, b, x, maybe] =
+        [(); 4].map(|()| *INTEGER_TYPES.iter().filter(suits).choose(rng).unwrap());
+    let widest = if reach == Reach::Chain { "i256" } else { "Int" };
+    let outputs = [
+        (Ty::Int, widest),
+        (Ty::Int, widest),
         (Ty::Int, "i64"),
         (Ty::Bool, "Bool"),
         (Ty::Point, "Point"),
         (Ty::Maybe, "Option<i128>"),
         (Ty::Row, "Row"),
         (Ty::Text, "Text"),
-    ]
-    .choose(rng)
-    .unwrap();
-    let previous = is_feed.then_some(ty);
-    let mut decide = Writer { rng, is_by_stake, previous, scope: Vec::new() }.expression(ty, 4);
-    let [mut a, mut b, mut output] = [a, b, &output].map(|ty| ty.to_string());
+    ];
+    let (ty, output) =
+        *outputs[..outputs.len() - usize::from(reach == Reach::Chain)].choose(rng).unwrap();
+    let keys = [
+        ("u8", Some(Ty::Int)),
+        ("i192", Some(Ty::Int)),
+        ("Colour", Some(Ty::Colour)),
+        ("Bytes", None),
+        ("Text", None),
+    ];
+    let (key, key_type) = *keys.choose(rng).unwrap();
+    let mut writer = Writer {
+        key: key_type.filter(|_| is_keyed),
+        has_processes: !setting.contains("stake") && reach == Reach::Everything,
+        has_text: reach == Reach::Everything,
+        is_keyed,
+        previous: is_feed.then_some(ty),
+        scope: Vec::new(),
+        rng,
+    };
+    let mut decide = writer.expression(ty, 4);
+    let [mut a, mut b, mut output] = [a, b, output].map(str::to_owned);
     if is_feed {
         (a, b) = (format!("Decimal<2, {a}>"), format!("Decimal<18, {b}>"));
     }
     if is_feed && ty == Ty::Int {
         (output, decide) = (format!("Decimal<3, {output}>"), format!("floor({decide}, 3)"));
     }
+    let items = match is_keyed {
+        true => format!(
+            "keyed by {key} input Option<Row> output Option<{output}>
+            decide let rows = [row for Some(row) in vector] in
+              if size(rows) > 0 then Some({decide}) else previous ?? None"
+        ),
+        false => format!("input Row output {output} decide {decide}"),
+    };
     format!(
         "validity Random {setting}
         enum Colour {{ Red, Green, Blue }}
         record Point {{ x: {x}, y: u8 }}
         record Row {{ a: {a}, b: {b}, colour: Colour, point: Point, maybe: Option<{maybe}> }}
-        input Row output {output}
-        decide {decide}"
+        {items}"
     )
 }
 
 struct Writer<'a> {
     rng: &'a mut ChaCha8Rng,
-    is_by_stake: bool,
+    /// By stake, processes cannot be told apart.
+    has_processes: bool,
+    has_text: bool,
+    is_keyed: bool,
+    /// The type of `key`, if it is to be read.
+    key: Option<Ty>,
     /// The output type, in a spec with decimals and `previous`.
     previous: Option<Ty>,
-    /// The type of `v0`, `v1`, …
-    scope: Vec<Ty>,
+    /// The variables, with the innermost last.
+    scope: Vec<(String, Ty)>,
 }
 
 impl Writer<'_> {
@@ -104,20 +133,45 @@ impl Writer<'_> {
         *choices.choose(self.rng).unwrap()
     }
 
-    /// By stake, processes cannot be told apart.
     fn ty(&mut self, choices: &[Ty]) -> Ty {
         match self.pick(choices) {
-            Ty::Process if self.is_by_stake => Ty::Row,
+            Ty::Process if !self.has_processes => Ty::Row,
+            Ty::Text if !self.has_text => Ty::Int,
             ty => ty,
         }
     }
 
+    /// The bag of the rows.
+    fn rows(&self) -> &'static str {
+        if self.is_keyed { "rows" } else { "vector" }
+    }
+
+    /// One name in five hides an outer variable.
+    fn name(&mut self) -> String {
+        let depth = self.scope.len();
+        let hides = depth > 0 && self.rng.random_bool(0.2);
+        format!("v{}", if hides { self.rng.random_range(0..depth) } else { depth })
+    }
+
+    fn with<T>(&mut self, name: &str, ty: Ty, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.scope.push((name.into(), ty));
+        let written = write(self);
+        self.scope.pop();
+        written
+    }
+
     /// A new variable, and an expression in its scope.
     fn binding(&mut self, variable: Ty, ty: Ty, depth: u32) -> (String, String) {
-        self.scope.push(variable);
-        let body = self.expression(ty, depth);
-        self.scope.pop();
-        (format!("v{}", self.scope.len()), body)
+        let name = self.name();
+        let body = self.with(&name, variable, |this| this.expression(ty, depth));
+        (name, body)
+    }
+
+    fn variable(&mut self, ty: Ty) -> Option<String> {
+        let is_visible =
+            |at: usize| self.scope[at + 1..].iter().all(|(name, _)| *name != self.scope[at].0);
+        let same = (0..self.scope.len()).filter(|at| self.scope[*at].1 == ty && is_visible(*at));
+        same.choose(self.rng).map(|at| self.scope[at].0.clone())
     }
 
     /// A number with no digits after the point.
@@ -132,18 +186,21 @@ impl Writer<'_> {
 
     fn leaf(&mut self, ty: Ty) -> String {
         if self.previous == Some(ty) && self.rng.random_bool(0.2) {
-            return format!("(match previous {{ Some(last) => last, None => {} }})", self.leaf(ty));
+            let last = if self.is_keyed { "Some(Some(last))" } else { "Some(last)" };
+            return format!("(match previous {{ {last} => last, _ => {} }})", self.leaf(ty));
         }
         if self.previous.is_some() && ty == Ty::Int && self.rng.random_bool(0.15) {
             return self.pick(&["0.5", "-0.001", "1_000.50", "0.000000000000000000001"]).into();
         }
-        let same: Vec<_> = (0..self.scope.len()).filter(|&at| self.scope[at] == ty).collect();
-        if !same.is_empty() && self.rng.random_bool(0.7) {
-            return format!("v{}", self.pick(&same));
+        if self.key == Some(ty) && self.rng.random_bool(0.1) {
+            return "key".into();
+        }
+        if let Some(name) = self.variable(ty).filter(|_| self.rng.random_bool(0.7)) {
+            return name;
         }
         let from_row = self.rng.random_bool(0.65);
         match ty {
-            Ty::Row => self.pick(&["median(vector)", "mode(vector)", "max(vector)"]).into(),
+            Ty::Row => format!("{}({})", self.pick(&["median", "mode", "max"]), self.rows()),
             Ty::Int if from_row => {
                 format!("{}.{}", self.leaf(Ty::Row), self.pick(&["a", "b", "point.x", "point.y"]))
             }
@@ -166,9 +223,14 @@ impl Writer<'_> {
     }
 
     fn bag(&mut self, ty: Ty, depth: u32) -> String {
-        match (ty, self.rng.random_range(0..8)) {
-            (Ty::Row, 0) => "unweighted(vector)".into(),
-            (Ty::Row, 0..=4) => "vector".into(),
+        match (ty, self.rng.random_range(0..9)) {
+            (Ty::Row, 0) if !self.is_keyed => "unweighted(vector)".into(),
+            (Ty::Row, 0..=4) => self.rows().into(),
+            (_, 8) if depth > 0 => {
+                let (first, last) = (self.pick(&["1", "2", "t", "-1"]), self.integer(depth / 2));
+                let last = self.pick(&[&*last, "n", "n - t - 1"]);
+                format!("ranks({}, {first}, {last})", self.bag(ty, depth - 1))
+            }
             (Ty::Int, 5) if depth > 0 => {
                 format!("[held for Some(held) in {}]", self.collection(Ty::Maybe, depth))
             }
@@ -188,12 +250,12 @@ impl Writer<'_> {
     fn collection(&mut self, ty: Ty, depth: u32) -> String {
         let depth = depth.saturating_sub(1);
         let from = if depth > 0 { self.ty(&[Ty::Row, Ty::Row, Ty::Process, ty]) } else { Ty::Row };
-        let bag = if depth > 0 { self.bag(from, depth) } else { "vector".into() };
+        let bag = if depth > 0 { self.bag(from, depth) } else { self.rows().into() };
         let (name, element) = self.binding(from, ty, depth);
         match self.rng.random_bool(0.3) {
             true => format!(
                 "[{element} for {name} in {bag} if {}]",
-                self.binding(from, Ty::Bool, depth).1
+                self.with(&name, from, |this| this.expression(Ty::Bool, depth))
             ),
             false => format!("[{element} for {name} in {bag}]"),
         }
@@ -204,12 +266,20 @@ impl Writer<'_> {
         let of = self.ty(&TYPES);
         let bag = self.bag(of, depth);
         let (name, test) = self.binding(of, Ty::Bool, depth);
-        let (low, high, op) = (self.leaf(of), self.expression(of, depth / 2), self.comparison());
-        let test = match (self.rng.random_range(0..7), of) {
+        let (low, high, number) = self.with(&name, of, |this| {
+            (this.leaf(of), this.expression(of, depth / 2), this.leaf(Ty::Int))
+        });
+        let (op, factor) = (self.comparison(), self.pick(&["2", "1.05", "0.5"]));
+        let test = match (self.rng.random_range(0..9), of) {
             (0, _) => format!("{name} {op} {high}"),
             (1, _) => format!("not ({low} {op} {name} {} {high})", self.comparison()),
             (2, Ty::Row) => format!("{name}.colour != Red and {low}.a {op} {name}.b"),
-            (3, Ty::Row) => format!("{name}.a % 3 {op} {}", self.leaf(Ty::Int)),
+            (3, Ty::Row) => format!("{name}.a % 3 {op} {number}"),
+            (2 | 3, Ty::Int) => format!("{low} {op} {name} and {name} <= {high} * {factor}"),
+            (4, Ty::Row) => format!("{number} <= {name}.a and {name}.a {op} {low}.b * {factor}"),
+            (5, _) => {
+                format!("{name} < {low} {} {name} {op} {high}", self.pick(&["or", "implies"]))
+            }
             _ => test,
         };
         format!("{name} in {bag}: {test}")
@@ -250,7 +320,12 @@ impl Writer<'_> {
             6..=10 => [(); 3].map(|()| self.expression(ty, depth)),
             _ => return self.particular(ty, depth),
         };
-        match self.rng.random_range(0..8) {
+        match self.rng.random_range(0..9) {
+            // Where the bag is empty the pick is undefined, and is not reached.
+            5 => {
+                let (bag, pick) = (self.collection(ty, 1), self.pick(&["min", "median", "mode"]));
+                format!("(if size({bag}) > 0 then {pick}({bag}) else {a})")
+            }
             0 => format!("{}({a}, {b})", self.pick(&["min", "max"])),
             1 => {
                 let colour = self.expression(Ty::Colour, depth);
@@ -265,7 +340,7 @@ impl Writer<'_> {
                     (self.expression(Ty::Maybe, depth), self.binding(Ty::Int, ty, depth));
                 format!("(match ({maybe}) {{ Some({name}) => {some}, None => {a} }})")
             }
-            4 if !self.is_by_stake => {
+            4 if self.has_processes && !self.is_keyed => {
                 let (process, (name, some)) =
                     (self.expression(Ty::Process, depth), self.binding(Ty::Row, ty, depth));
                 format!("(match vector[{process}] {{ None => {a}, Some({name}) => {some} }})")
@@ -281,7 +356,18 @@ impl Writer<'_> {
         match ty {
             Ty::Int => {
                 let a = self.expression(ty, depth);
-                match self.rng.random_range(0..10) {
+                match self.rng.random_range(0..16) {
+                    12 => format!("sqrt({}({a}))", self.pick(&["abs", "abs", ""])),
+                    13 | 14 => {
+                        format!("({a} {} {})", self.pick(&["*", "*", "/", "%"]), self.leaf(ty))
+                    }
+                    9 => format!("({} ?? {a})", self.expression(Ty::Maybe, depth)),
+                    10 => format!("clamp({a}, {}, {})", self.leaf(ty), self.leaf(ty)),
+                    11 => {
+                        let name = self.name();
+                        let inner = self.with(&name, Ty::Row, |this| this.binder(depth / 2));
+                        format!("sum([count({inner}) for {name} in {}])", self.rows())
+                    }
                     0..=2 => {
                         format!("({a} {} {})", self.pick(&["+", "-"]), self.expression(ty, depth))
                     }

@@ -6,7 +6,9 @@ use std::process::Command;
 
 use valc::codegen::{self, Program};
 use valc::runtime::Protocol;
-use valc::value::{Committee, Configuration, Value, json_line};
+use valc::value::{Question, Value, json_line};
+
+use super::questions::Asked;
 
 const MANIFEST: &str = r#"[package]
 name = "harness"
@@ -73,16 +75,8 @@ const MAIN: &str = r#"fn main() {
 }
 "#;
 
-pub struct Question {
-    /// The index of a program.
-    pub case: usize,
-    pub committee: Committee,
-    pub vector: Configuration,
-    pub previous: Option<Value>,
-}
-
-/// For each question the spelling of the decision, or `none`. Each `name` has its own folder.
-pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<String> {
+/// For each question the decision, if there is one. Each `name` has its own folder.
+pub fn answers(name: &str, programs: &[Program], asked: &[Asked]) -> Vec<Option<Value>> {
     let root = env!("CARGO_MANIFEST_DIR");
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("lambdas").join(name);
     let write = |path: &str, text: &str| {
@@ -91,7 +85,11 @@ pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<
     };
     let (mut library, mut arms) = (LIBRARY.replace("$ROOT", root), String::new());
     for (case, program) in programs.iter().enumerate() {
-        write(&format!("src/case_{case}/lambda.rs"), &codegen::lambda_file(program).unwrap());
+        write(
+            &format!("src/case_{case}/lambda.rs"),
+            &codegen::lambda_file(program)
+                .unwrap_or_else(|error| panic!("{error}\n{}", program.spec.text)),
+        );
         write(
             &format!("src/case_{case}/spec.rs"),
             &codegen::glue_file(program, Protocol::Quad).unwrap(),
@@ -104,7 +102,8 @@ pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<
     library += &format!(
         "pub fn answer(case: &str, vector: &str) -> String {{ match case {{ {arms} _ => panic!() }} }}"
     );
-    let line = |Question { case, committee, vector, previous }: &Question| {
+    let line = |Asked { case, question, .. }: &Asked| {
+        let Question { committee, vector, previous } = question;
         let vector = json_line(&programs[*case].input.configuration_to_json(vector));
         let previous = previous.as_ref().map(|it| json_line(&programs[*case].output.to_json(it)));
         format!(
@@ -112,7 +111,7 @@ pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<
             serde_json::json!([committee.size().t(), committee.stakes(), vector, previous])
         )
     };
-    write("questions.txt", &questions.iter().map(line).collect::<String>());
+    write("questions.txt", &asked.iter().map(line).collect::<String>());
     write("Cargo.toml", &MANIFEST.replace("harness", name));
     write("Cargo.lock", &fs::read_to_string(format!("{root}/Cargo.lock")).unwrap());
     write("src/lib.rs", &library);
@@ -122,5 +121,8 @@ pub fn answers(name: &str, programs: &[Program], questions: &[Question]) -> Vec<
     cargo.args(["run", "--quiet", "--offline", "--target-dir", "../target"]).current_dir(&folder);
     let output = cargo.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect()
+    let answer = |(line, asked): (&str, &Asked)| {
+        (line != "none").then(|| programs[asked.case].output.parse(line).unwrap())
+    };
+    String::from_utf8(output.stdout).unwrap().lines().zip(asked).map(answer).collect()
 }
