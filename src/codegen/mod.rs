@@ -10,6 +10,7 @@ mod target;
 pub use any_size::{AnySize, NoAnySize};
 pub use check::{Mismatch, Sample, samples};
 pub use program::Program;
+pub use target::go::{Package, go_file};
 pub use target::rust::{formatted, glue_file, lambda_file, membership_functions};
 pub use target::snake_case;
 
