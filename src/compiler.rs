@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::analysis::{Finding, Standing};
-use crate::codegen;
+use crate::codegen::{self, CodegenError, Program};
 use crate::diagnostic::{Diagnostic, Style};
 use crate::examination::{Examination, NoProgram};
 use crate::source::Source;
@@ -41,6 +41,7 @@ enum Origin {
 /// A proved decision function.
 #[derive(Clone, Debug)]
 pub struct Lambda {
+    program: Program,
     rust: String,
     expression: String,
     warnings: Vec<String>,
@@ -125,6 +126,7 @@ impl Compiler {
             warnings: warnings
                 .map(|one| one.render(source, Style::Short).trim_end().into())
                 .collect(),
+            program,
         })
     }
 }
@@ -157,6 +159,31 @@ impl Lambda {
     /// It needs the `num-bigint` crate only if it names `BigInt`.
     pub fn rust(&self) -> &str {
         &self.rust
+    }
+
+    /// A Go file of this package, as `valc build --emit go` writes it.
+    ///
+    /// ```
+    /// let spec = "validity Price input u64 decide median(vector)";
+    /// let lambda = valc::Compiler::from_text("price.val", spec).size(4, 1).compile()?;
+    /// assert!(lambda.go("price")?.contains("func Decide(vector []*Input)"));
+    /// assert!(lambda.solidity()?.contains("function decide(uint64[] memory entries)"));
+    /// # Ok::<(), valc::Error>(())
+    /// ```
+    pub fn go(&self, package: &str) -> Result<String, Error> {
+        let package = package.parse().map_err(invalid)?;
+        stack::with_room(|| codegen::go_file(&self.program, &package)).map_err(invalid)
+    }
+
+    /// A Solidity library, as `valc build --emit solidity` writes it. The error names what Solidity
+    /// cannot do exactly, and what would work.
+    pub fn solidity(&self) -> Result<String, Error> {
+        stack::with_room(|| codegen::solidity_file(&self.program)).map_err(|error| match &error {
+            CodegenError::NotInSolidity(refusal) => {
+                invalid(format!("{error}\nhelp: {}", refusal.help))
+            }
+            _ => invalid(error),
+        })
     }
 
     /// Λ as an expression of the language.

@@ -72,6 +72,7 @@ impl BuildError {
             Self::Codegen(CodegenError::Miscompiled(_)) => {
                 "please report it, with the spec; another way to write `decide` may avoid it".into()
             }
+            Self::Codegen(CodegenError::NotInSolidity(refusal)) => refusal.help.clone(),
             Self::NoExternType => "leave `--membership` out".into(),
             Self::Occupied(_) => "choose a new or empty folder".into(),
             Self::NoCheck(_) => "set VALC_CACHE to a folder in which programs may run".into(),

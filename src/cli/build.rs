@@ -8,7 +8,7 @@ use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::build::{
     BuildError, Cache, Dependency, Options, Progress, Project, Target, replace_file,
 };
-use crate::codegen::{self, Program};
+use crate::codegen::{self, CodegenError, Package, Program};
 use crate::runtime::Protocol;
 
 #[derive(Debug, clap::Args)]
@@ -19,7 +19,7 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArg,
 
-    /// The file or folder to write; `-` prints `--emit lambda`
+    /// The file or folder to write; `-` prints Λ alone
     #[arg(short, long, value_name = "PATH")]
     output: PathBuf,
 
@@ -30,6 +30,10 @@ pub struct Args {
     /// The machine that the binary is for, such as aarch64-unknown-linux-gnu
     #[arg(long, value_name = "TRIPLE")]
     target: Option<String>,
+
+    /// The package of `--emit go` [default: lambda]
+    #[arg(long, value_name = "NAME")]
+    package: Option<Package>,
 
     #[command(flatten)]
     runtime: RuntimeArgs,
@@ -43,6 +47,10 @@ enum Emit {
     Crate,
     /// Λ alone, as one Rust file
     Lambda,
+    /// Λ alone, as one Go file
+    Go,
+    /// Λ alone, as one Solidity library
+    Solidity,
 }
 
 /// What goes into a consensus binary besides the spec.
@@ -68,18 +76,32 @@ impl From<BuildError> for Failure {
 }
 
 pub fn run(args: Args, console: &Console) -> Outcome {
-    let Args { spec: SpecArgs { spec, size: flags }, model, output, emit, target, runtime } = args;
+    let Args {
+        spec: SpecArgs { spec, size: flags },
+        model,
+        output,
+        emit,
+        target,
+        package,
+        runtime,
+    } = args;
     if target.is_some() && emit != Emit::Bin {
         let help = "source code fits every target: pass `--target` to Cargo when you build it";
         return Err(Failure::with_help("`--target` goes only with `--emit bin`", help));
+    }
+    if package.is_some() && emit != Emit::Go {
+        return Err(Failure::new("`--package` goes only with `--emit go`"));
     }
     for input in [Some(&spec), runtime.membership.as_ref()].into_iter().flatten() {
         refuse_to_overwrite(input, &output)?;
     }
     let is_stdout = output == Path::new("-");
-    if emit != Emit::Crate && output.is_dir() || emit != Emit::Lambda && is_stdout {
+    if emit != Emit::Crate && output.is_dir()
+        || matches!(emit, Emit::Bin | Emit::Crate) && is_stdout
+    {
         let message = format!("cannot write this to `{}`", output.display());
-        let help = "`--emit bin` and `--emit lambda` write a file, and `--emit crate` a folder";
+        let help =
+            "`--emit crate` writes a folder, the others a file, and only Λ alone can be printed";
         return Err(Failure::with_help(message, help));
     }
     let loaded = Loaded::in_model(&spec, model, console)?;
@@ -91,9 +113,8 @@ pub fn run(args: Args, console: &Console) -> Outcome {
             replace_file(&output, &fs::read(binary).map_err(Failure::new)?, true)?;
         }
         Emit::Crate => Project::export(&program, &runtime.options(console)?, &output)?,
-        Emit::Lambda => {
-            let code =
-                codegen::formatted(&codegen::lambda_file(&program).map_err(BuildError::from)?);
+        Emit::Lambda | Emit::Go | Emit::Solidity => {
+            let code = source_file(&program, emit, package).map_err(BuildError::from)?;
             if is_stdout {
                 return console.print(&code).map(|()| Exit::Success);
             }
@@ -103,6 +124,20 @@ pub fn run(args: Args, console: &Console) -> Outcome {
     let (name, sizes) = (&program.spec.name, program.sizes_text());
     console.note(&format!("wrote {}: {name} for {sizes}", output.display()));
     Ok(Exit::Success)
+}
+
+fn source_file(
+    program: &Program,
+    emit: Emit,
+    package: Option<Package>,
+) -> Result<String, CodegenError> {
+    match emit {
+        Emit::Go => codegen::go_file(program, &package.unwrap_or_default()),
+        Emit::Solidity => codegen::solidity_file(program),
+        Emit::Bin | Emit::Crate | Emit::Lambda => {
+            Ok(codegen::formatted(&codegen::lambda_file(program)?))
+        }
+    }
 }
 
 impl RuntimeArgs {

@@ -13,6 +13,7 @@ pub use program::Program;
 pub use target::go::{Package, go_file};
 pub use target::rust::{formatted, glue_file, lambda_file, membership_functions};
 pub use target::snake_case;
+pub use target::solidity::{NotInSolidity, solidity_file};
 
 use crate::eval::Stuck;
 
@@ -28,6 +29,8 @@ pub enum CodegenError {
     Synchronous,
     #[error("the input or the output type depends on the size")]
     SizedType,
+    #[error(transparent)]
+    NotInSolidity(NotInSolidity),
     #[error(transparent)]
     Miscompiled(#[from] Box<Mismatch>),
 }

@@ -8,6 +8,7 @@ mod checker;
 mod cli;
 mod codegen;
 mod eval;
+mod evm;
 mod guest;
 mod language;
 mod manual;

@@ -12,7 +12,7 @@ const PLANTS: [(Fault, &str); 10] = [
     ),
     (
         Fault::SearchMissesTies,
-        "input i64 decide min([x for x in vector if count(y in vector: y <= x) > t])",
+        "input i64 output Int decide count(x in vector: count(y in vector: y <= x) > t)",
     ),
     (Fault::NoSort, "input Text decide mode(vector)"),
     (Fault::TruncatedDivision, "input i64 decide sum(vector) / size(vector)"),

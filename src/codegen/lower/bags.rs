@@ -190,7 +190,10 @@ impl Lowerer<'_> {
         match aggregate {
             Aggregate::Size => self.measure(bag),
             Aggregate::Sum => self.sum(bag),
-            Aggregate::Min => self.pick("least", bag, |_| Which::Least),
+            Aggregate::Min => match self.quantile(bag)? {
+                Some(ranked) => Ok(ranked),
+                None => self.pick("least", bag, |_| Which::Least),
+            },
             Aggregate::Max => self.pick("greatest", bag, |_| Which::Greatest),
             Aggregate::Mode => self.pick("mode", bag, |_| Which::Mode),
             Aggregate::Median => self.pick("median", bag, |size| {
@@ -228,7 +231,12 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn kth(&mut self, bag: &Expr, rank: &Expr) -> Result<Term> {
-        let rank = self.expression(rank)?.binary(Binary::Max, Term::int(1));
+        let rank = self.expression(rank)?;
+        self.clamped_rank(bag, rank)
+    }
+
+    pub(super) fn clamped_rank(&mut self, bag: &Expr, rank: Term) -> Result<Term> {
+        let rank = rank.binary(Binary::Max, Term::int(1));
         self.pick("ranked", bag, |size| {
             let ranks = Interval::exactly(1).hull(size.values());
             Which::Select(rank.binary(Binary::Min, size).narrowed(&ranks))

@@ -221,7 +221,7 @@ impl Outcome {
         }
     }
 
-    fn term(&self) -> Option<&Term> {
+    pub fn term(&self) -> Option<&Term> {
         match self {
             Self::Value(term) => Some(term),
             Self::If(choice) => Some(choice.test.term()),
@@ -283,7 +283,7 @@ impl Statement {
         }
     }
 
-    fn term(&self) -> Option<&Term> {
+    pub fn term(&self) -> Option<&Term> {
         match self {
             Self::Let(_, outcome) => outcome.term(),
             Self::If(choice) => Some(choice.test.term()),

@@ -14,6 +14,7 @@ mod operators;
 mod order;
 pub(super) mod planted;
 mod prune;
+mod quantile;
 mod scope;
 mod search;
 mod shape;

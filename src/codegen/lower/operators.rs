@@ -53,6 +53,16 @@ impl Term {
 
     /// A quotient or a remainder rounds down, whichever of its two operators is asked for.
     pub(super) fn binary(self, operator: Binary, right: Self) -> Self {
+        let neutral = match operator {
+            Binary::Add | Binary::Subtract => Some(0),
+            Binary::Divide | Binary::FloorDivide => Some(1),
+            _ => None,
+        };
+        if neutral.is_some_and(|neutral| right.as_int() == Some(&neutral.into())) {
+            // Its digits may differ from those of its operand, so it is not stored as that is.
+            let computed = Shape::int(self.values().clone()).number();
+            return self.cast(computed);
+        }
         let (own, other) = (self.values(), right.values());
         let is_signed = !own.is_at_least(0) && !is_planted(Fault::TruncatedDivision);
         let (operator, values) = match operator {

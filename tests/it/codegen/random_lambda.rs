@@ -303,7 +303,15 @@ impl Writer<'_> {
     fn expression(&mut self, ty: Ty, depth: u32) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
         let [a, b, c] = match self.rng.random_range(0..20) {
-            0 => return self.leaf(ty),
+            0 if self.rng.random_bool(0.5) => return self.leaf(ty),
+            0 => {
+                let (bag, factor) = (self.bag(ty, depth.min(1)), self.pick(&["", "2 * ", "3 * "]));
+                let (rank, op) = (self.integer(0), self.pick(&[">", ">=", ">=", "=="]));
+                let rank = self.pick(&[&*rank, "t", "n - t"]);
+                return format!(
+                    "min([x for x in {bag} if {factor}count(y in {bag}: y <= x) {op} {rank}])"
+                );
+            }
             1..=3 => {
                 let aggregate = self.pick(&["min", "max", "median", "mode"]);
                 return format!("{aggregate}({})", self.bag(ty, depth + 1));

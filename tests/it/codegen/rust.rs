@@ -48,14 +48,7 @@ fn random_lambdas_agree_with_the_interpreter() {
 
 #[test]
 fn generated_code_reads_well() {
-    let text = "/// Each side of a quote is a value that enough oracles stand behind.
-validity Quote
-system n = 7, t = 2
-record Quote { bid: u64, ask: u64 }
-input Quote
-def backed = [q.ask for q in vector if count(r in vector: r.ask <= q.ask) > t]
-decide Quote { bid: median([q.bid for q in vector]), ask: min(backed) }
-";
+    let text = specs::QUOTE;
     insta::assert_snapshot!(format!("{text}\n---\n\n{}", codegen::formatted(&lambda(text))));
 }
 
@@ -120,10 +113,19 @@ fn a_weighted_median_for_any_size_reads_well_and_has_no_pass_inside_another() {
     let text = "validity Time
 faults by stake
 input i64
-decide min([x for x in vector if 2 * count(y in vector: y <= x) >= size(vector)])
+decide max([x for x in vector if 2 * count(y in vector: y >= x) >= size(vector)])
 ";
     let code = codegen::formatted(&lambda(text));
     let (own, _helpers) = code.split_once("\nmod helpers").unwrap();
     assert!(own.contains("stake_below"));
     insta::assert_snapshot!(format!("{text}\n---\n\n{own}"));
+}
+
+#[test]
+fn a_rank_that_is_written_as_a_count_needs_no_sort() {
+    for test in ["count(y in vector: y <= x) > t", "2 * count(y in vector: y <= x) >= size(vector)"]
+    {
+        let code = lambda(&at_seven("i64", "i64", &format!("min([x for x in vector if {test}])")));
+        assert!(code.contains("select(") && !code.contains("sort_unstable"), "{code}");
+    }
 }

@@ -151,6 +151,15 @@ pub fn unproved(text: &str) -> Program {
     Program { any_size: spec.system.is_none().then(|| AnySize::resilient(size)), ..program }
 }
 
+pub const QUOTE: &str = "/// Each side of a quote is a value that enough oracles stand behind.
+validity Quote
+system n = 7, t = 2
+record Quote { bid: u64, ask: u64 }
+input Quote
+def backed = [q.ask for q in vector if count(r in vector: r.ask <= q.ask) > t]
+decide Quote { bid: median([q.bid for q in vector]), ask: min(backed) }
+";
+
 pub fn at_seven(input: &str, output: &str, decide: &str) -> String {
     format!("validity Case system n = 7, t = 2 input {input} output {output} decide {decide}")
 }

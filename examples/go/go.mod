@@ -1,0 +1,3 @@
+module example.com/blocktime
+
+go 1.19
