@@ -20,7 +20,7 @@ pub use judge::{
 pub use logic::GaveUp;
 pub use questions::{
     Change, Finding, Keeping, Lints, PlantedKey, Repair, Repairs, Reply, SizesAnswer, Standing,
-    Unsettled, certify, check, check_all, check_by, check_each, compare, direct_query, examine,
-    flaw, idle_rules, lints, prove, repairs, tight_vectors,
+    Unsettled, allowed_values, certify, check, check_all, check_by, check_each, compare,
+    direct_query, examine, flaw, idle_rules, lints, prove, repairs, tight_vectors,
 };
 pub use setting::{Lineup, Scenario, Seat};

@@ -5,6 +5,7 @@ use std::io;
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SpecArgs};
 use crate::codegen::Program;
 use crate::eval::{self, Interpreter, Slots};
+use crate::ir::Side;
 use crate::runtime::evaluation::{Lambda, Options, RoundFlag, answer_lines};
 use crate::value::{Question, Refusal, Scope, Signature, Size, Sizes, Value};
 
@@ -55,6 +56,14 @@ impl Scope for Interpreted {
 
     fn serves(&self, size: Size) -> bool {
         self.program.serves(size)
+    }
+
+    fn meets_input(&self, size: Size, entry: &Value) -> bool {
+        Interpreter::new(&self.program.spec, size).meets(Side::Input, entry) == Ok(true)
+    }
+
+    fn meets_output(&self, size: Size, decision: &Value) -> bool {
+        Interpreter::new(&self.program.spec, size).meets(Side::Output, decision) == Ok(true)
     }
 
     fn signature(&self, size: Size) -> Result<Signature, Refusal> {

@@ -6,15 +6,16 @@ use super::{Console, Exit, Failure, Loaded, Outcome, SpecArgs};
 use crate::analysis::{self, Lineup, Refutation, Standing, Verdict};
 use crate::build::BuildError;
 use crate::codegen::{CodegenError, Program};
+use crate::eval::Interpreter;
 use crate::examination::NoProgram;
-use crate::ir::Spec;
+use crate::ir::{Given, Spec};
 use crate::json::{Json, object};
 use crate::runtime::Protocol;
 use crate::sim::{
     Adversary, Detail, Model, NetworkKind, Options, Signatures, Simulator, Staging, Stakes,
     StreamOptions, Summary,
 };
-use crate::value::{Size, split_proposals};
+use crate::value::{Size, Value, split_proposals};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -49,7 +50,7 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u64).range(1..=100_000))]
     instances: Option<u64>,
 
-    /// Make the nodes a live cluster, with a period of 2δ
+    /// Make the nodes a live cluster, with a period of 2δ; always so for a spec that reads `now`
     #[arg(long, requires = "instances")]
     live: bool,
 
@@ -172,7 +173,7 @@ fn options(
         && args.instances.is_none()
         && args.stakes.is_empty()
         && matches!(args.adversary, Adversary::All | Adversary::Extreme);
-    let staged = refutation.filter(|_| is_free).map(|found| staging(&program.spec, found));
+    let staged = refutation.filter(|_| is_free).map(|found| staging(program, found));
     let (staging, staged_stakes) = staged.transpose()?.unzip();
     let options = Options {
         protocol: args.protocol,
@@ -216,7 +217,7 @@ fn stakes(args: &Args, spec: &Spec) -> Stakes {
 
 /// A counterexample brings its own members.
 fn staging(
-    spec: &Spec,
+    &Program { ref spec, size, .. }: &Program,
     Refutation { vector, failure }: Refutation,
 ) -> Result<(Staging, Stakes), Failure> {
     let correct = match failure {
@@ -230,10 +231,22 @@ fn staging(
             "give a smaller `-n`, or members of your own with `--stakes`",
         ));
     }
+    // In a keyed spec the counterexample is about one key, and nodes propose maps.
+    let key =
+        spec.key.as_ref().map(|_| Interpreter::new(spec, size).given(Given::Key, vector.known()));
+    let key = key.transpose().map_err(Failure::new)?;
+    let whole = |value: Value| match (&key, value) {
+        (Some(key), Value::Option(held)) => {
+            Value::Map(Vec::from_iter(held.map(|it| (key.clone(), *it))))
+        }
+        (_, value) => value,
+    };
+    let row = |slots| lineup.row(slots).into_iter().map(|slot| slot.map(whole)).collect();
     let staging = Staging {
-        vector: lineup.row(&vector),
-        correct: lineup.row(&correct),
-        previous: vector.previous().cloned(),
+        vector: row(&vector),
+        correct: row(&correct),
+        previous: vector.previous().cloned().map(whole),
+        now: vector.known().now,
     };
     Ok((staging, Stakes::Given(lineup.stakes().into_iter().map(|stake| stake as u64).collect())))
 }

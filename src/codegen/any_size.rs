@@ -6,7 +6,7 @@ use super::Program;
 use super::program::is_fixed;
 use crate::analysis::{AllSizes, Coverage};
 use crate::eval::Interpreter;
-use crate::ir::{BinaryOp, Comparison, Expr, Kind, Spec, Type};
+use crate::ir::{BinaryOp, Comparison, Expr, Given, Kind, Spec, Type};
 use crate::print;
 use crate::value::{Condition, Edge, Size, Sizes, Value};
 
@@ -38,7 +38,8 @@ impl Program {
             found.smallest.zip(found.lambda.clone()).ok_or(NoAnySize::NoSizeWorks)?;
         let any_size = AnySize {
             condition: found.condition().clone(),
-            constant: constant_part(lambda.expr(), &spec.output),
+            constant: constant_part(lambda.expr(), &spec.output)
+                .filter(|_| !spec.reads(Given::Now)),
             has_long_quorum: found.has_long_quorum,
             smallest_runnable: found.smallest_runnable,
         };

@@ -3,7 +3,7 @@
 use super::{AnySize, CodegenError};
 use crate::analysis::{Proved, Verdict};
 use crate::eval::Interpreter;
-use crate::ir::{Expr, Kind, Spec};
+use crate::ir::{Expr, Given, Kind, Spec};
 use crate::value::{Domain, Lengths, Size, Sizes, Value};
 use crate::{eval, print};
 
@@ -43,7 +43,8 @@ impl Program {
             output: eval::whole_domain(spec, &spec.output, size)?,
             entry: eval::domain(spec, &spec.input, size)?,
             result: eval::domain(spec, &spec.output, size)?,
-            constant: constant.map(whole),
+            // Only the protocol gives a decision its time.
+            constant: constant.filter(|_| !spec.reads(Given::Now)).map(whole),
             spec: spec.clone(),
             size,
             any_size: None,
@@ -71,6 +72,11 @@ impl Program {
         };
         let program = Self::new(spec, size, lambda.expr().clone(), constant);
         Some(program.map(|program| Self { proof: Some(lambda.clone()), ..program }))
+    }
+
+    /// Whether Λ reads a previous decision that must meet a `where`.
+    pub fn tests_previous(&self) -> bool {
+        self.spec.output_condition.is_some() && self.spec.reads_previous()
     }
 
     /// Λ in the language, laid out for a comment or a terminal.

@@ -27,6 +27,10 @@ impl Allowed {
         Ok(Self { domain, side, size, spec })
     }
 
+    pub fn has_condition(&self) -> bool {
+        self.spec.is_some()
+    }
+
     pub fn contains(&self, value: &Value) -> bool {
         let meets = |spec: &Arc<Spec>| Interpreter::new(spec, self.size).meets(self.side, value);
         self.domain.contains(value) && self.spec.iter().all(|spec| meets(spec) == Ok(true))

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::{Interpreter, Stuck};
-use crate::ir::{Bounds, Expr, Spec, Type};
+use crate::ir::{Bounds, Expr, Given, Spec, Type};
 use crate::value::{Domain, EnumDomain, IntDomain, Lengths, RecordDomain, Signature, Size, Value};
 
 fn integer(spec: &Spec, expr: &Expr, size: Size) -> Result<BigInt, Stuck> {
@@ -86,6 +86,7 @@ pub fn signature(spec: &Spec, size: Size) -> Result<Signature, Stuck> {
         lengths: lengths(spec, size)?,
         is_by_stake: spec.is_by_stake,
         reads_previous: spec.reads_previous(),
+        reads_now: spec.reads(Given::Now),
     })
 }
 

@@ -7,6 +7,7 @@ mod expression;
 mod keys;
 mod known;
 mod slots;
+mod stock;
 
 use std::cell::OnceCell;
 use std::time::Instant;
@@ -18,6 +19,7 @@ pub use expression::{Datum, arithmetic};
 pub use keys::{at_key, keys_of};
 pub use known::Known;
 pub use slots::{Run, Slots};
+pub use stock::drawer;
 
 use crate::ir::{Expr, Span, Spec};
 use crate::value::{Size, Value};

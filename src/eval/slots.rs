@@ -190,8 +190,9 @@ impl From<&[Option<Value>]> for Slots {
 }
 
 impl From<&Question> for Slots {
-    fn from(Question { committee, vector, previous }: &Question) -> Self {
-        Self::of_members(committee, vector).after(previous.clone())
+    fn from(Question { committee, vector, previous, now }: &Question) -> Self {
+        let known = Known { previous: previous.clone(), key: None, now: *now };
+        Self::of_members(committee, vector).knowing(known)
     }
 }
 

@@ -54,6 +54,21 @@ pub trait Property: Send + Sync + 'static {
         false
     }
 
+    /// Whether Λ needs the time of the decision, which only a live cluster has.
+    fn reads_now(&self) -> bool {
+        false
+    }
+
+    /// Whether a value of the input type meets its `where`. [`Self::accepts`] asks this too.
+    fn meets_input(&self, _proposal: &Value) -> bool {
+        true
+    }
+
+    /// Whether a value of the output type meets its `where`. Λ is proved only after such a decision.
+    fn meets_output(&self, _decision: &Value) -> bool {
+        true
+    }
+
     /// Whether a value may be proposed. One that may not counts as never sent.
     fn accepts(&self, proposal: &Value) -> bool {
         self.identity().input.contains(proposal)
@@ -66,11 +81,13 @@ pub trait Property: Send + Sync + 'static {
 
     /// Λ. `vector` has a slot for each member, and accepted values in `n - t` of them; by stake,
     /// in those of at least `n - t` of the stake. Anything else may give `None`. `previous` is the
-    /// decision of the instance before, unless this is the first.
+    /// decision of the instance before, unless this is the first. `now` is the decision's time, in a
+    /// live cluster.
     fn decide(
         &self,
         committee: &Committee,
         vector: &[Option<Encoded<'_>>],
         previous: Option<Encoded<'_>>,
+        now: Option<u64>,
     ) -> Option<Value>;
 }

@@ -75,7 +75,8 @@ impl Cast {
         value: Value,
         detail: Detail,
     ) -> Result<Run, SimError> {
-        let outcome = Outcome { vector: Vec::new(), previous: scenario.previous.clone(), value };
+        let outcome =
+            Outcome { vector: Vec::new(), previous: scenario.previous.clone(), now: None, value };
         Ok(Run {
             seed,
             violation: invariants::check_rules(self, &scenario.configuration(), &outcome)?,

@@ -4,8 +4,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use rand::RngExt as _;
 
-use super::Rng;
 use super::model::FORGED_PREFIX;
+use super::{Model, Rng};
+use crate::ir::Side;
+use crate::runtime::Property;
 use crate::runtime::protocol::Proposal;
 use crate::value::{Domain, IntDomain, Value};
 
@@ -21,12 +23,29 @@ pub enum Style {
 
 /// One proposal a process. They come from a small palette, since ties and unanimity are what
 /// most rules are about.
-pub fn proposals(domain: &Domain, n: usize, rng: &mut Rng) -> Vec<Value> {
+pub fn proposals(model: &Model, n: usize, rng: &mut Rng) -> Vec<Value> {
     let near = Style::Near(rng.random_range(0..1000));
     let style = |rng: &mut Rng| if rng.random_ratio(1, 16) { Style::Extreme } else { near };
     let colours = [1, 2, 3, n, 4 * n][rng.random_range(0..5)];
-    let palette: Vec<_> = (0..colours).map(|_| value(domain, style(rng), rng)).collect();
+    let palette: Vec<_> =
+        (0..colours).map(|_| allowed(model, Side::Input, style(rng), rng)).collect();
     (0..n).map(|_| palette[rng.random_range(0..colours)].clone()).collect()
+}
+
+/// A value that meets the `where` of its side, unless none is known.
+pub fn allowed(model: &Model, side: Side, style: Style, rng: &mut Rng) -> Value {
+    let domain = if side == Side::Input { model.input() } else { model.output() };
+    let (drawn, stock) = (value(domain, style, rng), model.stock(side));
+    if stock.is_empty() || model.meets(side, &drawn) {
+        return drawn;
+    }
+    let mut stocked = || stock[rng.random_range(0..stock.len())].clone();
+    let Value::Map(entries) = drawn else { return stocked() };
+    let entry = |(key, _)| match stocked() {
+        Value::Option(held) => Some((key, *held?)),
+        _ => None,
+    };
+    Value::Map(entries.into_iter().filter_map(entry).collect())
 }
 
 /// Encodes a value without asking whether the cluster would accept it.
@@ -34,17 +53,20 @@ pub fn encoded(domain: &Domain, value: &Value) -> Proposal {
     Proposal(domain.encode(value).into())
 }
 
-/// A proposal that no correct node may accept: a value outside the type, or no value at all.
-pub fn invalid(domain: &Domain, is_accepted: impl Fn(&Value) -> bool, rng: &mut Rng) -> Proposal {
-    let value = value(domain, Style::Invalid, rng);
+/// A proposal that no correct node may accept: a value outside the type or its `where`, or no value
+/// at all.
+pub fn invalid(model: &Model, rng: &mut Rng) -> Proposal {
+    let (domain, has_condition) = (model.input(), !model.stock(Side::Input).is_empty());
+    let style = if has_condition && rng.random() { Style::Extreme } else { Style::Invalid };
+    let value = value(domain, style, rng);
     let mut bytes = domain.encode(&value);
-    if is_accepted(&value) {
+    if model.accepts(&value) {
         bytes.push(0);
     }
     Proposal(bytes.into())
 }
 
-pub fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
+fn value(domain: &Domain, style: Style, rng: &mut Rng) -> Value {
     let position = |count: usize, rng: &mut Rng| match style {
         Style::Invalid => count,
         _ => rng.random_range(0..count.max(1)),

@@ -26,8 +26,10 @@ pub fn members(
     let (n, quorum) = (electorate.members(), electorate.quorum_seats());
     let delta = options.unit() * DELTA as u32;
     let settings = Settings { delta, gather: options.gather, ..Settings::default() };
-    let share = |cluster: Cluster| match options.is_live() {
-        true => Arc::new(cluster.live().with_max_age(CADENCE.max_age)),
+    let has_time = model.layout().has_time;
+    let share = |cluster: Cluster| match has_time {
+        true if options.is_live() => Arc::new(cluster.live().with_max_age(CADENCE.max_age)),
+        true => Arc::new(cluster.live()),
         false => Arc::new(cluster),
     };
     let has_shares = protocol == Protocol::Compact;

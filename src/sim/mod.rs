@@ -39,6 +39,7 @@ use std::time::Duration;
 use rand::SeedableRng;
 
 use crate::eval::Stuck;
+use crate::runtime::Property;
 use crate::runtime::protocol::{ProcessId, ProposalError, Protocol, SetupError};
 use crate::value::CommitteeError;
 use cast::Cast;
@@ -80,6 +81,8 @@ pub enum SimError {
     OutrunsClock(usize),
     #[error("a trivial property decides alone, so it has no stream to simulate")]
     TrivialStream,
+    #[error("the spec reads `now`, but a decision has no time")]
+    NoTime,
     #[error("rule `{rule}` cannot be evaluated: {why}")]
     Rule { rule: String, why: Stuck },
 }
@@ -91,7 +94,8 @@ pub struct Simulator {
 }
 
 impl Simulator {
-    pub fn new(model: Model, options: Options) -> Result<Self, SimError> {
+    pub fn new(model: Model, mut options: Options) -> Result<Self, SimError> {
+        options.stream.iter_mut().for_each(|stream| stream.is_live |= model.reads_now());
         let model = Arc::new(model.with_liveness(options.is_live()));
         let committee = options.stakes.committee(model.size(), &mut Rng::seed_from_u64(0))?;
         if committee.size() != model.size() {

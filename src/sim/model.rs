@@ -1,23 +1,32 @@
 //! A spec and its Λ, run by the interpreter in place of generated code.
 
+use std::time::Duration;
+
+use rand::SeedableRng;
+
 use crate::analysis;
-use crate::eval::{self, Interpreter, Situation, Slots, Stuck};
-use crate::ir::{Expr, Spec};
+use crate::eval::{self, Allowed, Interpreter, Known, Situation, Slots, Stuck};
+use crate::ir::{Expr, Given, Side, Spec};
 use crate::runtime::protocol::{Layout, Outcome, Previous, Proposal};
 use crate::runtime::{Identity, Property};
 use crate::value::{Committee, Domain, Encoded, Lengths, Size, Sizes, Value};
 
-use super::SimError;
+use super::{Rng, SimError};
 
 /// The stand-in for an application's membership function rejects what begins with these bytes.
 pub(super) const FORGED_PREFIX: [u8; 2] = [0xba, 0xd0];
+
+const TIME_FOR_A_STOCK: Duration = Duration::from_secs(60);
 
 pub struct Model {
     spec: Spec,
     lambda: Expr,
     constant: Option<Value>,
     identity: Identity,
+    reads_now: bool,
     is_live: bool,
+    /// Some inputs and some outputs that meet their `where`. In a keyed spec, those of one key.
+    stocks: [Vec<Value>; 2],
 }
 
 impl Model {
@@ -34,17 +43,24 @@ impl Model {
             lambda: String::new(),
             digest: [0; 32],
         };
-        Ok(Self { spec, lambda, constant: None, identity, is_live: false })
+        let stock = |side| {
+            let known = analysis::allowed_values(&spec, side, size, TIME_FOR_A_STOCK);
+            let mut rng = Rng::seed_from_u64(0);
+            Ok(Allowed::new(&spec, side, size)?.stock(&eval::drawer(&spec), &known, &mut rng))
+        };
+        let stocks = [stock(Side::Input)?, stock(Side::Output)?];
+        let reads_now = spec.reads(Given::Now);
+        Ok(Self { spec, lambda, constant: None, identity, reads_now, is_live: false, stocks })
     }
 
     /// A trivial property decides its constant without a message.
     pub fn with_constant(self, constant: Option<Value>) -> Self {
-        Self { constant, ..self }
+        Self { constant: constant.filter(|_| !self.reads_now), ..self }
     }
 
-    /// In a live cluster, each proposal ends with a time.
+    /// In a live cluster, each proposal ends with a time. So it does for a spec that reads `now`.
     pub(super) fn with_liveness(self, is_live: bool) -> Self {
-        Self { is_live, ..self }
+        Self { is_live: is_live || self.reads_now(), ..self }
     }
 
     /// Has an encoded value name a previous decision, if proposals do.
@@ -58,8 +74,19 @@ impl Model {
     /// Completes an encoded value as a faulty node does: with any time, and as if there had been no
     /// decision before.
     pub(super) fn stamp(&self, proposal: Proposal, unix_ms: u64) -> Proposal {
-        let proposal = self.after(proposal, None);
+        self.timed(self.after(proposal, None), unix_ms)
+    }
+
+    pub(super) fn timed(&self, proposal: Proposal, unix_ms: u64) -> Proposal {
         if self.is_live { proposal.at(unix_ms) } else { proposal }
+    }
+
+    pub(super) fn stock(&self, side: Side) -> &[Value] {
+        &self.stocks[usize::from(side == Side::Output)]
+    }
+
+    pub(super) fn meets(&self, side: Side, value: &Value) -> bool {
+        self.spec.conditions().next().is_none() || self.interpreter().meets(side, value) == Ok(true)
     }
 
     pub(super) fn layout(&self) -> Layout {
@@ -102,9 +129,10 @@ impl Model {
         committee: &Committee,
         correct: &[Option<Value>],
         pool: &[Value],
-        Outcome { value, previous, .. }: &Outcome,
+        Outcome { value, previous, now, .. }: &Outcome,
     ) -> Result<Option<&str>, SimError> {
-        let slots = Slots::of_members(committee, correct).after(previous.clone());
+        let known = self.known(previous.clone(), *now).ok_or(SimError::NoTime)?;
+        let slots = Slots::of_members(committee, correct).knowing(known);
         if !self.identity.is_keyed() {
             return self.rejecting_rule(&slots, pool, value);
         }
@@ -117,6 +145,12 @@ impl Model {
             }
         }
         Ok(None)
+    }
+
+    /// `None` if the spec reads a time that there is not.
+    fn known(&self, previous: Option<Value>, now: Option<u64>) -> Option<Known> {
+        let now = if self.reads_now() { now? } else { 0 };
+        Some(Known { previous, key: None, now })
     }
 
     fn rejecting_rule(
@@ -168,8 +202,22 @@ impl Property for Model {
         Lengths { most, ..Lengths::exact(size) }
     }
 
+    fn reads_now(&self) -> bool {
+        self.reads_now
+    }
+
+    fn meets_input(&self, proposal: &Value) -> bool {
+        self.meets(Side::Input, proposal)
+    }
+
+    fn meets_output(&self, decision: &Value) -> bool {
+        self.meets(Side::Output, decision)
+    }
+
     fn accepts(&self, proposal: &Value) -> bool {
-        self.input().contains(proposal) && !has_forged_part(self.input(), proposal)
+        self.input().contains(proposal)
+            && self.meets_input(proposal)
+            && !has_forged_part(self.input(), proposal)
     }
 
     fn decide(
@@ -177,10 +225,12 @@ impl Property for Model {
         committee: &Committee,
         vector: &[Option<Encoded<'_>>],
         previous: Option<Encoded<'_>>,
+        now: Option<u64>,
     ) -> Option<Value> {
         let vector: Vec<_> = vector.iter().map(|slot| slot.and_then(Encoded::value)).collect();
-        let vector = Slots::of_members(committee, &vector).after(previous.and_then(Encoded::value));
+        let known = self.known(previous.and_then(Encoded::value), now)?;
+        let vector = Slots::of_members(committee, &vector).knowing(known);
         let decision = self.interpreter().decide_whole(&self.lambda, &vector).ok()?;
-        self.output().contains(&decision).then_some(decision)
+        (self.output().contains(&decision) && self.meets_output(&decision)).then_some(decision)
     }
 }

@@ -66,6 +66,7 @@ pub struct Staging {
     /// What the correct processes propose. Those absent here are faulty.
     pub correct: Configuration,
     pub previous: Option<Value>,
+    pub now: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]

@@ -10,6 +10,8 @@ use super::network::{Network, TieSchedule, random_half};
 use super::workload::{self, Workload};
 use super::{Adversary, Cast, DELTA, Model, NetworkKind, Options, Rng, SimError, Staging, Time};
 use super::{absence, roles};
+use crate::ir::Side;
+use crate::runtime::Property;
 use crate::runtime::protocol::{Electorate, ProcessId, ProcessSet, Protocol};
 use crate::value::{Configuration, Value};
 
@@ -19,6 +21,8 @@ pub struct Scenario {
     pub proposals: Vec<Value>,
     /// The decision before a single instance. A stream begins with none.
     pub previous: Option<Value>,
+    /// When a single instance is proposed in, for a spec that reads `now`.
+    pub now: u64,
     /// One of the two parts into which twins and equivocators split the processes.
     pub side: ProcessSet,
     pub network: Network,
@@ -125,7 +129,7 @@ impl Scenario {
     pub fn draw(cast: &Cast, rng: &mut Rng) -> Self {
         let Cast { model, options, electorate, .. } = cast;
         let n = electorate.members();
-        let mut proposals = inputs::proposals(model.input(), n, rng);
+        let mut proposals = inputs::proposals(model, n, rng);
         if let Some(staging) = &options.staging {
             return Self::staged(cast, staging, proposals);
         }
@@ -133,7 +137,7 @@ impl Scenario {
         for (index, proposal) in proposals.iter_mut().enumerate() {
             let given = options.proposals.as_ref().and_then(|given| given[index].clone());
             if roles[index] == Role::Faulty(Adversary::Extreme) {
-                *proposal = inputs::value(model.input(), Style::Extreme, rng);
+                *proposal = inputs::allowed(model, Side::Input, Style::Extreme, rng);
             } else if let Some(given) = given {
                 *proposal = given;
             }
@@ -142,9 +146,18 @@ impl Scenario {
         let network = Network::draw(options, electorate, &side, rng);
         let (outages, suspicions, last_proposer, workload) = Default::default();
         let has_previous = model.layout().has_previous && options.stream.is_none();
-        let previous = (has_previous && rng.random_ratio(3, 4))
-            .then(|| inputs::value(model.output(), Style::Near(rng.random_range(0..1000)), rng));
+        let previous = (has_previous && rng.random_ratio(3, 4)).then(|| {
+            inputs::allowed(model, Side::Output, Style::Near(rng.random_range(0..1000)), rng)
+        });
+        // Small times lie among the drawn values, which a spec may read as times too.
+        let has_time = model.reads_now() && options.stream.is_none();
+        let now = if has_time {
+            rng.random_range(0..1000) << [0, 8, 31][rng.random_range(0..3)]
+        } else {
+            0
+        };
         let mut scenario = Self {
+            now,
             roles,
             proposals,
             previous,
@@ -192,7 +205,7 @@ impl Scenario {
 
     /// The faulty processes only propose what the vector has for them, or else stay silent.
     fn staged(cast: &Cast, staging: &Staging, mut proposals: Vec<Value>) -> Self {
-        let Staging { vector, correct, previous } = staging;
+        let Staging { vector, correct, previous, now } = staging;
         let mut roles = Vec::new();
         for ((entry, true_proposal), proposal) in vector.iter().zip(correct).zip(&mut proposals) {
             roles.push(match (true_proposal, entry) {
@@ -224,6 +237,7 @@ impl Scenario {
         let (side, outages, suspicions, workload) = Default::default();
         let previous = previous.clone();
         Self {
+            now: *now,
             roles,
             proposals,
             previous,
@@ -233,6 +247,16 @@ impl Scenario {
             suspicions,
             last_proposer,
             workload,
+        }
+    }
+
+    /// The time on a process's proposal in a single instance. Correct clocks differ a little, and a
+    /// faulty one is far off, unless a counterexample needs the time to be just `now`.
+    pub fn time_of(&self, process: ProcessId, is_staged: bool) -> u64 {
+        match self.roles[process.index()].is_faulty() {
+            _ if is_staged => self.now,
+            true => [0, u64::MAX][process.index() % 2],
+            false => self.now.saturating_add(process.index() as u64),
         }
     }
 

@@ -95,8 +95,7 @@ impl Workload {
         rng: &mut Rng,
     ) -> Self {
         let (n, gst) = (scenario.roles.len(), scenario.network.gst);
-        let mut rows: Vec<_> =
-            (0..ROWS).map(|_| inputs::proposals(model.input(), n, rng)).collect();
+        let mut rows: Vec<_> = (0..ROWS).map(|_| inputs::proposals(model, n, rng)).collect();
         for (index, role) in scenario.roles.iter().enumerate() {
             if options.proposals.is_some() || *role == Role::Faulty(Adversary::Extreme) {
                 rows.iter_mut().for_each(|row| row[index] = scenario.proposals[index].clone());

@@ -18,7 +18,7 @@ use std::time::Duration;
 
 pub use coverage::{AnswerKind, Coverage, LengthKind};
 pub use draw::awkward_questions;
-use draw::{Questions, Rng, Scale};
+use draw::{Column, Questions, Rng, Scale};
 use isolate::{isolate, isolate_disagreement};
 pub use outcome::{Answer, Case, Fault, Finding, Outcome, Recurrence};
 pub use program::{Ending, Silence};
@@ -28,8 +28,8 @@ use session::Session;
 pub use sizes::SizeRule;
 
 use crate::analysis;
-use crate::eval::{self, Stuck};
-use crate::ir::{Expr, Spec};
+use crate::eval::{self, Interpreter, Known, Stuck};
+use crate::ir::{Expr, Side, Spec};
 use crate::value::{Committee, LineStyle, Question, Size};
 
 /// How many answers share one start of the solver.
@@ -96,20 +96,29 @@ impl Plan<'_> {
     /// `None` for a question that Λ may not be asked.
     fn case(&self, question: Question) -> Result<Option<Rc<Case>>, Stuck> {
         let signature = eval::signature(self.spec, question.committee.size())?;
-        Ok(question.fits(&signature).then(|| {
+        let interpreter = Interpreter::new(self.spec, question.committee.size());
+        let meets = |side, value| interpreter.meets(side, value) == Ok(true);
+        let is_allowed = self.spec.conditions().next().is_none()
+            || question.vector.iter().flatten().all(|entry| meets(Side::Input, entry))
+                && question.previous.iter().all(|decision| meets(Side::Output, decision));
+        Ok((is_allowed && question.fits(&signature)).then(|| {
             Rc::new(Case { line: question.line(&signature, self.style), question, signature })
         }))
     }
 
     /// Some vectors of the solver's, and then drawn ones.
     fn draw(&self, size: Size, count: usize, rng: &mut Rng) -> Result<Vec<Rc<Case>>, Stuck> {
-        let questions = Questions::new(self.spec, size, Scale::Large)?;
+        let questions = Questions::new(self.spec, size, Scale::Large, |side| {
+            analysis::allowed_values(self.spec, side, size, self.solver_limit)
+        })?;
         let mut chosen = Vec::new();
         if self.spec.is_by_stake || size.n() <= MANY_PROCESSES {
             let tight = analysis::tight_vectors(self.spec, size, self.solver_limit);
-            for (stakes, vector, previous) in tight.into_iter().take(count / 2) {
+            for (stakes, vector, Known { previous, key, now }) in tight.into_iter().take(count / 2)
+            {
                 let Ok(committee) = Committee::by_stake(&stakes, size.t()) else { continue };
-                chosen.push(questions.around(Question { committee, vector, previous }, rng));
+                let question = Question { committee, vector, previous, now };
+                chosen.push(questions.whole(Column { question, key }, None, rng));
             }
         }
         let all = chosen.into_iter().chain(questions.drawn(rng)).take(count);

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use super::outcome::Case;
 use super::sizes::SizeRule;
-use crate::eval;
+use crate::eval::{self, Interpreter};
+use crate::ir::Side;
 use crate::runtime::text::{Line, Lines};
 use crate::value::{
-    LineStyle, QuestionReader, Refusal, Rounding, Scope, Signature, Size, Sizes, printable,
+    LineStyle, QuestionReader, Refusal, Rounding, Scope, Signature, Size, Sizes, Value, printable,
 };
 
 struct Tested<'a> {
@@ -58,6 +59,14 @@ impl Scope for Tested<'_> {
 
     fn with_most_faults(&self, n: usize) -> Option<Size> {
         self.rule.with_most_faults(n)
+    }
+
+    fn meets_input(&self, size: Size, entry: &Value) -> bool {
+        Interpreter::new(self.rule.spec, size).meets(Side::Input, entry) == Ok(true)
+    }
+
+    fn meets_output(&self, size: Size, decision: &Value) -> bool {
+        Interpreter::new(self.rule.spec, size).meets(Side::Output, decision) == Ok(true)
     }
 
     fn signature(&self, size: Size) -> Result<Signature, Refusal> {

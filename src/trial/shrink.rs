@@ -26,6 +26,7 @@ pub fn simpler_questions(question: &Question, sizes: &[Size]) -> impl Iterator<I
         .chain(members().filter_map(|member| merged(question, member..member + 1)))
         .chain(members().filter_map(absent))
         .chain(question.previous.as_ref().map(|_| Question { previous: None, ..question.clone() }))
+        .chain([Question { now: 0, ..question.clone() }])
         .chain(with_plain_words(question))
         .chain(with_fewer_digits(question))
         .chain(with_simpler_values(question))
@@ -84,12 +85,12 @@ fn merged(question: &Question, members: std::ops::Range<usize>) -> Option<Questi
 /// Every text, and so every key that is one, becomes a short one of the same rank.
 fn with_plain_words(question: &Question) -> Option<Question> {
     let (mut plain, mut words) = (question.clone(), BTreeSet::new());
-    plain.values_mut().flat_map(|it| leaves(it, true)).for_each(|leaf| {
+    plain.values_mut().flat_map(leaves).for_each(|leaf| {
         words.extend(matches!(leaf, Value::Text(_)).then(|| leaf.clone()));
     });
     let words = Vec::from_iter(words);
     let width = words.len().checked_sub(1)?.to_string().len();
-    for leaf in plain.values_mut().flat_map(|it| leaves(it, true)) {
+    for leaf in plain.values_mut().flat_map(leaves) {
         if let Ok(rank) = words.binary_search(leaf) {
             *leaf = Value::Text(format!("k{rank:0width$}"));
         }
@@ -101,27 +102,24 @@ fn with_plain_words(question: &Question) -> Option<Question> {
 fn with_fewer_digits(question: &Question) -> impl Iterator<Item = Question> {
     [32, 8, 2, 1].into_iter().map(|digits| {
         let mut smaller = question.clone();
-        for leaf in smaller.values_mut().flat_map(|it| leaves(it, false)) {
-            if let Value::Int(number) = leaf {
-                *number /= power_of_ten(digits);
-            }
-        }
+        smaller
+            .values_mut()
+            .flat_map(Value::numbers_mut)
+            .for_each(|it| *it /= power_of_ten(digits));
+        smaller.now = 10_u64.checked_pow(digits).map_or(0, |unit| smaller.now / unit);
         smaller
     })
 }
 
-/// The parts of a value that have no parts.
-fn leaves(value: &mut Value, with_keys: bool) -> Vec<&mut Value> {
+/// The parts of a value that have no parts, keys included.
+fn leaves(value: &mut Value) -> Vec<&mut Value> {
     let parts: Vec<&mut Value> = match value {
         Value::Option(held) => held.as_deref_mut().into_iter().collect(),
         Value::Record(fields) => fields.iter_mut().collect(),
-        Value::Map(entries) => entries
-            .iter_mut()
-            .flat_map(|(key, held)| with_keys.then_some(key).into_iter().chain([held]))
-            .collect(),
+        Value::Map(entries) => entries.iter_mut().flat_map(|(key, held)| [key, held]).collect(),
         leaf => return vec![leaf],
     };
-    parts.into_iter().flat_map(|part| leaves(part, with_keys)).collect()
+    parts.into_iter().flat_map(leaves).collect()
 }
 
 /// Each value is replaced everywhere at once, so that ties stay.

@@ -68,4 +68,21 @@ impl Value {
     pub fn some(inner: Self) -> Self {
         Self::Option(Some(Box::new(inner)))
     }
+
+    /// The numbers in it, in order. Keys are none of them.
+    pub fn numbers_mut(&mut self) -> Vec<&mut BigInt> {
+        let parts: Vec<&mut Self> = match self {
+            Self::Int(number) => return vec![number],
+            Self::Option(held) => held.as_deref_mut().into_iter().collect(),
+            Self::Record(fields) => fields.iter_mut().collect(),
+            Self::Vector(slots) => slots.iter_mut().flatten().collect(),
+            Self::Map(entries) => entries.iter_mut().map(|(_, held)| held).collect(),
+            Self::Bool(_)
+            | Self::Text(_)
+            | Self::Bytes(_)
+            | Self::Variant(_)
+            | Self::Process(_) => Vec::new(),
+        };
+        parts.into_iter().flat_map(Self::numbers_mut).collect()
+    }
 }

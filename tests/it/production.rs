@@ -117,7 +117,7 @@ fn eval_and_the_compiled_lambda_reproduce_the_upstream_facts() {
 
         let vector = program.input.parse_proposals(&json!(vector).to_string()).unwrap();
         let committee = Committee::by_stake(&stakes, t).unwrap();
-        let question = Question { committee, vector, previous: None };
+        let question = Question { committee, vector, previous: None, now: 0 };
         asked.push(Asked { case, question, expected: Some(expected) });
         programs.push(program);
     }

@@ -3,16 +3,16 @@
 use std::time::Duration;
 
 use super::{ask, edited, work_for};
-use crate::analysis::encode::{Context, Frame, Method, Opaque, Survey};
+use crate::analysis::encode::{Context, Frame, Method, Opaque, Palette, Survey};
 use crate::analysis::judge::{
     Flaw, Hearing, Options, Proof, Refutation, Verdict, disagreement, failure, fault_of,
 };
 use crate::analysis::logic::{Budget, GaveUp, Term};
 use crate::analysis::search::{budgets, rejecting_members, rejecting_scenario};
 use crate::analysis::setting::{Lineup, Sizes};
-use crate::eval::Slots;
+use crate::eval::{Known, Slots};
 use crate::format::edit::removal;
-use crate::ir::{Expr, Span, Spec};
+use crate::ir::{Expr, Side, Span, Spec};
 use crate::value::{Committee, Configuration, Size, Value};
 
 /// Λs that are close to right for many properties.
@@ -113,8 +113,8 @@ fn is_safe_however_divided(context: Context<'_>, vector: &Slots, decision: &Valu
     matches!(rejecting_scenario(context.sharing(2), &units, decision), Ok(None))
 }
 
-/// A vector with the stake of each slot, and the decision before it.
-pub type Example = (Vec<u64>, Configuration, Option<Value>);
+/// A vector with the stake of each slot, and what is known of its instance.
+pub type Example = (Vec<u64>, Configuration, Known);
 
 /// Vectors that leave few safe decisions: the solver chooses each so that a likely one is wrong.
 pub fn tight_vectors(spec: &Spec, size: Size, limit: Duration) -> Vec<Example> {
@@ -133,10 +133,25 @@ pub fn tight_vectors(spec: &Spec, size: Size, limit: Duration) -> Vec<Example> {
     found.unwrap_or_default()
 }
 
+/// A few values that meet the `where` of this side, if it has one and the solver finds them.
+pub fn allowed_values(spec: &Spec, side: Side, size: Size, limit: Duration) -> Vec<Value> {
+    if spec.side(side).1.is_none() {
+        return Vec::new();
+    }
+    let spec = spec.without_rules();
+    let found = ask(limit, Options::default(), move |_| {
+        let survey = Survey::new(&spec, &[], Method::Best);
+        let context = survey.context(&spec, Sizes::just(size), Budget::of(budgets::RULE));
+        let Palette { plain, ends } = Palette::allowed(context, side)?;
+        Ok(plain.into_iter().chain(ends).collect())
+    });
+    found.unwrap_or_default()
+}
+
 fn counterexample(context: Context<'_>) -> Option<Example> {
     let decide = context.spec.decide.as_ref()?;
     let found = fault_of(context, decide, Frame::AnyVector, &mut Proof::default()).ok()??;
     let lineup = Lineup::new(context.spec, Some(&found.vector), [&found.scenario.proposals]);
     let stakes = lineup.stakes().into_iter().map(|stake| stake as u64).collect();
-    Some((stakes, lineup.row(&found.vector), found.vector.previous().cloned()))
+    Some((stakes, lineup.row(&found.vector), found.vector.known().clone()))
 }

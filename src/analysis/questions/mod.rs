@@ -11,7 +11,7 @@ mod repair;
 mod rules;
 
 pub use all_sizes::{SizesAnswer, Unsettled, check_all};
-pub use answers::{Reply, examine, flaw, tight_vectors};
+pub use answers::{Reply, allowed_values, examine, flaw, tight_vectors};
 pub use baseline::direct_query;
 pub use lints::{Lints, PlantedKey, lints};
 pub use one_size::{certify, check, check_by, check_each, compare};

@@ -78,8 +78,11 @@ fn rejection(
         Failure::Rejected { .. } => {
             refuted::counterexample(&subject(spec, case, refutation)?, refutation, "the program")
         }
-        _ => {
-            let message = "the program decides a key that it was not given";
+        ref other => {
+            let message = match other {
+                Failure::InventsKey { .. } => "the program decides a key that it was not given",
+                _ => "the program's decision does not meet the `where` of the output",
+            };
             Diagnostic::new(&codes::WRONG_DECISION, spec.name_span, message, "")
         }
     };

@@ -73,6 +73,14 @@ impl Scope for Compiled<'_> {
         self.property.serves(size)
     }
 
+    fn meets_input(&self, _: Size, entry: &Value) -> bool {
+        self.property.meets_input(entry)
+    }
+
+    fn meets_output(&self, _: Size, decision: &Value) -> bool {
+        self.property.meets_output(decision)
+    }
+
     fn signature(&self, size: Size) -> Result<Signature, Refusal> {
         let identity = self.property.identity();
         Ok(Signature {
@@ -81,6 +89,7 @@ impl Scope for Compiled<'_> {
             lengths: self.property.lengths(size),
             is_by_stake: identity.is_by_stake,
             reads_previous: identity.reads_previous,
+            reads_now: self.property.reads_now(),
         })
     }
 }
@@ -88,7 +97,7 @@ impl Scope for Compiled<'_> {
 impl Lambda for Compiled<'_> {
     fn decide(
         &self,
-        Question { committee, vector, previous }: &Question,
+        Question { committee, vector, previous, now }: &Question,
     ) -> Result<Value, Refusal> {
         let (input, output) = (&self.property.identity().input, &self.property.identity().output);
         let entries: Vec<_> =
@@ -99,6 +108,7 @@ impl Lambda for Compiled<'_> {
             committee,
             &entries.collect::<Result<Vec<_>, _>>()?,
             checked(output, previous.as_deref())?,
+            Some(*now),
         );
         Ok(decision.ok_or("the compiled Λ has no value here, which is a fault of valc")?)
     }

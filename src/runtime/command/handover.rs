@@ -95,9 +95,15 @@ pub fn last_decision(
             Ok(Printed { instance, decision }) if instance == last => {
                 let value =
                     (decision.get() != "null").then(|| identity.output.parse(decision.get()));
-                return value
+                let value = value
                     .transpose()
-                    .map_err(|error| invalid(format!("decision {last}: {error}")));
+                    .map_err(|error| invalid(format!("decision {last}: {error}")))?;
+                return match value.iter().all(|it| binary.property.meets_output(it)) {
+                    true => Ok(value),
+                    false => Err(invalid(format!(
+                        "decision {last} does not meet the `where` of the output"
+                    ))),
+                };
             }
             _ => {}
         }

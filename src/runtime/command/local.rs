@@ -23,6 +23,9 @@ use crate::runtime::node::Setup;
 use crate::runtime::protocol::Shows;
 use crate::value::{Committee, Configuration, Shown, Value, json_line};
 
+/// Only a live cluster has a time. With this period it decides once, and its values stay fresh.
+const ENDLESS_PERIOD_MS: u64 = 86_400_000;
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// One proposal a node; `_` is a node that never starts
@@ -56,18 +59,22 @@ struct Briefing {
 struct Report {
     decision: String,
     vector: Vec<Option<String>>,
+    time: Option<u64>,
 }
 
 #[derive(Clone, PartialEq)]
 struct Decided {
     value: Value,
     vector: Configuration,
+    time: Option<u64>,
 }
 
 #[derive(Serialize)]
 struct Summary<'a> {
     decisions: Vec<Option<Shown<'a>>>,
     vector: Vec<Option<Shown<'a>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    now: Option<u64>,
 }
 
 struct Process {
@@ -133,7 +140,8 @@ async fn decide(
     // A node that never starts keeps port 0, which is never dialled.
     let address = Address::from(SocketAddr::from((Ipv4Addr::LOCALHOST, 0)));
     let nodes = files.iter().map(|file| (address.clone(), file.secret_key.public()));
-    let tuning = Tuning { delta_ms, max_proposal_bytes: 1 << 20, ..Tuning::default() };
+    let period_ms = binary.property.reads_now().then_some(ENDLESS_PERIOD_MS);
+    let tuning = Tuning { delta_ms, period_ms, max_proposal_bytes: 1 << 20, ..Tuning::default() };
     let mut cluster = init::cluster_file(binary, committee, tuning, nodes, group_keys);
     cluster.network = Some(!is_alone);
     if !is_alone {
@@ -158,11 +166,12 @@ async fn decide(
     }
     let mut reports = vec![None; proposals.len()];
     for process in processes {
-        let (Report { decision, vector }, identity) = (process.read().await?, binary.identity());
+        let (Report { decision, vector, time }, identity) =
+            (process.read().await?, binary.identity());
         let slots =
             vector.iter().map(|slot| slot.as_ref().map(|it| identity.input.parse(it)).transpose());
         let (value, vector) = (identity.output.parse(&decision)?, slots.collect::<Result<_, _>>()?);
-        reports[process.index] = Some(Decided { value, vector });
+        reports[process.index] = Some(Decided { value, vector, time });
     }
     Ok(reports)
 }
@@ -180,7 +189,7 @@ fn show(
         let numbers = arguments.quoting.numbers();
         let decisions = reports.iter().map(|it| Some(output.show(&it.as_ref()?.value, numbers)));
         let vector = input.show_slots(&first.vector, numbers);
-        print(json_line(&Summary { decisions: decisions.collect(), vector }))?;
+        print(json_line(&Summary { decisions: decisions.collect(), vector, now: first.time }))?;
     } else {
         for (number, slot) in (1..).zip(proposals.iter().zip(reports)) {
             let (Some(proposal), Some(report)) = slot else {
@@ -200,6 +209,7 @@ fn show(
     if !binary.is_trivial(committee.size()) {
         print(format_args!("vector: [{}]", input.spell_configuration(&first.vector)))?;
     }
+    first.time.iter().try_for_each(|now| print(format_args!("now: {now}")))?;
     print(format_args!("decision: {}", output.spell(&first.value)))
 }
 
@@ -237,7 +247,7 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
         let property = binary.property.clone();
         let node =
             Setup { property, cluster, node, ephemeral: Some(listener), shows: Shows::Everything }
-                .launch(None)
+                .launch(Some(1))
                 .await?;
         node.propose(binary.identity().input.parse(&proposal)?).await?;
         let report = async {
@@ -245,7 +255,7 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
             let vector =
                 decided.vector.iter().map(|slot| Some(identity.input.spell(slot.as_ref()?)));
             let decision = identity.output.spell(&decided.value);
-            print(json_line(&Report { decision, vector: vector.collect() }))?;
+            print(json_line(&Report { decision, vector: vector.collect(), time: decided.time }))?;
             // The others may still need this node.
             std::future::pending().await
         };

@@ -64,12 +64,15 @@ impl<'a> Source<'a> {
         let input = &self.property.identity().input;
         let (Value::Map(entries), Domain::Map(keys, _)) = (value, input) else { return };
         entries.retain(|entry| {
-            let is_accepted = self.property.accepts(&Value::Map(vec![entry.clone()]));
+            let alone = Value::Map(vec![entry.clone()]);
+            let is_accepted = self.property.accepts(&alone);
             if !is_accepted {
                 let key = keys.spell(&entry.0);
-                bad_keys.add(format_args!(
-                    "at the key `{key:.90}`: the spec does not accept the value"
-                ));
+                let why = match self.property.meets_input(&alone) {
+                    true => "the spec does not accept the value",
+                    false => "the value does not meet the `where` of the input",
+                };
+                bad_keys.add(format_args!("at the key `{key:.90}`: {why}"));
             }
             is_accepted
         });

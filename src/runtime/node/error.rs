@@ -40,6 +40,10 @@ pub enum Failure {
     Listen { address: Address, source: io::Error },
     #[error("these nodes each decide a constant alone, so they have no period and no handover")]
     Trivial,
+    #[error(
+        "this spec reads `now`, which only a live cluster has; give `init` a period, as `--period-ms 1000`"
+    )]
+    NoPeriod,
     #[error("cannot set up TLS: {0}")]
     Tls(#[from] rustls::Error),
     #[error("cannot start a thread: {0}")]

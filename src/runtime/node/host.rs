@@ -51,7 +51,8 @@ impl<'a> Machine<'a> {
             return Ok(named);
         }
         let cluster = &self.cluster;
-        let Outcome { value, vector, previous } = cluster.outcome_showing(decision, self.shows)?;
+        let Outcome { value, vector, previous, .. } =
+            cluster.outcome_showing(decision, self.shows)?;
         let (time, oldest) = (cluster.time(decision), cluster.oldest(decision));
         let certificate = cluster.certificate(decision);
         Ok(Decision { instance, value, vector, previous, time, oldest, certificate })

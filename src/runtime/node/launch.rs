@@ -181,6 +181,8 @@ impl Setup {
 pub fn require_fit(property: &dyn Property, cluster: &ClusterFile) -> Result<(), Failure> {
     if cluster.needs_consensus() && cluster.constant(property).is_some() {
         Err(Failure::Trivial)
+    } else if property.reads_now() && cluster.tuning.period_ms.is_none() {
+        Err(Failure::NoPeriod)
     } else {
         Ok(())
     }

@@ -22,6 +22,7 @@ use tokio::task::JoinSet;
 
 use super::link::Links;
 use super::metrics::Metrics;
+use super::protocol::ProposalError;
 use super::protocol::{Cluster, Proposal};
 use super::{Property, Protocol};
 use crate::value::{Configuration, Value};
@@ -117,6 +118,9 @@ impl Node {
         let proposal = match &self.cluster {
             Some(cluster) => Some(cluster.proposal(&value).map_err(|error| refusal(&error))?),
             None if self.property.accepts(&value) => None,
+            None if !self.property.meets_input(&value) => {
+                return Err(refusal(&ProposalError::Condition));
+            }
             None => {
                 let input = &self.property.identity().input;
                 return Err(refusal(&format!("the value does not belong to `{input}`")));
@@ -143,6 +147,9 @@ impl Node {
         })?;
         if previous.is_some_and(|it| !self.property.identity().output.contains(it)) {
             return Err(refusal("the previous decision is not of the output type"));
+        }
+        if previous.is_some_and(|it| !self.property.meets_output(it)) {
+            return Err(refusal("the previous decision does not meet the `where` of the output"));
         }
         let previous = cluster.previous(previous).map_err(|error| refusal(&error.to_string()))?;
         self.inputs.send(Input::Inherit(self.begins, previous)).map_err(|_| self.why_ended())

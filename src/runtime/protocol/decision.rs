@@ -21,7 +21,9 @@ pub struct Outcome {
     pub vector: Configuration,
     /// `None` in the first instance, and for a spec that does not read it.
     pub previous: Option<Value>,
-    /// Λ of both.
+    /// In a live cluster, for a spec that reads it.
+    pub now: Option<u64>,
+    /// Λ of these.
     pub value: Value,
 }
 
@@ -84,12 +86,14 @@ impl Cluster {
         }
         let committee = self.electorate().committee();
         let previous = self.open_previous(&decision.vector).ok_or(DecisionError::Undefined)?;
-        let value = self.property().decide(committee, &vector, previous);
+        let now = self.property().reads_now().then(|| self.time(decision)).flatten();
+        let value = self.property().decide(committee, &vector, previous, now);
         let shown = |it: Option<Encoded>| it.filter(|_| shows == Shows::Everything)?.value();
         Ok(Outcome {
             value: value.ok_or(DecisionError::Undefined)?,
             vector: vector.into_iter().map(shown).collect(),
             previous: shown(previous),
+            now,
         })
     }
 

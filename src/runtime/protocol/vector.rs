@@ -29,6 +29,8 @@ pub struct SignedVector {
 pub enum ProposalError {
     #[error("the value is not a valid `{input}`")]
     Rejected { input: String },
+    #[error("the value does not meet the `where` of the input")]
+    Condition,
     #[error("the value takes {bytes} bytes, above the cluster's limit of {limit}")]
     TooLarge { bytes: usize, limit: usize },
 }
@@ -103,7 +105,10 @@ impl Cluster {
     pub fn proposal(&self, value: &Value) -> Result<Proposal, ProposalError> {
         let input = &self.property().identity().input;
         if !self.property().accepts(value) {
-            return Err(ProposalError::Rejected { input: input.to_string() });
+            return Err(match input.contains(value) && !self.property().meets_input(value) {
+                true => ProposalError::Condition,
+                false => ProposalError::Rejected { input: input.to_string() },
+            });
         }
         let bytes = input.encode(value);
         let limit = self.settings().max_proposal_bytes;

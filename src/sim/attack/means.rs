@@ -2,7 +2,7 @@
 
 use rand::RngExt as _;
 
-use crate::runtime::Property;
+use crate::ir::Side;
 use crate::runtime::crypto::{Signature, Vote};
 use crate::runtime::protocol::certificate::Statement;
 use crate::runtime::protocol::{
@@ -112,7 +112,10 @@ impl<'a> Means<'a> {
     pub fn valid_proposal(&mut self) -> Proposal {
         let input = self.cast.model.input();
         let style = if self.rng.random() { Style::Extreme } else { Style::Near(5000) };
-        let proposal = inputs::encoded(input, &inputs::value(input, style, self.rng));
+        let proposal = inputs::encoded(
+            input,
+            &inputs::allowed(&self.cast.model, Side::Input, style, self.rng),
+        );
         self.cast.model.stamp(proposal, self.absurd_time())
     }
 
@@ -129,6 +132,6 @@ impl<'a> Means<'a> {
 
     pub fn invalid_proposal(&mut self) -> Proposal {
         let model = &*self.cast.model;
-        model.stamp(inputs::invalid(model.input(), |value| model.accepts(value), self.rng), 0)
+        model.stamp(inputs::invalid(model, self.rng), 0)
     }
 }

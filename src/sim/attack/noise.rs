@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 
 use super::{InstanceAttack, Means};
+use crate::ir::Side;
 use crate::runtime::crypto::{Blob, Digest};
 use crate::runtime::protocol::certificate::Statement;
 use crate::runtime::protocol::compact::CompactMessage;
@@ -93,7 +94,7 @@ pub fn overhear(cast: &Cast) -> Vec<Message> {
     let mut instances: Vec<_> =
         members.iter().map(|member| Instance::new(member.clone(), number)).collect();
     let propose = |id| {
-        let value = inputs::value(model.input(), Style::Near(9000), &mut rng);
+        let value = inputs::allowed(model, Side::Input, Style::Near(9000), &mut rng);
         (id, Event::Propose(model.stamp(inputs::encoded(model.input(), &value), 0)))
     };
     let mut events: VecDeque<_> = ProcessId::all(members.len()).map(propose).collect();

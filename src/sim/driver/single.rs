@@ -3,6 +3,7 @@
 use rand::RngExt as _;
 
 use super::Driver;
+use crate::ir::Side;
 use crate::runtime::protocol::{
     Decision, Event, Instance, Message, ProcessId, Recipient, Record, Step,
 };
@@ -110,11 +111,12 @@ impl SingleDriver {
         // twin, which is beyond the list.
         let has_proposed = host.disk.records.iter().any(|record| record.own_proposal().is_some());
         let given = world.scenario.proposals.get(id).filter(|_| !has_proposed).cloned();
-        let value =
-            given.unwrap_or_else(|| inputs::value(model.input(), Style::Extreme, &mut world.rng));
+        let value = given
+            .unwrap_or_else(|| inputs::allowed(model, Side::Input, Style::Extreme, &mut world.rng));
         let previous = world.scenario.previous.as_ref().filter(|_| !world.role(id).is_faulty());
         let proposal = model.after(inputs::encoded(model.input(), &value), previous);
-        self.feed(world, id, Event::Propose(proposal));
+        let time = world.scenario.time_of(world.process(id), world.cast.options.staging.is_some());
+        self.feed(world, id, Event::Propose(model.timed(proposal, time)));
     }
 
     fn feed(&mut self, world: &mut World<'_>, id: NodeId, event: Event) {

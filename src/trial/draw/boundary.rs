@@ -1,13 +1,13 @@
 //! Finds two questions that differ by one unit in one number, and on which a comparison of the spec
 //! comes out differently. It bisects with the interpreter, so it needs no solver.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_traits::{Signed, ToPrimitive};
 
-use super::{Questions, Rng};
-use crate::eval::{Datum, Situation, Slots};
+use super::{Column, Questions, Rng, times};
+use crate::eval::{Datum, Situation};
 use crate::ir::{Expr, Kind};
 use crate::value::{Dice, Domain, Question, Value};
 
@@ -18,45 +18,61 @@ const MOST_MEMBERS: usize = 100;
 
 /// The number that is varied.
 struct Knob<'a> {
-    base: &'a Question,
-    /// The entry that changes, in each slot that has it. Without one, `previous` changes.
-    entry: Option<&'a Value>,
-    /// Which of that value's numbers.
+    base: &'a Column,
+    part: Part<'a>,
+    /// Which of that part's numbers.
     number: usize,
     /// The member whose entry the rules get as the decision. Without one, they get `previous`.
     decided: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+enum Part<'a> {
+    /// In each slot that has it.
+    Entry(&'a Value),
+    Previous(&'a Value),
+    Now,
 }
 
 /// How often each comparison held, by its address.
 type Tally = HashMap<*const Expr, usize>;
 
 impl Questions<'_> {
-    pub(super) fn either_side(&self, column: &Question, rng: &mut Rng) -> Option<[Question; 2]> {
-        let mut entries: Vec<_> = column.vector.iter().flatten().collect();
-        entries.sort();
-        entries.dedup();
-        if entries.len() > MOST_DISTINCT_ENTRIES || column.vector.len() > MOST_MEMBERS {
+    pub(super) fn either_side(&self, base: &Column, rng: &mut Rng) -> Option<[Column; 2]> {
+        let Question { vector, previous, .. } = &base.question;
+        let entries = Vec::from_iter(BTreeSet::from_iter(vector.iter().flatten()));
+        if entries.len() > MOST_DISTINCT_ENTRIES || vector.len() > MOST_MEMBERS {
             return None;
         }
         (0..ATTEMPTS).find_map(|_| {
-            let entry = (column.previous.is_none() || rng.one_in(2)).then(|| *rng.pick(&entries));
-            let member = rng.below(column.vector.len());
-            let decided = (column.previous.is_none() || rng.one_in(2)).then_some(member);
-            let number = rng.below(usize::MAX);
-            self.turn(&Knob { base: column, entry, number, decided }, rng)
+            let mut parts = vec![Part::Entry(rng.pick::<&Value>(&entries))];
+            parts.extend(previous.iter().map(Part::Previous));
+            parts.extend(self.signature.reads_now.then_some(Part::Now));
+            let member = rng.below(vector.len());
+            let decided = (previous.is_none() || rng.one_in(2)).then_some(member);
+            let knob =
+                Knob { base, part: *rng.pick(&parts), number: rng.below(usize::MAX), decided };
+            self.turn(&knob, rng).filter(|pair| pair.iter().all(|it| self.is_allowed(it)))
         })
     }
 
-    fn turn(&self, knob: &Knob<'_>, rng: &mut Rng) -> Option<[Question; 2]> {
-        let domain = if knob.entry.is_some() { &self.entry } else { &self.result };
-        let mut varied = knob.entry.or(knob.base.previous.as_ref())?.clone();
-        let (own, (low, high)) = number_in(&mut varied, domain, knob.number)?;
+    fn is_allowed(&self, Column { question, .. }: &Column) -> bool {
+        question.vector.iter().flatten().all(|entry| self.entry.allowed.contains(entry))
+            && question.previous.iter().all(|decision| self.result.allowed.contains(decision))
+    }
+
+    fn turn(&self, knob: &Knob<'_>, rng: &mut Rng) -> Option<[Column; 2]> {
+        let numbers = match knob.part {
+            Part::Entry(entry) => numbers_in(entry, &self.entry.allowed),
+            Part::Previous(decision) => numbers_in(decision, &self.result.allowed),
+            Part::Now => numbers_in(&Value::int(knob.base.question.now), &times()),
+        };
+        let (own, (low, high)) = knob.choose(numbers)?;
         // A narrow band lies around some other value, so the search starts inside it.
-        let mut near = knob.some_other_number(rng).unwrap_or_else(|| own.clone());
-        near = near.clamp(low.clone(), high.clone());
+        let mut near = knob.some_other_number(rng).unwrap_or(own).clamp(low.clone(), high.clone());
         let mut far = if rng.one_in(2) { low } else { high };
 
-        let tally = |number: &BigInt| self.tally(&knob.set(domain, number), knob.decided);
+        let tally = |number: &BigInt| self.tally(&knob.set(number), knob.decided);
         let (at_near, at_far) = (tally(&near), tally(&far));
         let parts = self.spec.roots().flat_map(Expr::descendants).map(std::ptr::from_ref);
         let turning: Vec<_> = parts.filter(|it| at_near.get(it) != at_far.get(it)).collect();
@@ -66,13 +82,13 @@ impl Questions<'_> {
             let is_near = tally(&middle).get(&comparison) == at_near.get(&comparison);
             *(if is_near { &mut near } else { &mut far }) = middle;
         }
-        Some([near, far].map(|number| knob.set(domain, &number)))
+        Some([near, far].map(|number| knob.set(&number)))
     }
 
     /// Runs `decide` on the vector, and each rule as if all of the vector were correct.
-    fn tally(&self, question: &Question, decided: Option<usize>) -> Tally {
-        let (slots, mut tally) = (Slots::from(question), Tally::new());
-        let decision = decided.map_or(&question.previous, |member| &question.vector[member]);
+    fn tally(&self, column: &Column, decided: Option<usize>) -> Tally {
+        let (Question { vector, previous, .. }, slots) = (&column.question, column.slots());
+        let (decision, mut tally) = (decided.map_or(previous, |it| &vector[it]), Tally::new());
         let mut observe = |part: &Expr, datum: &Datum| {
             if matches!(*part.kind, Kind::Compare(..)) {
                 let holds = *datum == Datum::Value(Value::Bool(true));
@@ -80,7 +96,7 @@ impl Questions<'_> {
             }
         };
         let (interpreter, situation) = (self.hasty_interpreter(), Situation::new(&slots));
-        let decision = decision.as_ref().filter(|it| self.result.contains(it));
+        let decision = decision.as_ref().filter(|it| Domain::contains(&self.result.allowed, it));
         for root in self.spec.roots() {
             // What was seen before an undefined part still counts.
             interpreter.trace(root, &situation, decision, &mut observe).ok();
@@ -90,26 +106,35 @@ impl Questions<'_> {
 }
 
 impl Knob<'_> {
-    fn set(&self, domain: &Domain, number: &BigInt) -> Question {
-        let mut question = self.base.clone();
-        let varied: Vec<_> = match self.entry {
-            Some(entry) => question.vector.iter_mut().flatten().filter(|it| *it == entry).collect(),
-            None => question.previous.iter_mut().collect(),
-        };
-        for value in varied {
-            if let Some((own, _)) = number_in(value, domain, self.number) {
-                own.clone_from(number);
+    /// The one that stands for the varied number, of all those in a value.
+    fn choose<T>(&self, numbers: Vec<T>) -> Option<T> {
+        let index = self.number.checked_rem(numbers.len())?;
+        numbers.into_iter().nth(index)
+    }
+
+    fn set(&self, number: &BigInt) -> Column {
+        let mut column = self.base.clone();
+        let Question { vector, previous, now, .. } = &mut column.question;
+        let varied: Vec<_> = match self.part {
+            Part::Entry(entry) => vector.iter_mut().flatten().filter(|it| *it == entry).collect(),
+            Part::Previous(_) => previous.iter_mut().collect(),
+            Part::Now => {
+                *now = number.to_u64().unwrap_or(*now);
+                Vec::new()
             }
+        };
+        for own in varied.into_iter().filter_map(|value| self.choose(value.numbers_mut())) {
+            own.clone_from(number);
         }
-        question
+        column
     }
 
     fn some_other_number(&self, rng: &mut Rng) -> Option<BigInt> {
-        let Question { vector, previous, .. } = self.base;
-        let follows_previous = self.entry.is_some() && previous.is_some() && !rng.one_in(4);
-        let other = if follows_previous { previous } else { rng.pick(vector) };
-        let numbers = numbers_of(other.as_ref()?);
-        numbers.get(self.number.checked_rem(numbers.len())?).copied().cloned()
+        let Question { vector, previous, .. } = &self.base.question;
+        let follows_previous =
+            !matches!(self.part, Part::Previous(_)) && previous.is_some() && !rng.one_in(4);
+        let mut other = if follows_previous { previous } else { rng.pick(vector) }.clone()?;
+        self.choose(other.numbers_mut()).cloned()
     }
 }
 
@@ -121,34 +146,15 @@ fn between(near: &BigInt, far: &BigInt) -> BigInt {
     near + distance / (BigInt::from(1) << shift)
 }
 
-fn numbers_of(value: &Value) -> Vec<&BigInt> {
-    match value {
-        Value::Int(number) => vec![number],
-        Value::Option(Some(held)) => numbers_of(held),
-        Value::Record(fields) => fields.iter().flat_map(numbers_of).collect(),
-        _ => Vec::new(),
-    }
-}
-
-/// The number at this index of [`numbers_of`], counted round and round, with the ends of its type.
-fn number_in<'v>(
-    value: &'v mut Value,
-    domain: &Domain,
-    index: usize,
-) -> Option<(&'v mut BigInt, (BigInt, BigInt))> {
-    let mut index = index.checked_rem(numbers_of(value).len())?;
+/// Those of [`Value::numbers_mut`], each with the ends of its type.
+fn numbers_in(value: &Value, domain: &Domain) -> Vec<(BigInt, (BigInt, BigInt))> {
     match (value, domain) {
-        (Value::Int(number), Domain::Int(int)) => Some((number, int.ends())),
-        (Value::Option(Some(held)), Domain::Option(inner)) => number_in(held, inner, index),
+        (Value::Int(number), Domain::Int(int)) => vec![(number.clone(), int.ends())],
+        (Value::Option(Some(held)), Domain::Option(inner)) => numbers_in(held, inner),
         (Value::Record(fields), Domain::Record(declared)) => {
-            for (field, (_, of)) in fields.iter_mut().zip(&declared.fields) {
-                match index.checked_sub(numbers_of(field).len()) {
-                    Some(later) => index = later,
-                    None => return number_in(field, of, index),
-                }
-            }
-            None
+            let typed = fields.iter().zip(&declared.fields);
+            typed.flat_map(|(field, (_, of))| numbers_in(field, of)).collect()
         }
-        _ => None,
+        _ => Vec::new(),
     }
 }

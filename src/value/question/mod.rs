@@ -15,6 +15,7 @@ pub struct Signature {
     pub lengths: Lengths,
     pub is_by_stake: bool,
     pub reads_previous: bool,
+    pub reads_now: bool,
 }
 
 /// All that a decision depends on.
@@ -25,6 +26,8 @@ pub struct Question {
     pub vector: Configuration,
     /// `None` in the first instance.
     pub previous: Option<Value>,
+    /// In Unix milliseconds; 0 if the spec does not read it.
+    pub now: u64,
 }
 
 /// The choices in writing a [`Question`].
@@ -65,27 +68,35 @@ impl Question {
         signature: &Signature,
         LineStyle { numbers, has_size }: LineStyle,
     ) -> String {
-        let &Signature { ref input, ref output, is_by_stake, reads_previous, .. } = signature;
+        let &Signature { ref input, ref output, is_by_stake, reads_previous, reads_now, .. } =
+            signature;
         let vector = json_line(&input.show_slots(&self.vector, numbers));
-        if !(is_by_stake || reads_previous || has_size) {
+        if !(is_by_stake || reads_previous || reads_now || has_size) {
             return vector;
         }
-        let amount = |amount: usize| match numbers {
+        let amount = |amount: u64| match numbers {
             Numbers::Bare => amount.to_string(),
             Numbers::Quoted => format!("\"{amount}\""),
         };
         let mut fields = vec![format!(r#""vector":{vector}"#)];
         if is_by_stake {
-            let stakes: Vec<_> = self.committee.units().map(amount).collect();
+            let stakes: Vec<_> = self.committee.stakes().iter().copied().map(amount).collect();
             fields.push(format!(r#""stakes":[{}]"#, stakes.join(",")));
         }
         if reads_previous {
             let previous = self.previous.as_ref().map(|decision| output.show(decision, numbers));
             fields.push(format!(r#""previous":{}"#, json_line(&previous)));
         }
+        if reads_now {
+            fields.push(format!(r#""now":{}"#, amount(self.now)));
+        }
         if has_size {
             let size = self.committee.size();
-            fields.push(format!(r#""n":{},"t":{}"#, amount(size.n()), amount(size.t())));
+            fields.push(format!(
+                r#""n":{},"t":{}"#,
+                amount(size.n() as u64),
+                amount(size.t() as u64)
+            ));
         }
         format!("{{{}}}", fields.join(","))
     }

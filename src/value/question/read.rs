@@ -1,10 +1,12 @@
 //! Reads questions, one a line: a vector, or an object with the vector and what goes with it.
 
+use num_bigint::BigInt;
+
 use super::shape::{self, Parts};
 use super::{Question, Signature};
 use crate::value::{
-    Committee, Configuration, Domain, IntDomain, Lengths, Reading, Rounding, Size, Sizes, number,
-    require_few_parts, split_proposals, stray_quotes,
+    Committee, Configuration, Domain, IntDomain, Lengths, Reading, Rounding, Size, Sizes, Value,
+    number, require_few_parts, split_proposals, stray_quotes,
 };
 
 /// Why a line is no question.
@@ -24,6 +26,12 @@ pub trait Scope {
     fn with_most_faults(&self, n: usize) -> Option<Size> {
         self.sizes().with_most_faults(n, |size| self.serves(size))
     }
+
+    /// Whether a value of the input type meets its `where`.
+    fn meets_input(&self, size: Size, entry: &Value) -> bool;
+
+    /// Whether a value of the output type meets its `where`.
+    fn meets_output(&self, size: Size, decision: &Value) -> bool;
 
     /// At a size that is served.
     fn signature(&self, size: Size) -> Result<Signature, Refusal>;
@@ -138,7 +146,40 @@ impl<'a> QuestionReader<'a> {
         }
         let previous = parts.previous.map(|text| self.signature.output.parse_previous(text));
         let previous = previous.transpose().map_err(|error| format!("`previous`: {error}"))?;
-        Ok(Question { committee, vector, previous: previous.flatten() })
+        let question =
+            Question { committee, vector, previous: previous.flatten(), now: self.now(&parts)? };
+        self.require_conditions(&question).map(|()| question)
+    }
+
+    fn now(&self, parts: &Parts) -> Result<u64, String> {
+        match (parts.now.map(|text| amount(text, "`now`")).transpose()?, self.signature.reads_now) {
+            (_, false) => Ok(0),
+            (Some(now), true) => Ok(now),
+            (None, true) => Err(format!(
+                "`{}` reads `now`, so a line must be an object with `\"now\"`, in Unix milliseconds",
+                self.scope.name()
+            )),
+        }
+    }
+
+    fn require_conditions(&self, question: &Question) -> Result<(), Refusal> {
+        let (size, Signature { input, output, .. }) = (question.committee.size(), &self.signature);
+        let mut entries = question.vector.iter().flatten();
+        if let Some(entry) = entries.find(|entry| !self.scope.meets_input(size, entry)) {
+            return Err(format!(
+                "{:.200} does not meet the `where` of the input",
+                input.spell(entry)
+            )
+            .into());
+        }
+        match question.previous.as_ref().filter(|it| !self.scope.meets_output(size, it)) {
+            Some(previous) => Err(format!(
+                "`previous`: {:.200} does not meet the `where` of the output",
+                output.spell(previous)
+            )
+            .into()),
+            None => Ok(()),
+        }
     }
 
     fn count_slots(&mut self, number: u64, parts: &Parts) -> usize {
@@ -187,7 +228,7 @@ impl<'a> QuestionReader<'a> {
     ) -> Result<(Committee, Configuration), Refusal> {
         let stake = |(member, text)| amount(text, &format!("the stake of P{member}"));
         let stakes =
-            (1..).zip(split_proposals(stakes)).map(stake).collect::<Result<Vec<_>, _>>()?;
+            (1..).zip(split_proposals(stakes)).map(stake).collect::<Result<Vec<usize>, _>>()?;
         let held: Vec<_> = stakes.iter().filter(|it| **it > 0).map(|it| *it as u64).collect();
         let total = Committee::total(&held)?;
         let size = self.enter_size(total, t)?;
@@ -234,10 +275,10 @@ impl<'a> QuestionReader<'a> {
     }
 }
 
-/// A stake or a size, in any spelling of a whole number.
-fn amount(text: &str, what: &str) -> Result<usize, String> {
+/// A stake, a size or a time, in any spelling of a whole number.
+fn amount<T: TryFrom<BigInt>>(text: &str, what: &str) -> Result<T, String> {
     let whole = IntDomain { name: String::new(), bounds: None, digits: 0 };
     let read = number::read(&whole, text.trim_matches('"'), Rounding::Never).ok();
     read.and_then(|number| number.try_into().ok())
-        .ok_or_else(|| format!("{what} is not a whole number from 0 to {}", usize::MAX))
+        .ok_or_else(|| format!("{what} is not a whole number from 0 to {}", u64::MAX))
 }

@@ -4,7 +4,7 @@ use super::Refusal;
 use crate::value::list::{split_fields, split_proposals, split_slots, trim};
 use crate::value::parts::unquoted;
 
-const NAMES: [&str; 5] = ["vector", "stakes", "previous", "n", "t"];
+const NAMES: [&str; 6] = ["vector", "stakes", "previous", "now", "n", "t"];
 
 /// The texts of a line's parts. A part that is `null` is missing.
 #[derive(Default)]
@@ -12,6 +12,7 @@ pub struct Parts<'a> {
     pub vector: &'a str,
     pub stakes: Option<&'a str>,
     pub previous: Option<&'a str>,
+    pub now: Option<&'a str>,
     pub n: Option<&'a str>,
     pub t: Option<&'a str>,
 }
@@ -31,8 +32,16 @@ impl<'a> Parts<'a> {
                 return Err(format!("`{name}` is given twice").into());
             }
         }
-        let [vector, stakes, previous, n, t] = texts.map(|text| text.filter(|it| *it != "null"));
-        Ok(Self { vector: vector.ok_or("the object has no `vector`")?, stakes, previous, n, t })
+        let [vector, stakes, previous, now, n, t] =
+            texts.map(|text| text.filter(|it| *it != "null"));
+        Ok(Self {
+            vector: vector.ok_or("the object has no `vector`")?,
+            stakes,
+            previous,
+            now,
+            n,
+            t,
+        })
     }
 
     /// How many slots the vector has, if a separator at its end only closes it.

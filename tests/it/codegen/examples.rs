@@ -53,6 +53,7 @@ impl Example {
             committee: Committee::by_stake(&stakes, size.t()).unwrap(),
             vector: input.parse_proposals(parts["vector"].get()).unwrap(),
             previous: previous.map(|it| output.parse(it).unwrap()),
+            now: parts.get("now").map_or(0, |it| it.get().parse().unwrap()),
         }
     }
 

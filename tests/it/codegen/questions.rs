@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use valc::codegen::{self, Program};
 use valc::eval::{self, Interpreter, Slots};
-use valc::ir::Side;
+use valc::ir::{Given, Side};
 use valc::value::{Committee, Lengths, Question, Size, Value};
 
 use crate::random;
@@ -55,7 +55,9 @@ fn random_question(program: &Program, rng: &mut ChaCha8Rng) -> Question {
     let vector = random::vector(&program.input, lengths, rng);
     let has_previous = program.spec.reads_previous() && rng.random_bool(0.8);
     let previous = has_previous.then(|| random::value(&program.output, rng));
-    Question { committee, vector, previous }
+    let times = [0, 1, 1_800_000_000_000, u64::MAX];
+    let now = if program.spec.reads(Given::Now) { *times.choose(rng).unwrap() } else { 0 };
+    Question { committee, vector, previous, now }
 }
 
 fn expected(program: &Program, question: &Question) -> Option<Value> {

@@ -192,6 +192,9 @@ impl Writer<'_> {
         if self.previous.is_some() && ty == Ty::Int && self.rng.random_bool(0.15) {
             return self.pick(&["0.5", "-0.001", "1_000.50", "0.000000000000000000001"]).into();
         }
+        if self.previous.is_some() && ty == Ty::Int && self.rng.random_bool(0.05) {
+            return "now".into();
+        }
         if self.key == Some(ty) && self.rng.random_bool(0.1) {
             return "key".into();
         }

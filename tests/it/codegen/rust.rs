@@ -31,7 +31,7 @@ fn chosen_lambdas_agree_with_the_interpreter() {
     let committee = Committee::equal(programs[case].size).unwrap();
     asked.push(Asked {
         case,
-        question: Question { committee, vector, previous: None },
+        question: Question { committee, vector, previous: None, now: 0 },
         expected: None,
     });
     agree("chosen", &programs, &asked);

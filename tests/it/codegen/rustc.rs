@@ -42,13 +42,13 @@ pub mod runtime {
     pub enum Protocol { Quad }
 }
 
-/// `question` is `t`, the stakes, the vector and the previous decision.
+/// `question` is `t`, the stakes, the vector, the previous decision and the time.
 pub fn decide(
     identity: runtime::Identity,
-    lambda: fn(&value::Committee, &[Option<value::Encoded>], Option<value::Encoded>) -> Option<value::Value>,
+    lambda: fn(&value::Committee, &[Option<value::Encoded>], Option<value::Encoded>, Option<u64>) -> Option<value::Value>,
     question: &str,
 ) -> String {
-    let (t, stakes, vector, previous): (usize, Vec<u64>, String, Option<String>) =
+    let (t, stakes, vector, previous, now): (usize, Vec<u64>, String, Option<String>, u64) =
         serde_json::from_str(question).unwrap();
     let previous = previous.map(|text| identity.output.parse(&text).unwrap());
     // Checking the bounds is left to the code under test.
@@ -62,7 +62,7 @@ pub fn decide(
     let vector: Vec<_> = vector.iter().map(|slot| Some(input.check(slot.as_ref()?).unwrap())).collect();
     let previous = previous.map(|value| identity.output.encode(&value));
     let previous = previous.as_ref().map(|bytes| identity.output.check(bytes).unwrap());
-    let decision = lambda(&committee, &vector, previous);
+    let decision = lambda(&committee, &vector, previous, Some(now));
     decision.map_or("none".into(), |decision| identity.output.spell(&decision))
 }
 "#;
@@ -103,12 +103,12 @@ pub fn answers(name: &str, programs: &[Program], asked: &[Asked]) -> Vec<Option<
         "pub fn answer(case: &str, vector: &str) -> String {{ match case {{ {arms} _ => panic!() }} }}"
     );
     let line = |Asked { case, question, .. }: &Asked| {
-        let Question { committee, vector, previous } = question;
+        let Question { committee, vector, previous, now } = question;
         let vector = json_line(&programs[*case].input.configuration_to_json(vector));
         let previous = previous.as_ref().map(|it| json_line(&programs[*case].output.to_json(it)));
         format!(
             "{case} {}\n",
-            serde_json::json!([committee.size().t(), committee.stakes(), vector, previous])
+            serde_json::json!([committee.size().t(), committee.stakes(), vector, previous, now])
         )
     };
     write("questions.txt", &asked.iter().map(line).collect::<String>());

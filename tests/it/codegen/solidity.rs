@@ -83,7 +83,7 @@ fn a_rank_is_found_in_any_order_and_at_any_length() {
             let mut sorted = vector.clone();
             sorted.sort();
             let committee = Committee::equal(Size::new(count, 1).unwrap()).unwrap();
-            let question = Question { committee, vector, previous: Some(Value::int(rank)) };
+            let question = Question { committee, vector, previous: Some(Value::int(rank)), now: 0 };
             asked.push(Asked { case, question, expected: sorted.swap_remove(rank - 1) });
         }
     }

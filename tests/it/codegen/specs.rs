@@ -128,6 +128,7 @@ const FEEDS: &[&str] = &[
     "keyed by i192 input Option<u8> where x: x != Some(1) output Option<Int>
      decide if key % 2 == 0 then Some(key * size(vector)) else max(vector)",
     "keyed by Bytes input Option<u8> decide if key == hex\"\" then None else max(vector)",
+    "input u64 output Int decide now - max(vector) + now / 1000 * (previous ?? 1) % 7",
     "input Decimal<18> decide floor(sum(vector) * 0.999 / size(vector), 18)",
     "input Decimal<2, u8> output Decimal<3, i16> decide max(vector) / 0.7 - min(vector) * 1.5",
     "input Decimal<8, i192> output Int decide floor(median(vector), 0) + count(x in vector: x > 1)",

@@ -20,7 +20,13 @@ impl Property for Impostor {
         None
     }
 
-    fn decide(&self, _: &Committee, _: &[Option<Encoded>], _: Option<Encoded>) -> Option<Value> {
+    fn decide(
+        &self,
+        _: &Committee,
+        _: &[Option<Encoded>],
+        _: Option<Encoded>,
+        _: Option<u64>,
+    ) -> Option<Value> {
         None
     }
 }

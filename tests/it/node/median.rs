@@ -22,6 +22,7 @@ impl Property for Median {
         _: &Committee,
         vector: &[Option<Encoded>],
         _: Option<Encoded>,
+        _: Option<u64>,
     ) -> Option<Value> {
         let mut entries: Vec<_> = vector.iter().flatten().filter_map(|it| it.value()).collect();
         entries.sort();

@@ -18,3 +18,4 @@ mod namespaces;
 mod operation;
 pub mod processes;
 mod setup;
+mod timed;

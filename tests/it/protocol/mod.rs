@@ -42,6 +42,7 @@ impl Property for Least {
         _: &Committee,
         vector: &[Option<Encoded>],
         _: Option<Encoded>,
+        _: Option<u64>,
     ) -> Option<Value> {
         vector.iter().flatten().filter_map(|it| it.value()).min()
     }

@@ -1,6 +1,7 @@
 //! The quick slice of the simulation campaign. `scripts/campaign` runs the whole.
 
 mod command;
+mod language;
 mod stakes;
 mod stream;
 

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod flags;
+mod language;
 mod reach;
 mod repeatable;
 

@@ -99,10 +99,23 @@ impl<'a> Printer<'a> {
         }
         code += &self.decide(lowered);
         code.extend(lowered.input_condition.as_ref().map(|it| self.condition(it, Side::Input)));
-        let of_previous =
-            lowered.output_condition.as_ref().filter(|_| self.program.spec.reads_previous());
-        code.extend(of_previous.map(|it| self.condition(it, Side::Output)));
+        if let Some(condition) =
+            lowered.output_condition.as_ref().filter(|_| self.program.tests_previous())
+        {
+            code += &self.accepts_previous(lowered);
+            code += &self.condition(condition, Side::Output);
+        }
         code
+    }
+
+    fn accepts_previous(&mut self, lowered: &Lowered) -> String {
+        format!(
+            "\n/// Whether a decision lies in the output type, as [`decide`] asks of `previous`.
+            pub fn accepts_previous(previous: &Output) -> bool {{
+                {}
+            }}\n",
+            self.membership(lowered, Side::Output, "previous").unwrap_or("true".into())
+        )
     }
 
     /// Without a vector there are no members, so by stake one stands for all.

@@ -6,6 +6,7 @@ use crate::analysis::Proved;
 use crate::codegen::lower::Shape;
 use crate::codegen::target::layout::indent;
 use crate::codegen::{CodegenError, Program, snake_case};
+use crate::ir::Given;
 use crate::print;
 use crate::runtime::Protocol;
 use crate::value::{Condition, Domain, Sizes, quote};
@@ -32,6 +33,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         pub const PROTOCOL: Protocol = Protocol::{protocol:?};
         pub const HAS_DECIDE: bool = {};
         pub const HAS_INPUT_CONDITION: bool = {};
+        pub const READS_NOW: bool = {};
 
         pub fn identity() -> Identity {{
             {}
@@ -48,6 +50,7 @@ pub fn glue_file(program: &Program, protocol: Protocol) -> Result<String, Codege
         }}\n\n{}\n{}\n{}",
         spec.decide.is_some(),
         spec.input_condition.is_some(),
+        spec.reads(Given::Now),
         sizes(&program.runnable_sizes()?),
         quote(&spec.name),
         spec.is_by_stake,
@@ -90,7 +93,7 @@ fn sizes(sizes: &Sizes) -> String {
     )
 }
 
-/// `serves`, `constant` and `decide`, which hide what the spec's own `decide` takes.
+/// `serves`, `constant`, `may_follow` and `decide`, which hide what the spec's own `decide` takes.
 fn calls_of_lambda(program: &Program) -> String {
     let cast = if program.spec.is_by_stake { " as u64" } else { "" };
     let size = format!("size.n(){cast}, size.t(){cast}");
@@ -121,6 +124,17 @@ fn calls_of_lambda(program: &Program) -> String {
         );
     }
     let (previous, conversion) = previous;
+    let now = if program.spec.reads(Given::Now) { "now" } else { "_now" };
+    if program.spec.reads(Given::Now) {
+        arguments += ", now?";
+    }
+    let (decision, may_follow) = match program.tests_previous() {
+        true => (
+            "decision",
+            "Native::from_value(decision).is_some_and(|it| lambda::accepts_previous(&it))",
+        ),
+        false => ("_decision", "true"),
+    };
     format!(
         "pub fn serves(size: Size) -> bool {{
             {serves}
@@ -132,7 +146,11 @@ fn calls_of_lambda(program: &Program) -> String {
             {}
         }}
 
-        pub fn decide(committee: &Committee, vector: &[Option<Encoded>], {previous}: Option<Encoded>) -> Option<Value> {{
+        pub fn may_follow({decision}: &Value) -> bool {{
+            {may_follow}
+        }}
+
+        pub fn decide(committee: &Committee, vector: &[Option<Encoded>], {previous}: Option<Encoded>, {now}: Option<u64>) -> Option<Value> {{
             serves(committee.size()).then_some(())?;
             {conversion}Some(lambda::decide({arguments})?.to_value())
         }}\n",

@@ -22,8 +22,7 @@ const RESERVED: &str = "bool char str f32 f64 usize isize u8 u16 u32 u64 u128 i8
     vector proposal proposals inner big floor_div kth median mode modulo sorted try_filter try_map";
 
 /// What `decide` may take or work out before Λ.
-const PARAMETERS: &str =
-    "n t vector stakes previous key now subject meets_input meets_output accepts serves quorum";
+const PARAMETERS: &str = "n t vector stakes previous key now subject meets_input meets_output accepts accepts_previous serves quorum";
 
 /// Hands out identifiers that differ from one another.
 #[derive(Debug, Default)]
