@@ -140,7 +140,12 @@ impl<'a> Lowering<'a> {
             },
             Node::Total(crowd, binder, addend) if term.is_closed() => {
                 let addend = self.open(binder, addend);
-                self.total(crowd, addend)
+                let total = self.total(crowd, addend);
+                // A sum of squares, as in a variance.
+                if addend.is_nonlinear() && addend.is_never_negative() {
+                    self.lemmas.push(total.at_least(0));
+                }
+                total
             }
             Node::Choice(binder, axiom, leaf) if term.is_closed() => {
                 self.choice(binder, axiom, leaf)
@@ -180,6 +185,14 @@ impl<'a> Lowering<'a> {
     pub(super) fn bounds_of(&self, key: Term) -> Bounds {
         match *key.node() {
             Node::Local(_, leaf) => self.bounds[leaf],
+            // The solver could find these itself, but only if it could multiply.
+            _ if key.is_nonlinear() => {
+                let ends = |leaf: usize| {
+                    let (low, high) = self.bounds[leaf];
+                    low?.as_number().zip(high?.as_number())
+                };
+                key.range_given(&ends).map(|(low, high)| (low.into(), high.into())).unzip()
+            }
             _ => (None, None),
         }
     }

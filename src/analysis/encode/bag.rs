@@ -5,7 +5,7 @@ use super::{Encoder, equal};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::logic::{Binder, Crowd, Linear, Node, Term};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Copies(Term),
     Crowd(Crowd),

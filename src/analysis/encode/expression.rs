@@ -33,6 +33,8 @@ pub struct Encoder<'a> {
     pub(super) members: FxHashMap<Binder, Member>,
     /// The terms that stand for an element of a given rank.
     pub(super) ranked: FxHashMap<Term, (Bag, Rank)>,
+    /// The sums so far, each with its addends.
+    pub(super) sums: Vec<(Term, Bag)>,
 }
 
 fn ill_typed() -> GaveUp {
@@ -54,6 +56,7 @@ impl<'a> Encoder<'a> {
             conditions: Vec::new(),
             members,
             ranked,
+            sums: Vec::new(),
         }
     }
 
@@ -368,7 +371,10 @@ impl<'a> Encoder<'a> {
             (BinaryOp::Divide | BinaryOp::Remainder, [left], [right]) => {
                 self.require(right.above(0));
                 let quotient = left.divided_by(right.greatest(1));
-                vec![if op == BinaryOp::Divide { quotient } else { *left - *right * quotient }]
+                vec![match op {
+                    BinaryOp::Divide => self.as_mean(quotient, *left, *right)?,
+                    _ => *left - *right * quotient,
+                }]
             }
             _ => return Err(ill_typed()),
         })
@@ -435,7 +441,13 @@ impl<'a> Encoder<'a> {
     ) -> Result<Vec<Term>, GaveUp> {
         match aggregate {
             Aggregate::Size => self.size(bag).map(scalar),
-            Aggregate::Sum => self.sum(bag).map(scalar),
+            Aggregate::Sum => {
+                let sum = self.sum(bag)?;
+                if self.sums.iter().all(|(known, _)| *known != sum) {
+                    self.sums.push((sum, bag.clone()));
+                }
+                Ok(vec![sum])
+            }
             Aggregate::Min => self.kth(bag, Rank::Least, width),
             Aggregate::Max => self.kth(bag, Rank::Greatest, width),
             Aggregate::Median => {

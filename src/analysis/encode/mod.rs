@@ -11,6 +11,7 @@ mod given;
 mod instance;
 mod layout;
 mod leaves;
+mod mean;
 mod opaque;
 mod order;
 mod palette;
@@ -19,6 +20,8 @@ mod scene;
 mod size_set;
 mod slice;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod wide;
 mod widen;
 mod world;

@@ -1,5 +1,7 @@
 //! A few plain values of the input type. They only ever serve to find counterexamples.
 
+use std::collections::BTreeSet;
+
 use num_bigint::BigInt;
 
 use super::{Context, equal};
@@ -51,7 +53,21 @@ impl Palette {
     pub fn of(context: Context<'_>, ty: &Type) -> Result<Self, GaveUp> {
         let domain = context.domain(ty)?;
         let ends = [false, true].map(|high| end(context, &domain, high));
-        Ok(Self { plain: Self::consecutive(context, &domain, PLAIN_VALUES), ends })
+        let plain = match &domain {
+            // Fields that rise together would all have one ratio.
+            Domain::Record(record) if !context.spec.is_linear() => {
+                let crossed = |step: usize| {
+                    let steps = [step, PLAIN_VALUES - 1 - step].into_iter().cycle();
+                    let fields = record.fields.iter().zip(steps);
+                    Value::Record(
+                        fields.map(|((_, it), step)| nth_value(context, it, step)).collect(),
+                    )
+                };
+                BTreeSet::from_iter((0..PLAIN_VALUES).map(crossed)).into_iter().collect()
+            }
+            _ => Self::consecutive(context, &domain, PLAIN_VALUES),
+        };
+        Ok(Self { plain, ends })
     }
 
     /// Up to `most` values in a row.

@@ -7,8 +7,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::ir::{BinaryOp, Expr, Kind, Narrowing, RecordType, Rule, Spec, Type, UnaryOp};
-use crate::value::Value;
+use crate::ir::{BinaryOp, Expr, Kind, Narrowing, RecordType, Rule, Spec, Type};
 
 pub struct Slice {
     pub spec: Spec,
@@ -132,7 +131,7 @@ fn parts(body: &Expr, assumptions: usize) -> Vec<Expr> {
 fn conjuncts(mut body: &Expr) -> Vec<&Expr> {
     let mut parts = Vec::new();
     while let Kind::Binary(BinaryOp::And, left, right) = &*body.kind
-        && right.descendants().all(is_always_defined)
+        && !right.may_be_undefined()
     {
         parts.push(right);
         body = left;
@@ -140,22 +139,6 @@ fn conjuncts(mut body: &Expr) -> Vec<&Expr> {
     parts.push(body);
     parts.reverse();
     parts
-}
-
-/// Only a filter makes a bag empty.
-fn is_always_defined(expr: &Expr) -> bool {
-    match &*expr.kind {
-        Kind::Proposal(_)
-        | Kind::Collect { filter: Some(_), .. }
-        | Kind::Contents(_)
-        | Kind::Ranks { .. }
-        | Kind::Unary(UnaryOp::Sqrt, _)
-        | Kind::Entries(_) => false,
-        Kind::Binary(BinaryOp::Divide | BinaryOp::Remainder, _, divisor) => {
-            divisor.as_literal().is_some_and(|divisor| *divisor > Value::int(0))
-        }
-        _ => true,
-    }
 }
 
 fn builds(expr: &Expr, name: &str) -> bool {

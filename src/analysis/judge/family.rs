@@ -241,12 +241,24 @@ pub fn sizes_like(
     let frame = if vector.is_empty() { Frame::Alone } else { Frame::AnyVector };
     let scene = Scene::new(context, &Layout::new(context, frame, &Style::Few(seen))?)?;
     let formula = Lowering::new(context, &[])?.lower_with_lemmas(goal(&scene)?) & scene.all_facts();
+    let (sizes, has_quotients) = (context.sizes, pins_the_size(formula, &context));
+    let formula = if has_quotients { formula.with_quotients_multiplied_out() } else { formula };
     if pins_the_size(formula, &context) {
         return Err(no_pattern());
     }
-    let sizes = context.sizes;
-    let model = Solver::solve(formula & sizes.is(*size), context.budget)?.ok_or_else(no_pattern)?;
-    proof.generalize(statement, formula, &model, &[sizes.n, sizes.t], context.budget)
+    let mut region_where = |wanted: Term| {
+        let model = Solver::solve(formula & wanted, context.budget)?;
+        let kept = [sizes.n, sizes.t];
+        model.map(|it| proof.generalize(statement, formula, &it, &kept, context.budget)).transpose()
+    };
+    let mut region = region_where(sizes.is(*size))?.ok_or_else(no_pattern)?;
+    // A lie that moves a mean far enough may do so only up to some vast size. Then the same values
+    // in other numbers must show the rest, for no example of that size could be replayed.
+    for _ in (0..MOST_GROUPS).filter(|_| has_quotients) {
+        let Some(more) = region_where(!region)? else { break };
+        region = region | more;
+    }
+    Ok(region)
 }
 
 /// The sizes around `size` at which vectors like these, or with none all configurations, leave no

@@ -160,10 +160,13 @@ fn solve(
     if goal.as_truth() == Some(false) {
         return Ok(Outcome::Impossible(vec![goal]));
     }
-    let Context { sizes, budget, .. } = scene.context;
+    let Context { spec, sizes, budget, .. } = scene.context;
     let mut lowering = Lowering::new(scene.context, &scene.crowds)?;
-    let mut solver =
-        if sizes.only.is_some() { Solver::new(budget) } else { Solver::nonlinear(budget) };
+    let mut solver = if sizes.only.is_some() || !spec.is_linear() {
+        Solver::new(budget)
+    } else {
+        Solver::nonlinear(budget)
+    };
     let goal = lowering.lower(goal);
     solver.assert(goal & scene.all_facts())?;
     lowering.instantiate();

@@ -7,6 +7,7 @@ use super::defined::is_undefined;
 use super::family::{hopeless_like, sizes_like};
 use super::lambda::{goes_wrong, refute_decide};
 use super::proved::Reading;
+use super::query::Goal;
 use super::{
     Draft, Judge, Obligation, Proof, Proved, Sitting, Values, Verdict, refusal,
     sizes_with_premises, undefined_rule,
@@ -218,10 +219,15 @@ fn region_of(
                 Ok(Term::any(faults.collect::<Result<Vec<_>, _>>()?))
             };
             let claim = "the decide of the file is wrong at each size in a region";
-            (
-                sizes_like(context.within(can_agree), claim, instance, &goal, values, proof)?,
-                can_agree,
-            )
+            // With Λ in place of the decision, a mean is compared with numbers, which is linear.
+            let inlined = |scene: &Scene<'_>| {
+                let (value, is_sound) = scene.decide(own, &scene.vector)?;
+                Ok(!is_sound | !scene.admits(&value)?)
+            };
+            let mut like = |goal: Goal<'_>| {
+                sizes_like(context.within(can_agree), claim, instance, goal, values, proof)
+            };
+            (like(&goal).or_else(|_| like(&inlined))?, can_agree)
         }
         Obstacle::Conflict { size, vector, .. } if vector.is_empty() => {
             (hopeless_like(context, *size, (vector, None), values, proof)?, !can_agree)

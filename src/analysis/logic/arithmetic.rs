@@ -8,6 +8,7 @@ use super::{Linear, Node, Term};
 
 /// A product stays linear if one factor has fewer values than this.
 const MOST_CASES: usize = 128;
+const DEEPEST_SPLIT: u32 = 12;
 const LONG_LIST: usize = 16;
 
 impl From<BigInt> for Term {
@@ -132,11 +133,26 @@ impl Term {
 
     /// Bounds that follow from the shape of the term alone.
     fn range(self) -> Option<(BigInt, BigInt)> {
+        self.range_given(&|_| None)
+    }
+
+    /// Like `range`, where `leaf` knows the bounds of some leaves of a bound value.
+    pub fn range_given(
+        self,
+        leaf: &dyn Fn(usize) -> Option<(BigInt, BigInt)>,
+    ) -> Option<(BigInt, BigInt)> {
+        let corners = |(a, b): (BigInt, BigInt), (c, d), op: fn(&BigInt, &BigInt) -> BigInt| {
+            let corners = [op(&a, &c), op(&a, &d), op(&b, &c), op(&b, &d)];
+            corners.iter().min().cloned().zip(corners.iter().max().cloned())
+        };
         match &*self.node() {
+            Node::Local(_, index) => leaf(*index),
+            Node::Mul(a, b) => corners(a.range_given(leaf)?, b.range_given(leaf)?, |a, b| a * b),
+            Node::Root(square) => square.range_given(leaf).map(|(a, b)| (root_of(&a), root_of(&b))),
             Node::Linear(linear) => {
                 let (mut low, mut high) = (linear.constant.clone(), linear.constant.clone());
                 for (atom, factor) in &linear.parts {
-                    let (from, to) = atom.range()?;
+                    let (from, to) = atom.range_given(leaf)?;
                     let (from, to) = if factor.is_negative() { (to, from) } else { (from, to) };
                     low += from * factor;
                     high += to * factor;
@@ -144,14 +160,31 @@ impl Term {
                 Some((low, high))
             }
             Node::Ite(_, then, otherwise) => {
-                let (then, otherwise) = (then.range()?, otherwise.range()?);
+                let (then, otherwise) = (then.range_given(leaf)?, otherwise.range_given(leaf)?);
                 Some((then.0.min(otherwise.0), then.1.max(otherwise.1)))
             }
             Node::Div(dividend, divisor) => {
-                let ((low, high), divisor) = (dividend.range()?, divisor.as_number()?);
-                Some((low.div_floor(&divisor), high.div_floor(&divisor)))
+                let divisors = divisor.range_given(leaf)?;
+                corners(dividend.range_given(leaf)?, divisors, |a, b| {
+                    a.div_floor(b.max(&BigInt::one()))
+                })
             }
             _ => None,
+        }
+    }
+
+    /// Whether its shape alone keeps it at 0 or above.
+    pub fn is_never_negative(self) -> bool {
+        match &*self.node() {
+            Node::Root(_) => true,
+            Node::Mul(a, b) => a == b || a.is_never_negative() && b.is_never_negative(),
+            Node::Ite(_, a, b) => a.is_never_negative() && b.is_never_negative(),
+            Node::Div(dividend, _) => dividend.is_never_negative(),
+            Node::Linear(Linear { parts, constant }) => {
+                !constant.is_negative()
+                    && parts.iter().all(|(atom, k)| k.is_positive() && atom.is_never_negative())
+            }
+            _ => false,
         }
     }
 
@@ -253,6 +286,17 @@ impl Term {
         Self::intern(Node::IsZero(linear.reduced(&content).term()))
     }
 
+    /// The same formula, in which a quotient that is compared with a number is multiplied out.
+    pub fn with_quotients_multiplied_out(self) -> Self {
+        self.rewrite(|atom| match *atom.node() {
+            Node::AtMostZero(side) => multiplied_out(side, DEEPEST_SPLIT),
+            Node::IsZero(side) => {
+                Some(multiplied_out(side, DEEPEST_SPLIT)? & multiplied_out(-side, DEEPEST_SPLIT)?)
+            }
+            _ => None,
+        })
+    }
+
     /// Writes "neither 1 nor 2 nor 3" as "not between 1 and 3". Z3 is slow on long such lists.
     pub fn with_runs_merged(self) -> Self {
         self.rewrite(|term| {
@@ -299,6 +343,30 @@ fn without_division(side: &Linear) -> Option<Term> {
     Some(if factor.is_positive() { dividend + rest - divisor + 1 } else { rest - dividend })
 }
 
+/// `side <= 0` in linear arithmetic, if in each case it compares one quotient with a number.
+fn multiplied_out(side: Term, depth: u32) -> Option<Term> {
+    if !side.is_nonlinear() {
+        return Some(side.at_most(0));
+    }
+    let linear = Linear::of(side);
+    for (atom, factor) in &linear.parts {
+        if let Node::Ite(test, then, otherwise) = *atom.node() {
+            let (rest, depth) = (linear.without(*atom).term(), depth.checked_sub(1)?);
+            let case = |branch: Term| multiplied_out(branch * factor.clone() + rest, depth);
+            return Some(
+                test.with_quotients_multiplied_out().either(case(then)?, case(otherwise)?),
+            );
+        }
+    }
+    let [(quotient, factor)] = linear.parts.as_slice() else { return None };
+    let Node::Div(dividend, divisor) = *quotient.node() else { return None };
+    let reaches = |least: BigInt| dividend.at_least(divisor.greatest(1) * least);
+    Some(match factor.is_positive() {
+        true => !reaches((-linear.constant).div_floor(factor) + 1),
+        false => reaches(Integer::div_ceil(&linear.constant, &-factor)),
+    })
+}
+
 /// Turns a test of `if c then 1 else 0` and the like back into a formula over `c`.
 fn compare_by_cases(linear: &Linear, compare: impl Fn(Term) -> Term) -> Option<Term> {
     let [(atom, factor)] = linear.parts.as_slice() else { return None };
@@ -315,4 +383,44 @@ fn equation_by_cases(side: &Linear) -> Option<Term> {
     let Node::Ite(condition, then, otherwise) = *choice.node() else { return None };
     let cancels = then == *value && (a + b).is_zero() && side.constant.is_zero();
     (cancels && otherwise.as_number().is_some()).then(|| condition | value.equals(otherwise))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Binder, Model};
+    use super::*;
+
+    #[test]
+    fn multiplying_a_quotient_out_keeps_the_meaning() {
+        let (x, y) = (Term::var(), Term::var());
+        let (quotient, limit) = (x.divided_by(y.greatest(1)), x.above(y).ite(3, -2));
+        for factor in [-3, -1, 1, 2] {
+            let scaled = quotient * factor;
+            for formula in [scaled.at_most(limit), scaled.equals(limit + 1), scaled.above(1)] {
+                let linear = formula.with_quotients_multiplied_out();
+                assert!(!linear.is_nonlinear());
+                for (a, b) in (-9..=9).flat_map(|a| (-1..=4).map(move |b| (a, b))) {
+                    let model = Model::default();
+                    model.extend(x, a.into());
+                    model.extend(y, b.into());
+                    assert_eq!(model.holds(linear), model.holds(formula), "{factor}: {a} / {b}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_range_holds_every_value() {
+        let binder = Binder::fresh();
+        let (x, y) = (binder.leaf(0), binder.leaf(1));
+        let quotient = (x * 7 - 3).divided_by(y.greatest(1));
+        for term in [x * y, x * (-y + 2), quotient, quotient * x, (x * y).root(), (x * x).divided_by(3)] {
+            let (low, high) = term.range_given(&|_| Some(((-3).into(), 4.into()))).unwrap();
+            for (a, b) in (-3..=4).flat_map(|a| (-3..=4).map(move |b| (a, b))) {
+                let value = binder.assign(term, &[a.into(), b.into()]).as_number().unwrap();
+                assert!(low <= value && value <= high, "{a}, {b}");
+                assert!(!(term.is_never_negative() && value.is_negative()), "{a}, {b}");
+            }
+        }
+    }
 }

@@ -13,6 +13,7 @@ mod gave_up;
 mod linear;
 mod memory;
 mod model;
+mod products;
 mod project;
 pub mod smtlib;
 mod solver;

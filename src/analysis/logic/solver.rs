@@ -7,19 +7,26 @@ use num_traits::ToPrimitive;
 use z3::{Params, SatResult, StatisticsValue};
 
 use super::budget::{out_of_work, spend};
-use super::translate::{Products, Translator};
+use super::products::{Landmarks, broken_facts, linear_case};
+use super::translate::{Guess, Products, Translator};
 use super::{Budget, GaveUp, Model, Term, Watch};
 
 /// What a query costs besides the steps that Z3 counts, and one for each term.
 const STEPS_A_QUERY: u64 = 300;
 /// Each settles one value of a factor, and a factor counts processes.
 const MOST_LINEARIZATIONS: usize = 3000;
+/// So many suffice where each product has a small count as a factor.
+const PLAIN_LINEARIZATIONS: usize = 2;
 
 pub struct Solver {
     z3: Rc<z3::Solver>,
     budget: Budget,
     translator: Translator,
     asserted: Vec<Term>,
+    /// What was asserted or is assumed, without the facts about products.
+    asked: Vec<Term>,
+    /// The last model, where it is not the one that Z3 holds.
+    mended: Option<Model>,
     /// The steps that Z3 was last allowed a query.
     limit: u64,
     was_stopped: bool,
@@ -47,7 +54,17 @@ impl Solver {
         let z3 = IDLE.with_borrow_mut(Vec::pop).unwrap_or_else(|| Rc::new(new_z3_solver()));
         z3.push();
         let translator = Translator::new(z3.clone());
-        Self { z3, budget, translator, asserted: Vec::new(), limit: u64::MAX, was_stopped: false }
+        let (asserted, asked) = (Vec::new(), Vec::new());
+        Self {
+            z3,
+            budget,
+            translator,
+            asserted,
+            asked,
+            mended: None,
+            limit: u64::MAX,
+            was_stopped: false,
+        }
     }
 
     /// For products whose factors have no bound, which cannot be settled value by value.
@@ -72,6 +89,11 @@ impl Solver {
     }
 
     pub fn assert(&mut self, formula: Term) -> Result<(), GaveUp> {
+        self.asked.push(formula);
+        self.tell(formula)
+    }
+
+    fn tell(&mut self, formula: Term) -> Result<(), GaveUp> {
         let translated = self.translator.formula(formula)?;
         self.z3.assert(translated);
         self.asserted.push(formula);
@@ -83,7 +105,10 @@ impl Solver {
     }
 
     pub fn model(&mut self) -> Result<Option<Model>, GaveUp> {
-        self.satisfiable()?.then(|| self.translator.model()).transpose()
+        let is_satisfiable = self.satisfiable()?;
+        is_satisfiable
+            .then(|| self.mended.take().map_or_else(|| self.translator.model(), Ok))
+            .transpose()
     }
 
     /// A model that also satisfies `extra`, which is forgotten afterwards.
@@ -141,25 +166,53 @@ impl Solver {
         extra: Term,
         ask: impl FnOnce(&mut Self) -> Result<T, GaveUp>,
     ) -> Result<T, GaveUp> {
-        let extra = self.translator.formula(extra)?;
+        let translated = self.translator.formula(extra)?;
         self.z3.push();
-        self.z3.assert(extra);
+        self.z3.assert(translated);
+        self.asked.push(extra);
         let answer = ask(self);
+        self.asked.pop();
         self.z3.pop(1);
         answer
     }
 
     fn satisfiable(&mut self) -> Result<bool, GaveUp> {
-        for _ in 0..MOST_LINEARIZATIONS {
+        self.mended = None;
+        let mut landmarks = None;
+        for round in 0..MOST_LINEARIZATIONS {
             if !self.ask_z3()? {
                 return Ok(false);
             }
-            match self.translator.lemma_on_products()? {
-                Some(lemma) => self.assert(lemma)?,
-                None => return Ok(true),
+            let Some(guess) = self.translator.wrong_guess()? else { return Ok(true) };
+            let cases = guess.wrong.iter().map(|term| linear_case(*term, &guess.real));
+            let mut facts: Vec<_> = cases.map(|(case, value)| case.implies(value)).collect();
+            if round >= PLAIN_LINEARIZATIONS {
+                self.mended = self.mend(&guess)?;
+                if self.mended.is_some() {
+                    return Ok(true);
+                }
+                let asked = || Landmarks::of(Term::all(self.asked.iter().copied()));
+                let landmarks = landmarks.get_or_insert_with(asked);
+                facts.extend(broken_facts(&guess.hidden, &guess.guessed, landmarks));
             }
+            self.tell(Term::all(facts))?;
         }
         Err(GaveUp::because("the arithmetic is not linear"))
+    }
+
+    /// A real model near the guess: with the same unknowns, or with one factor of each product.
+    fn mend(&mut self, Guess { hidden, real, .. }: &Guess) -> Result<Option<Model>, GaveUp> {
+        let asked = Term::all(self.asked.iter().copied());
+        if real.holds(asked) {
+            return Ok(Some(real.clone()));
+        }
+        let cases = hidden.iter().map(|term| linear_case(*term, real));
+        let fixed = self.translator.formula(Term::all(cases.map(|(case, value)| case & value)))?;
+        self.z3.push();
+        self.z3.assert(fixed);
+        let found = self.ask_z3().and_then(|is| is.then(|| self.translator.model()).transpose());
+        self.z3.pop(1);
+        Ok(found?.filter(|model| model.holds(asked)))
     }
 
     fn ask_z3(&mut self) -> Result<bool, GaveUp> {

@@ -4,18 +4,27 @@ use std::rc::Rc;
 use std::str::FromStr;
 
 use num_bigint::BigInt;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, ToPrimitive, Zero};
 use rustc_hash::FxHashMap;
 use z3::ast::{Bool, Int};
 
 use super::{GaveUp, Linear, Model, Node, Term};
 
-/// What Z3 is told of a product of unknowns, or of a division by one.
+/// What Z3 is told of a product of unknowns, of a division by one, or of a root.
 pub enum Products {
     Exact,
     /// Only that it is some integer, until a model gets it wrong. These are the ones so far.
     /// Z3 is far better at linear arithmetic, and counts its steps there faithfully.
     Hidden(Vec<Term>),
+}
+
+/// A model of Z3's in which some hidden terms do not have their real values.
+pub struct Guess {
+    pub hidden: Vec<Term>,
+    pub wrong: Vec<Term>,
+    /// Both give the unknowns the same values. This one has Z3's for the hidden terms.
+    pub guessed: Model,
+    pub real: Model,
 }
 
 pub struct Translator {
@@ -46,21 +55,22 @@ impl Translator {
         self.formulas.len() + self.integers.len()
     }
 
-    /// A true fact that the last model breaks, if it has a hidden product wrong.
-    pub fn lemma_on_products(&self) -> Result<Option<Term>, GaveUp> {
-        let products = match &self.products {
-            Products::Hidden(products) if !products.is_empty() => products,
+    /// What the last model makes of the hidden terms, if it has one of them wrong.
+    pub fn wrong_guess(&self) -> Result<Option<Guess>, GaveUp> {
+        let hidden = match &self.products {
+            Products::Hidden(hidden) if !hidden.is_empty() => hidden.clone(),
             _ => return Ok(None),
         };
         let found = self.z3.get_model().ok_or_else(unreadable)?;
-        let (model, mut lemmas) = (self.read(&found)?, Vec::new());
-        for product in products {
-            let guessed = found.eval(&self.integers[product], true).and_then(|v| read_number(&v));
-            if guessed.ok_or_else(unreadable)? != model.number(*product) {
-                lemmas.push(linear_case(*product, &model));
-            }
+        let real = self.read(&found)?;
+        let guessed = real.clone();
+        for term in &hidden {
+            let value = found.eval(&self.integers[term], true).and_then(|it| read_number(&it));
+            guessed.extend(*term, value.ok_or_else(unreadable)?);
         }
-        Ok((!lemmas.is_empty()).then(|| Term::all(lemmas)))
+        let is_wrong = |term: &Term| guessed.number(*term) != real.number(*term);
+        let wrong: Vec<_> = hidden.iter().copied().filter(is_wrong).collect();
+        Ok((!wrong.is_empty()).then_some(Guess { hidden, wrong, guessed, real }))
     }
 
     pub fn model(&self) -> Result<Model, GaveUp> {
@@ -150,7 +160,15 @@ impl Translator {
             Node::Root(square) => {
                 let root = Int::new_const(format!("root{}", term.index()));
                 self.integers.insert(term, root.clone());
-                let meaning = self.formula(term.is_root_of(*square))?;
+                let meaning = match &mut self.products {
+                    Products::Exact => term.is_root_of(*square),
+                    Products::Hidden(hidden) => {
+                        hidden.push(term);
+                        self.integer(*square)?;
+                        term.at_least(0)
+                    }
+                };
+                let meaning = self.formula(meaning)?;
                 self.z3.assert(meaning);
                 root
             }
@@ -195,19 +213,6 @@ fn read_number(numeral: &Int) -> Option<BigInt> {
             .parse()
             .ok()
     })
-}
-
-/// What the product is wherever its divisor, or its smaller factor, is as in the model.
-fn linear_case(product: Term, model: &Model) -> Term {
-    let (factor, value) = match *product.node() {
-        Node::Div(dividend, divisor) => (divisor, dividend.divided_by(model.constant(divisor))),
-        Node::Mul(a, b) if model.number(a).abs() <= model.number(b).abs() => {
-            (a, model.constant(a) * b)
-        }
-        Node::Mul(a, b) => (b, model.constant(b) * a),
-        _ => return true.into(),
-    };
-    factor.equals(model.constant(factor)).implies(product.equals(value))
 }
 
 /// For a 0 or 1 that says whether some flags all hold: the linear facts that tie it to the 0 or 1

@@ -3,6 +3,7 @@
 
 pub mod budgets;
 mod common;
+mod drawn;
 mod edits;
 mod fields;
 mod members;

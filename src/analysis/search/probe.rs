@@ -3,6 +3,7 @@
 //! They only ever refute, through the interpreter. They make most searches short and most
 //! counterexamples easy to read.
 
+use super::{budgets, drawn};
 use crate::analysis::counting::admitted;
 use crate::analysis::encode::{Context, Frame, Palette, loop_depth, nth_value};
 use crate::analysis::judge::{self, failure};
@@ -180,7 +181,10 @@ impl<'a> Probes<'a> {
                 return Ok(Some((vector, scenarios)));
             }
         }
-        Ok(None)
+        match costly || self.context.spec.is_linear() {
+            true => Ok(None),
+            false => drawn::against(self.context, self, decide, budgets::DRAWN_VECTORS),
+        }
     }
 }
 

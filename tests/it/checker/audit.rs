@@ -83,7 +83,13 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
             let objectors = |decision: &Value| -> Vec<_> {
                 (0..rows.len()).filter(|row| rejects(&rows[*row], decision)).collect()
             };
-            let objectors: Vec<_> = decisions(rows).iter().map(objectors).collect();
+            let mut decisions = decisions(rows);
+            let lacks_key =
+                rows[0].proposals.previous().is_none_or(|it| *it == Value::Option(None));
+            if spec.key.is_some() && vector.is_none() && lacks_key {
+                decisions = vec![Value::Option(None)];
+            }
+            let objectors: Vec<_> = decisions.iter().map(objectors).collect();
             assert!(
                 *partial || spec.output.holds_extern() || !objectors.contains(&Vec::new()),
                 "a decision is left"

@@ -51,13 +51,11 @@ fn verdicts_and_conditions_in_synchrony() {
 }
 
 #[test]
-#[ignore = "products"]
 fn verdicts_with_products_conditions_assumptions_keys_and_times() {
     check_rows("aggregation-expected.tsv", |_| true);
 }
 
 #[test]
-#[ignore = "products"]
 fn conditions_with_products_conditions_assumptions_keys_and_times() {
     check_conditions("aggregation-conditions.tsv");
 }

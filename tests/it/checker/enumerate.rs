@@ -209,7 +209,9 @@ impl<'a> Table<'a> {
         let has_decisions = |sheet: &Sheet| {
             sheet.vectors.iter().all(|it| outputs().any(|output| sheet.is_safe(it, output)))
         };
-        let verdict = if outputs().any(|it| sheets.iter().all(|sheet| sheet.always_admits(it))) {
+        let mut constants =
+            outputs().take(if self.may_only_abstain(&sheets[0]) { 1 } else { usize::MAX });
+        let verdict = if constants.any(|it| sheets.iter().all(|sheet| sheet.always_admits(it))) {
             "trivial"
         } else if resilient && sheets.iter().all(has_decisions) {
             "solvable"
@@ -231,6 +233,12 @@ impl<'a> Table<'a> {
             let truth = |body| interpreter.evaluate(body, &Situation::new(&slots), None);
             self.spec.assumptions.iter().all(|it| truth(&it.body) == Ok(Value::Bool(true)))
         })
+    }
+
+    /// A constant sees no entry, so it gives no key a value that `previous` lacks.
+    fn may_only_abstain(&self, sheet: &Sheet) -> bool {
+        let previous = &sheet.members.known.previous;
+        self.spec.key.is_some() && previous.iter().all(|option| *option == Value::Option(None))
     }
 
     /// In a keyed spec the first output is `None`.

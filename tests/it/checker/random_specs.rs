@@ -68,7 +68,6 @@ fn conditions_assumptions_keys_and_times_agree_with_enumeration() {
 }
 
 #[test]
-#[ignore = "products"]
 fn products_agree_with_enumeration() {
     mostly_agree_with_enumeration(generate::spec_with_products, 120, 3);
 }
