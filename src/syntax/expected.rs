@@ -56,7 +56,8 @@ pub fn mistyped_item_keyword(token: &Token) -> Option<&'static str> {
         "struct" => Some("record"),
         "fn" | "fun" | "func" | "function" => Some("def"),
         "property" | "spec" => Some("validity"),
-        "constant" => Some("const"),
+        "constant" | "param" | "parameter" => Some("const"),
+        "assumption" | "given" | "suppose" => Some("assume"),
         "require" | "assert" | "invariant" => Some("rule"),
         _ => None,
     })
@@ -150,7 +151,7 @@ fn advice(expected: &[&str], before: &[Token], found: &Token) -> Option<String> 
         "#" | "/*" => "a comment starts with `//` and runs to the end of the line",
         ".." | "..." | "…" => "a range includes both ends, and is written `low..=high`",
         "..=" => "a range is a type; to test a value, write `low <= x <= high`",
-        "^" | "**" => "there is no power operator: write the number out",
+        "^" | "**" => "there is no power operator: write `x * x`, or the number itself",
         ":=" | "==" if expects("`=`") => "replace it with `=`",
         ":" | "->"
             if expects("`=`")
@@ -170,6 +171,12 @@ fn advice(expected: &[&str], before: &[Token], found: &Token) -> Option<String> 
         }
         "where" if before.first().is_some_and(|it| matches!(it.text, "type" | "record")) => {
             "a condition stands on the `input` or the `output`, as in `input Quote where q: q.bid > 0`"
+        }
+        "param" | "parameter" if expects(ITEM) || expects(NEXT_ITEM) => {
+            "a spec has no parameters but `n` and `t`: name the value, as in `const LIMIT = 100`"
+        }
+        "?" => {
+            "for what an option holds, or else a default, write `a ?? b`; for a choice, `if c then a else b`"
         }
         "let" if expects(ITEM) || expects(NEXT_ITEM) => {
             "outside an expression, use `const` or `def`"

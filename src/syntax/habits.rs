@@ -50,16 +50,29 @@ fn find_outside_brackets(tokens: &[Token], test: impl Fn(&Token) -> bool) -> Opt
     })
 }
 
+fn no_arrays(span: Span, element: &[Token]) -> Option<Diagnostic> {
+    let advice = match element {
+        [only] if matches!(only.text, "u8" | "byte") => {
+            Advice::replacing("write `Bytes`, which has any length", "Bytes")
+        }
+        [first, ..] if is_name(first) || element.iter().any(|it| it.text == "..=") => {
+            FOR_A_LIST.into()
+        }
+        _ => return None,
+    };
+    error(span, "there are no arrays", advice)
+}
+
 fn is_name(token: &Token) -> bool {
     token.kind == TokenKind::Word && !words::is_keyword(token.text)
 }
 
 impl<'a> Stop<'a> {
     pub fn recognize(&self) -> Option<Diagnostic> {
-        self.percent().or_else(|| match self.rest.first()?.text {
-            ";" | "]" => self.array(),
+        self.percent().or_else(|| self.array()).or_else(|| match self.rest.first()?.text {
+            "]" => self.array_suffix(),
             "," => self.map().or_else(|| self.tuple()),
-            "for" => self.generator(),
+            "for" => self.second_loop().or_else(|| self.generator()),
             "\\" => self.backslash(),
             "{" => self.set(),
             _ => None,
@@ -71,13 +84,18 @@ impl<'a> Stop<'a> {
         self.text.get(span.start..span.end)
     }
 
-    /// The index in `before` of the last `(` that is still open, and that in `rest` of its `)`.
-    fn parentheses(&self) -> Option<(usize, usize)> {
+    /// The index in `before` of the last bracket that is still open.
+    fn innermost_bracket(&self) -> Option<usize> {
         let mut depth = 0;
-        let open = self.before.iter().rposition(|token| {
+        self.before.iter().rposition(|token| {
             depth += nesting(token);
             depth > 0
-        })?;
+        })
+    }
+
+    /// The index in `before` of the last `(` that is still open, and that in `rest` of its `)`.
+    fn parentheses(&self) -> Option<(usize, usize)> {
+        let open = self.innermost_bracket()?;
         let close = find_outside_brackets(self.rest, |token| nesting(token) < 0)?;
         (self.before[open].text == "(" && self.rest[close].text == ")").then_some((open, close))
     }
@@ -90,24 +108,31 @@ impl<'a> Stop<'a> {
         error(from_to(number, sign), "`%` is the remainder, not per cent", write(&fraction))
     }
 
+    /// `u8[]`
+    fn array_suffix(&self) -> Option<Diagnostic> {
+        let ([.., element, open], [close, ..]) = (self.before, self.rest) else { return None };
+        no_arrays(from_to(element, close), std::slice::from_ref(element))
+            .filter(|_| open.text == "[")
+    }
+
+    /// `[u8; 32]` or `[Decimal<6>; 8]`. The parser stops at the `;`, or before it.
     fn array(&self) -> Option<Diagnostic> {
-        let (span, element) = match (self.before, self.rest) {
-            ([.., open, element], [semicolon, _, close, ..])
-                if [open.text, semicolon.text, close.text] == ["[", ";", "]"] =>
-            {
-                (from_to(open, close), element)
-            }
-            ([.., element, open], [close, ..]) if [open.text, close.text] == ["[", "]"] => {
-                (from_to(element, close), element)
-            }
-            _ => return None,
-        };
-        let advice = match element.text {
-            "u8" | "byte" => Advice::replacing("write `Bytes`, which has any length", "Bytes"),
-            _ if is_name(element) => FOR_A_LIST.into(),
-            _ => return None,
-        };
-        error(span, "there are no arrays", advice)
+        let open = self.innermost_bracket().filter(|open| self.before[*open].text == "[")?;
+        let close = find_outside_brackets(self.rest, |token| nesting(token) < 0)?;
+        let inside = [&self.before[open + 1..], &self.rest[..close]].concat();
+        let semicolon = inside.iter().rposition(|token| token.text == ";")?;
+        let is_loop = inside.iter().any(|token| token.text == "for");
+        let span = from_to(&self.before[open], &self.rest[close]);
+        no_arrays(span, &inside[..semicolon]).filter(|_| !is_loop)
+    }
+
+    /// `[e for x in A for y in B]`
+    fn second_loop(&self) -> Option<Diagnostic> {
+        let open = self.innermost_bracket().filter(|open| self.before[*open].text == "[")?;
+        find_outside_brackets(&self.before[open + 1..], |token| token.text == "for")?;
+        let help = "nest the loops, as in `sum([count(y in B: x < y) for x in A])` or \
+                    `forall x in A: forall y in B: …`";
+        error(self.rest[0].span, "a comprehension has only one `for`", help)
     }
 
     fn map(&self) -> Option<Diagnostic> {

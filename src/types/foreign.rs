@@ -48,6 +48,27 @@ pub fn function(name: &str) -> Option<Advice> {
         "mean" | "avg" | "average" => "write `sum(B) / size(B)`, which rounds down; one liar can \
                                        move a mean anywhere, but not a `median`"
             .into(),
+        "stddev" | "stdev" | "std" | "std_dev" | "variance" | "var" => {
+            "with `def mean = sum(B) / size(B)`, the variance is \
+             `sum([(x - mean) * (x - mean) for x in B]) / size(B)`, and its `sqrt` the standard \
+             deviation; one liar can make both as large as it likes"
+                .into()
+        }
+        "weighted_median" | "stake_median" => {
+            "with `faults by stake`, `median` weighs each member by its stake; a weight that is \
+             part of a proposal is one that a liar chooses"
+                .into()
+        }
+        "weighted_mean" | "weighted_average" | "vwap" => {
+            "write `sum([x.price * x.volume for x in B]) / sum([x.volume for x in B])`, and `clamp` \
+             each price first; for weights that liars cannot choose, use `faults by stake`"
+                .into()
+        }
+        "trimmed_mean" | "trim" => "`ranks(B, t + 1, size(B) - t)` leaves out the `t` least and the `t` greatest".into(),
+        "unwrap_or" | "coalesce" | "default" => "write `a ?? b`".into(),
+        "clip" => Advice::did_you_mean("clamp"),
+        "isqrt" => Advice::did_you_mean("sqrt"),
+        "pow" | "square" => "there is no power: write `x * x`".into(),
         "all" => "write `forall x in B: condition`".into(),
         "any" => "write `exists x in B: condition`".into(),
         "round" | "ceil" | "trunc" => "`floor(e, D)` rounds down to `D` digits".into(),
