@@ -28,6 +28,8 @@ pub struct Setup {
     pub spec: Spec,
     /// Makes the cluster live.
     pub period: Option<Duration>,
+    /// Has a live cluster attest its decisions, and each node wait for that.
+    pub attests: bool,
     /// Puts a relay before each node.
     pub is_delayed: bool,
 }
@@ -42,6 +44,7 @@ impl Setup {
             delta_ms: Tuning::default().delta_ms,
             spec: Spec::Price,
             period: None,
+            attests: false,
             is_delayed: false,
         }
     }
@@ -63,7 +66,9 @@ impl Setup {
             "init . --nodes {n} --base-port {port} --window {window} --delta-ms {delta_ms}"
         );
         let period = self.period.map(|period| format!("--period-ms={}", period.as_millis()));
-        succeed(self.command(directory, &init).args(period))?;
+        succeed(
+            self.command(directory, &init).args(period).args(self.attests.then_some("--attest")),
+        )?;
         if self.is_delayed {
             (0..n as u16).try_for_each(|index| listen_behind_relay(directory, index))?;
         }
@@ -85,7 +90,9 @@ impl Setup {
                 loopback(METRICS_PORT + index)
             ),
         };
-        self.command(directory, &arguments)
+        let mut command = self.command(directory, &arguments);
+        command.args(self.attests.then_some("--attestations"));
+        command
     }
 
     fn dialled_port(&self) -> u16 {

@@ -16,7 +16,7 @@ groups:
         annotations: { summary: The node reaches too few others to decide. }
 
       - alert: ValcFeedStalled
-        expr: valc_decision_age_seconds > 10 * valc_period_seconds + 10 and valc_period_seconds > 0
+        expr: valc_decision_age_milliseconds > 10 * valc_period_milliseconds + 10000 and valc_period_milliseconds > 0
         for: 1m
         labels: { severity: critical }
         annotations: { summary: The live cluster has stopped deciding. }
@@ -28,7 +28,7 @@ groups:
         annotations: { summary: An instance has input and stays undecided. }
 
       - alert: ValcSourceStale
-        expr: valc_value_age_seconds > valc_max_age_seconds and valc_max_age_seconds > 0
+        expr: valc_value_age_milliseconds > valc_max_age_milliseconds and valc_max_age_milliseconds > 0
         for: 1m
         labels: { severity: critical }
         annotations: { summary: The node has no fresh value and proposes nothing. }
@@ -49,6 +49,12 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: The source keeps sending what the node refuses. }
+
+      - alert: ValcUnattested
+        expr: increase(valc_unattested_total[5m]) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: Decisions keep going out with too few signatures. }
 
       - alert: ValcHandoverPending
         expr: valc_handover_instance > 0

@@ -54,6 +54,10 @@ pub struct Args {
     #[arg(long, requires = "instances")]
     live: bool,
 
+    /// Have the nodes of a live cluster attest their decisions, with real signatures
+    #[arg(long, requires = "live")]
+    attest: bool,
+
     /// How many instances may be under way at once [default: drawn from the seed]
     #[arg(long, value_name = "COUNT", requires = "instances")]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1024))]
@@ -183,6 +187,7 @@ fn options(
         proposals: proposals.transpose().map_err(Failure::new)?,
         signatures: args.signatures,
         staging,
+        attests: args.attest,
         gather: args.gather_ms.map(Duration::from_millis),
         stakes: staged_stakes.unwrap_or_else(|| stakes(args, &program.spec)),
         stream: args.instances.map(|instances| StreamOptions {

@@ -18,16 +18,16 @@ const MAX_REQUEST_BYTES: u64 = 16 << 10;
 const MAX_REQUESTS: usize = 16;
 const REQUEST_LIMIT: Duration = Duration::from_secs(5);
 
+/// Every sample is a whole number, on which a reader may rely.
 type Gauge = gauge::Gauge<u64, AtomicU64>;
-type Seconds = gauge::Gauge<f64, AtomicU64>;
 type ByPeer<M> = Family<[(&'static str, String); 1], M>;
 
 pub struct Metrics {
     decided: Gauge,
     decision_age: Age,
     pub value_age: Age,
-    pub max_age: Seconds,
-    pub period: Seconds,
+    pub max_age: Gauge,
+    pub period: Gauge,
     pub handover: Gauge,
     pub members: Gauge,
     pub quorum: Gauge,
@@ -46,6 +46,9 @@ pub struct Metrics {
     pub commit_time: Counter,
     pub signed: Counter,
     pub verified: Counter,
+    pub reports_signed: Counter,
+    pub reports_refused: Counter,
+    pub unattested: Counter,
     pub by_peer: Vec<PeerMetrics>,
     registry: Registry,
 }
@@ -54,11 +57,11 @@ pub struct Metrics {
 /// each request, so it grows even while the node's thread is stuck.
 pub struct Age {
     since: Mutex<Instant>,
-    shown: Seconds,
+    shown: Gauge,
 }
 
 impl Age {
-    fn new(shown: Seconds) -> Self {
+    fn new(shown: Gauge) -> Self {
         Self { since: Mutex::new(Instant::now()), shown }
     }
 
@@ -68,7 +71,7 @@ impl Age {
 
     fn refresh(&self) {
         let since = self.since.lock().unwrap_or_else(PoisonError::into_inner);
-        self.shown.set(since.elapsed().as_secs_f64());
+        self.shown.set(since.elapsed().as_millis() as u64);
     }
 }
 
@@ -84,10 +87,18 @@ impl Metrics {
         let all = &mut registry;
         Self {
             decided: add(all, "decided_instance", "Every instance up to this one is decided"),
-            decision_age: Age::new(add(all, "decision_age_seconds", "Since the last decision")),
-            value_age: Age::new(add(all, "value_age_seconds", "Since the last valid input")),
-            max_age: add(all, "max_age_seconds", "The age past which a live node proposes nothing"),
-            period: add(all, "period_seconds", "The period of a live cluster"),
+            decision_age: Age::new(add(
+                all,
+                "decision_age_milliseconds",
+                "Since the last decision",
+            )),
+            value_age: Age::new(add(all, "value_age_milliseconds", "Since the last valid input")),
+            max_age: add(
+                all,
+                "max_age_milliseconds",
+                "The age past which a live node proposes nothing",
+            ),
+            period: add(all, "period_milliseconds", "The period of a live cluster"),
             handover: add(all, "handover_instance", "The first instance of a promised successor"),
             members: add(all, "members", "The nodes of the cluster, this one included"),
             quorum: add(all, "quorum_stake", "The stake that a decision needs"),
@@ -110,6 +121,9 @@ impl Metrics {
             commit_time: add(all, "commit_microseconds", "Time spent in those writes"),
             signed: add(all, "signatures_made", "Protocol signatures made"),
             verified: add(all, "signatures_checked", "Protocol signatures checked"),
+            reports_signed: add(all, "reports_signed", "Reports that the node has signed"),
+            reports_refused: add(all, "reports_refused", "Reports whose entries were too old"),
+            unattested: add(all, "unattested", "Decisions that went out with too few signatures"),
             by_peer: by_peer(all, members),
             registry,
         }

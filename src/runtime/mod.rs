@@ -3,6 +3,8 @@
 //! This module and `value` are written out beside each generated Λ, so neither may use the
 //! compiler.
 
+#[doc(hidden)]
+pub mod attest;
 mod command;
 #[doc(hidden)]
 pub mod config;
@@ -24,6 +26,7 @@ pub mod stream;
 pub mod text;
 pub(crate) mod turn;
 
+pub use attest::Attestation;
 pub use command::main;
 pub use node::{Decision, Node, NodeError};
 pub use property::{Identity, Property};

@@ -4,8 +4,10 @@
 //! and in their [`Host`].
 
 use std::ops::Range;
+use std::task::Poll;
 use std::time::Duration;
 
+use super::attest::{Attestation, Signed};
 use super::protocol::planted::Bug;
 use super::protocol::{Decision, DecisionError, DecodeError, Previous, ProcessId};
 use super::store::{Entry, Store, StoreError};
@@ -40,9 +42,20 @@ pub trait Host {
         decision: &Decision,
     ) -> Result<Option<Previous>, DecisionError>;
 
+    /// Has the decision's report made and signed, without holding up this turn.
+    fn sign(&mut self, instance: u64, decision: Decision);
+
+    /// The outcome of that, once. The host sees to it that there is a turn soon after it is ready.
+    fn take_signed(&mut self) -> Option<Result<Signed, DecisionError>>;
+
     fn can_deliver(&self) -> bool;
 
-    fn deliver(&mut self, instance: u64, decision: &Decision) -> Result<(), DecisionError>;
+    fn deliver(
+        &mut self,
+        instance: u64,
+        decision: &Decision,
+        attestation: Option<Attestation>,
+    ) -> Result<(), DecisionError>;
 
     /// The application wanted these decisions, and the node no longer has them or never had.
     fn leave_out(&mut self, instances: Range<u64>);
@@ -70,13 +83,14 @@ pub struct Replica {
     /// From the first decision for the application to the next one. `None` until a live node that
     /// starts at the current instance has learned which that is.
     delivered: Option<Range<u64>>,
+    unattested: u64,
 }
 
 impl Replica {
     pub fn new(mut stream: Stream, store: Store, first: Option<u64>) -> Self {
         // Until the current instance is known, the application wants no decision.
         stream.delivered_below(first.unwrap_or(u64::MAX));
-        Self { stream, store, delivered: first.map(|first| first..first) }
+        Self { stream, store, delivered: first.map(|first| first..first), unattested: 0 }
     }
 
     /// The instance of the next decision for the application, once that is known.
@@ -84,15 +98,26 @@ impl Replica {
         self.delivered.as_ref().map(|delivered| delivered.end)
     }
 
+    /// How many decisions have waited for their attestation in vain.
+    pub fn unattested(&self) -> u64 {
+        self.unattested
+    }
+
     /// Returns how long the next turn can wait, if nothing arrives.
     pub fn take_turn(&mut self, host: &mut impl Host) -> Result<Duration, TurnError> {
+        if let Some(signed) = host.take_signed() {
+            self.stream.signed(signed?, host.uptime());
+        }
         self.advance(host)?;
+        // Before Λ is applied here, so that the two go on side by side.
+        self.order_signature(host)?;
         while let Some(instance) = self.stream.needed_decision() {
             let previous = host.name(instance, &self.decision(instance)?)?;
             self.stream.follow(instance + 1, previous);
             self.advance(host)?;
         }
         self.deliver(host)?;
+        self.order_signature(host)?;
         let idle = self.stream.deadline().saturating_sub(host.uptime());
         Ok(if self.stream.has_backlog() { idle.min(BACKLOG_POLL) } else { idle })
     }
@@ -129,6 +154,13 @@ impl Replica {
         Ok(())
     }
 
+    fn order_signature(&mut self, host: &mut impl Host) -> Result<(), TurnError> {
+        if let Some(instance) = self.stream.take_unsigned() {
+            host.sign(instance, self.decision(instance)?);
+        }
+        Ok(())
+    }
+
     fn deliver(&mut self, host: &mut impl Host) -> Result<(), TurnError> {
         let current = || self.stream.current_instance().map(|current| current..current);
         let Some(mut delivered) = self.delivered.take().or_else(current) else { return Ok(()) };
@@ -138,7 +170,11 @@ impl Replica {
             delivered.end = status.oldest;
         }
         while delivered.end < status.next && host.can_deliver() {
-            host.deliver(delivered.end, &self.decision(delivered.end)?)?;
+            self.stream.await_attestations(delivered.end);
+            let Poll::Ready(attestation) = self.stream.attestation(delivered.end) else { break };
+            self.unattested +=
+                u64::from(attestation.is_none() && self.stream.awaits_attestations());
+            host.deliver(delivered.end, &self.decision(delivered.end)?, attestation)?;
             delivered.end += 1;
         }
         self.stream.delivered_below(host.first_unhandled().max(delivered.start));

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::attestation::Attestations;
 use super::invariants::{self, Testimony, holds_only_valid_values, last_round};
 use super::scenario::Scenario;
 use super::{Cast, DELTA, SimError, Time, Violation};
@@ -15,6 +16,7 @@ pub struct Audit<'a> {
     cast: &'a Cast,
     scenario: &'a Scenario,
     ledgers: BTreeMap<u64, Ledger>,
+    pub attestations: Attestations,
     last_decided: u64,
     /// Some correct node no longer has the decisions below this.
     forgotten_below: u64,
@@ -80,6 +82,7 @@ impl<'a> Audit<'a> {
             cast,
             scenario,
             ledgers: BTreeMap::new(),
+            attestations: Attestations::default(),
             last_decided: 0,
             forgotten_below: 1,
             violation: None,

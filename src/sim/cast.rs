@@ -6,7 +6,10 @@ use super::driver::{SingleDriver, StreamDriver};
 use super::scenario::{self, Scenario};
 use super::trace::Trace;
 use super::world::World;
-use super::{Cost, Detail, Model, Options, Rng, Run, SimError, attack, invariants, keys};
+use super::{
+    Cost, Detail, Model, Options, Rng, Run, SimError, attack, attestation, invariants, keys,
+};
+use crate::runtime::attest::Notary;
 use crate::runtime::protocol::{Cluster, Electorate, Member, Message, Outcome};
 use crate::value::{Committee, Value};
 
@@ -16,6 +19,8 @@ pub struct Cast {
     pub electorate: Electorate,
     /// Empty for a trivial property, which runs no protocol.
     pub members: Vec<Arc<Member>>,
+    /// One a member if the cluster attests, and else none.
+    pub notaries: Vec<Notary>,
     archive: OnceLock<Vec<Message>>,
 }
 
@@ -36,7 +41,9 @@ impl Cast {
                 return Err(SimError::Proposal(member.id(), why));
             }
         }
-        Ok(Self { model, options, electorate, members, archive: OnceLock::new() })
+        let attests = options.attests && options.is_live();
+        let notaries = if attests { attestation::notaries(&members)? } else { Vec::new() };
+        Ok(Self { model, options, electorate, members, notaries, archive: OnceLock::new() })
     }
 
     /// Of a property that is not trivial.

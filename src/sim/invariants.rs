@@ -57,6 +57,14 @@ pub enum Violation {
     Time(u64),
     #[error("the decision is not based on the one before")]
     Previous,
+    #[error("{0} made another report than a correct node before it")]
+    TwoReports(ProcessId),
+    #[error("{0} signed the report of a decision with an entry that is too old")]
+    SignedStale(ProcessId),
+    #[error("{0} delivered an attestation that does not prove its decision")]
+    FalseAttestation(ProcessId),
+    #[error("the decision is fresh, but no correct node had its attestation within a period")]
+    Unattested,
     #[error("in instance {0}, {1}")]
     Within(u64, Box<Self>),
 }
@@ -81,6 +89,10 @@ impl Violation {
             Self::Stale(_) => "freshness",
             Self::Time(_) => "time",
             Self::Previous => "previous",
+            Self::TwoReports(_)
+            | Self::SignedStale(_)
+            | Self::FalseAttestation(_)
+            | Self::Unattested => "attestation",
             Self::Within(_, violation) => violation.invariant(),
         }
     }

@@ -6,6 +6,7 @@
 
 mod absence;
 mod attack;
+mod attestation;
 mod audit;
 mod cast;
 mod disk;
@@ -40,6 +41,7 @@ use rand::SeedableRng;
 
 use crate::eval::Stuck;
 use crate::runtime::Property;
+use crate::runtime::attest::LeafError;
 use crate::runtime::protocol::{ProcessId, ProposalError, Protocol, SetupError};
 use crate::value::CommitteeError;
 use cast::Cast;
@@ -67,6 +69,8 @@ pub enum SimError {
     Setup(#[from] SetupError),
     #[error(transparent)]
     Committee(#[from] CommitteeError),
+    #[error(transparent)]
+    Leaf(#[from] LeafError),
     #[error("the stakes add up to {total}, but n = {n}")]
     TotalStake { total: usize, n: usize },
     #[error("{protocol} is simulated up to n = {limit} members, but there are {n}")]

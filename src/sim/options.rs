@@ -26,6 +26,8 @@ pub struct Options {
     pub stream: Option<StreamOptions>,
     /// In a stream, where δ is 100 ms: how long a leader waits for proposals beyond a quorum.
     pub gather: Option<Duration>,
+    /// In a live stream: whether the nodes attest their decisions.
+    pub attests: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

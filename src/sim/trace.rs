@@ -192,6 +192,8 @@ pub fn describe(model: &Model, scenario: &Scenario, packet: &Packet) -> String {
         Packet::Status(Status { oldest, live, limit, next }) => {
             format!("Status: has {oldest}..{next}, takes part in {live}..{limit}")
         }
+        Packet::Signature { instance, .. } => format!("Signature of instance {instance}"),
+        Packet::AskSignatures { from, until } => format!("AskSignatures {from}..{until}"),
         Packet::Fetch { from, until } => format!("Fetch {from}..{until}"),
         Packet::Protocol { instance, message } => {
             in_instance(scenario, *instance, describe_message(model, message))

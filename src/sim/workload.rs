@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use rand::RngExt as _;
 
+use super::attestation::SigningFault;
 use super::scenario::{Role, Scenario};
 use super::{Adversary, Cast, DELTA, Rng, STREAM_UNIT, StreamOptions, Time, inputs};
 use crate::runtime::protocol::ProcessId;
@@ -35,6 +36,8 @@ pub struct Workload {
     rows: Vec<Vec<Value>>,
     /// By process, in a live cluster.
     pub feeders: Vec<Feeder>,
+    /// By process, in a cluster that attests. Only a faulty one follows its own.
+    pub signing_faults: Vec<SigningFault>,
     pub resets: Vec<Reset>,
     /// When each faulty process that crashes does so, for good.
     pub deaths: Vec<(Time, ProcessId)>,
@@ -119,7 +122,7 @@ impl Workload {
         }
         // Sources that stall would keep the cluster from leaving anyone behind.
         let stalls_until = if back.is_some() { 0 } else { gst };
-        Self {
+        let mut workload = Self {
             instances: stream.instances,
             is_live: stream.is_live,
             limits,
@@ -130,7 +133,16 @@ impl Workload {
             resets,
             deaths,
             lost_states,
+            signing_faults: Vec::new(),
+        };
+        if options.attests {
+            workload.signing_faults = (0..n).map(|_| SigningFault::draw(rng)).collect();
+            // With clocks a minute apart, nothing would be fresh enough to sign.
+            for feeder in &mut workload.feeders {
+                feeder.unix_ms -= feeder.unix_ms % 60_000 - feeder.unix_ms % 300;
+            }
         }
+        workload
     }
 
     /// The process's line, or its feeder's value, of this number.

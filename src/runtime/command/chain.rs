@@ -12,6 +12,7 @@ use serde_json::{Value as Json, json};
 use super::claim::{self, Printed, Problem};
 use super::{Binary, CommandError, note};
 use crate::runtime::Protocol;
+use crate::runtime::attest::Signers;
 use crate::runtime::config::{Build, ClusterFile, ConfigError};
 use crate::runtime::protocol::Cluster;
 use crate::runtime::text::Line;
@@ -40,7 +41,7 @@ pub enum Decided {
 }
 
 enum Judge {
-    Here(Box<Cluster>),
+    Here(Box<Cluster>, Option<Signers>),
     Elsewhere(Delegate),
     /// Why there is none.
     Missing(String),
@@ -73,8 +74,8 @@ impl<'a> Chain<'a> {
             self.add_judge(&path)?;
         }
         let decision = match self.judges.iter_mut().find(|(first, _)| *first <= instance) {
-            Some((_, Judge::Here(cluster))) => {
-                claim::check(self.binary.identity(), cluster, &text).map(Decided::Here)
+            Some((_, Judge::Here(cluster, signers))) => {
+                claim::check(cluster, signers.as_ref(), &printed, &text).map(Decided::Here)
             }
             Some((_, Judge::Elsewhere(delegate))) => {
                 delegate.check(&printed, &text)?.map(Decided::Elsewhere)
@@ -92,8 +93,10 @@ impl<'a> Chain<'a> {
             note(format_args!("warning: {weakness}"));
         }
         let judge = match file.build.require_served(&*self.binary.property, self.binary.protocol) {
-            Ok(()) => Judge::Here(Box::new(file.cluster(self.binary.property.clone())?)),
-            Err(_) if file.build.protocol == Protocol::Dbft => {
+            Ok(()) => {
+                Judge::Here(Box::new(file.cluster(self.binary.property.clone())?), file.signers())
+            }
+            Err(_) if file.build.protocol == Protocol::Dbft && !file.attests() => {
                 Judge::Missing("it is a predecessor's that ran `dbft`, which signs nothing".into())
             }
             Err(mismatch) => match find_binary(self.other_binaries, &file.build)? {

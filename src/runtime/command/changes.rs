@@ -38,6 +38,7 @@ fn facts(file: &ClusterFile) -> Vec<(&'static str, String)> {
         ("t", build.t.to_string()),
         ("stakes", listed(|node| Some(node.stake?.to_string()))),
         ("addresses", listed(|node| Some(node.address.to_string()))),
+        ("attests", file.attests().to_string()),
         ("period_ms", optional(tuning.period_ms)),
         ("gather_ms", optional(tuning.gather_ms)),
         ("delta_ms", tuning.delta_ms.to_string()),

@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
+use crate::runtime::attest::LeafError;
 use crate::runtime::config::ConfigError;
 use crate::runtime::node::{Failure, NodeError};
 use crate::runtime::protocol::SetupError;
@@ -15,6 +16,8 @@ pub enum CommandError {
     Usage(String),
     #[error(transparent)]
     Value(#[from] ValueError),
+    #[error(transparent)]
+    Leaf(#[from] LeafError),
     #[error(transparent)]
     Config(#[from] ConfigError),
     #[error(transparent)]

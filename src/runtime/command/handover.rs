@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Binary, CommandError, changes, note};
+use super::{Binary, CommandError, changes, note, print};
 use crate::runtime::config::{ClusterFile, ConfigError, Predecessor};
 use crate::runtime::node::{Failure, Setup};
 use crate::runtime::store::Successor;
@@ -41,7 +41,25 @@ pub fn run(binary: &Binary, Arguments { config, to }: &Arguments) -> Result<(), 
     setup.open_state()?.hand_over(&setup.node.state, successor)?;
     changes::show(&setup.cluster, &next);
     note(format_args!("this node will stop before instance {first_instance}; start it again"));
-    Ok(())
+    sign(&setup, &next)
+}
+
+/// Prints what moves a feed contract on. It comes after the promise, which it stands for.
+fn sign(Setup { cluster, node, .. }: &Setup, next: &ClusterFile) -> Result<(), CommandError> {
+    let Some((signers, key)) = cluster.signers().zip(node.signer_key.as_ref()) else {
+        return Ok(());
+    };
+    let Some(successor) = next.signers() else {
+        note("warning: the successor attests nothing, so a feed contract will get no more reports");
+        return Ok(());
+    };
+    if next.build.spec != cluster.build.spec {
+        note(
+            "warning: a feed contract keeps its types and its decimals. If `info` shows another \
+             output for the new binary, keep this signature to yourself, and deploy a new contract.",
+        );
+    }
+    print(format_args!("0x{}", hex::encode(key.sign(signers.handover_hash(&successor)))))
 }
 
 /// Makes `cluster` the successor of `file`, which is at `path`. Returns the files of all its predecessors,

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::{Binary, CommandError, changes, committee, handover, note, state, tuning};
 use crate::runtime::Protocol;
+use crate::runtime::attest::LeafTypes;
 use crate::runtime::config::{
-    Address, Amount, ClusterFile, NodeEntry, NodeFile, Predecessor, Tuning,
+    Address, Amount, ClusterFile, MemberKeys, NodeEntry, NodeFile, Predecessor, Tuning,
 };
-use crate::runtime::crypto::{self, GroupKeys, PublicKey, SecretKey};
+use crate::runtime::crypto::{self, GroupKeys, SecretKey};
 use crate::runtime::node::require_fit;
 use crate::runtime::protocol::Electorate;
 use crate::value::Committee;
@@ -32,7 +33,7 @@ pub struct Arguments {
     base_port: Option<u16>,
     /// The public keys that `keygen` printed, in order; then only `cluster.toml` is written
     #[arg(long, value_name = "KEY,...", value_delimiter = ',')]
-    keys: Vec<PublicKey>,
+    keys: Vec<MemberKeys>,
     /// Take over from the cluster that this file describes, whose settings become the defaults
     #[arg(long, value_name = "FILE", requires = "first_instance")]
     after: Option<PathBuf>,
@@ -44,6 +45,12 @@ pub struct Arguments {
     /// Run the protocol, and so have vectors and certificates, even if Λ is a constant
     #[arg(long)]
     networked: bool,
+    /// Have the nodes of a live cluster sign each decision, for contracts and Ethereum's tools
+    #[arg(long)]
+    attest: bool,
+    /// Sign nothing, though the predecessor does
+    #[arg(long, requires = "after", conflicts_with = "attest")]
+    no_attest: bool,
 }
 
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
@@ -63,12 +70,18 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     if !is_alone {
         binary.protocol.supports_committee(&committee)?;
     }
+    let attests = arguments.attest
+        || (old.as_ref().is_some_and(ClusterFile::attests) && !arguments.no_attest);
+    if attests {
+        LeafTypes::of(&binary.identity().output)?;
+    }
     let (keys, files, group_keys) = if arguments.keys.is_empty() {
         let (files, group_keys) = make_keys(binary, &committee, is_alone);
-        (files.iter().map(|file| file.secret_key.public()).collect(), files, group_keys)
+        let files: Vec<_> = files.into_iter().map(|file| file.attesting(attests)).collect();
+        (files.iter().map(NodeFile::public_keys).collect(), files, group_keys)
     } else {
         refuse_own_keys_with_a_dealer(binary, is_alone)?;
-        (arguments.keys.clone(), Vec::new(), None)
+        (arguments.given_keys(attests)?, Vec::new(), None)
     };
     let mut cluster =
         cluster_file(binary, &committee, tuning, addresses.into_iter().zip(keys), group_keys);
@@ -97,6 +110,19 @@ pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
 }
 
 impl Arguments {
+    fn given_keys(&self, attests: bool) -> Result<Vec<MemberKeys>, CommandError> {
+        let Some(index) = self.keys.iter().position(|keys| keys.signer.is_some() != attests) else {
+            return Ok(self.keys.clone());
+        };
+        let number = index + 1;
+        Err(CommandError::Usage(match attests {
+            true => format!("the key of P{number} has no signer; make it with `keygen --attest`"),
+            false => format!(
+                "the key of P{number} has a signer; give `--attest`, or leave out the `:` and all after it"
+            ),
+        }))
+    }
+
     fn addresses(
         &self,
         members: usize,
@@ -159,14 +185,15 @@ pub fn cluster_file(
     binary: &Binary,
     committee: &Committee,
     tuning: Tuning,
-    nodes: impl Iterator<Item = (Address, PublicKey)>,
+    nodes: impl Iterator<Item = (Address, MemberKeys)>,
     group_keys: Option<GroupKeys>,
 ) -> ClusterFile {
     let is_by_stake = binary.identity().is_by_stake;
-    let entry = |((address, key), &stake)| NodeEntry {
+    let entry = |((address, MemberKeys { key, signer }), &stake)| NodeEntry {
         address,
         key,
         stake: is_by_stake.then_some(Amount(stake)),
+        signer,
     };
     let nodes = nodes.zip(committee.stakes()).map(entry).collect();
     ClusterFile::new(binary.build(committee.size()), tuning, nodes, group_keys)

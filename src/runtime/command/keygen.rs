@@ -10,13 +10,17 @@ use crate::runtime::crypto::SecretKey;
 pub struct Arguments {
     /// The node file to create, such as `/etc/feed/node.toml`
     file: PathBuf,
+    /// Also make a secp256k1 key, for `init --attest`
+    #[arg(long)]
+    attest: bool,
 }
 
-pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), CommandError> {
+pub fn run(binary: &Binary, Arguments { file, attest }: &Arguments) -> Result<(), CommandError> {
     let is_trivial = binary.is_always_trivial();
     init::refuse_own_keys_with_a_dealer(binary, is_trivial)?;
     let node = NodeFile::new(file, SecretKey::generate(&mut rand::rng()), None)
-        .suited_to(binary.identity());
+        .suited_to(binary.identity())
+        .attesting(*attest);
     state::require_room(&node, file)?;
     state::create_node(&node, file, is_trivial)?;
     note(format_args!(
@@ -24,5 +28,5 @@ pub fn run(binary: &Binary, Arguments { file }: &Arguments) -> Result<(), Comman
          `cluster.toml` beside it",
         file.display()
     ));
-    print(node.secret_key.public())
+    print(node.public_keys())
 }

@@ -139,7 +139,7 @@ async fn decide(
     let (files, group_keys) = init::make_keys(binary, committee, is_alone);
     // A node that never starts keeps port 0, which is never dialled.
     let address = Address::from(SocketAddr::from((Ipv4Addr::LOCALHOST, 0)));
-    let nodes = files.iter().map(|file| (address.clone(), file.secret_key.public()));
+    let nodes = files.iter().map(|file| (address.clone(), file.public_keys()));
     let period_ms = binary.property.reads_now().then_some(ENDLESS_PERIOD_MS);
     let tuning = Tuning { delta_ms, period_ms, max_proposal_bytes: 1 << 20, ..Tuning::default() };
     let mut cluster = init::cluster_file(binary, committee, tuning, nodes, group_keys);
@@ -245,10 +245,16 @@ pub fn run_child(binary: &Binary) -> Result<(), CommandError> {
         let Briefing { cluster, node, proposal } = briefing.map_err(CommandError::Input)?;
 
         let property = binary.property.clone();
-        let node =
-            Setup { property, cluster, node, ephemeral: Some(listener), shows: Shows::Everything }
-                .launch(Some(1))
-                .await?;
+        let node = Setup {
+            property,
+            cluster,
+            node,
+            ephemeral: Some(listener),
+            shows: Shows::Everything,
+            awaits_attestations: false,
+        }
+        .launch(Some(1))
+        .await?;
         node.propose(binary.identity().input.parse(&proposal)?).await?;
         let report = async {
             let (decided, identity) = (node.decision().await?, binary.identity());

@@ -1,15 +1,19 @@
 //! The command line of a consensus binary. Nothing else in the runtime prints or exits.
 
+mod attested;
+mod calldata;
 mod chain;
 mod changes;
 mod claim;
 mod committee;
+mod contract;
 mod error;
 mod eval;
 mod feed;
 mod handover;
 mod info;
 mod init;
+mod input;
 mod keygen;
 mod local;
 mod node;
@@ -52,10 +56,14 @@ enum Command {
     HandOver(handover::Arguments),
     /// Decide once, on a cluster of processes on this machine
     Local(local::Arguments),
-    /// Check decisions and their certificates, offline
+    /// Check decisions and their certificates or attestations, offline
     Verify(verify::Arguments),
     /// Print Λ of each vector on standard input
     Eval(eval::Arguments),
+    /// Print the Solidity of a contract that takes a cluster's attested decisions
+    Contract(contract::Arguments),
+    /// Turn attested decisions, or a handover, into transactions for that contract
+    Calldata(calldata::Arguments),
     /// Show what this binary was built from
     Info(info::Arguments),
     /// One of the processes that `local` starts
@@ -115,6 +123,8 @@ fn run(binary: &Binary) -> ExitCode {
         Command::Local(arguments) => local::run(binary, &arguments),
         Command::Verify(arguments) => verify::run(binary, &arguments),
         Command::Eval(arguments) => eval::run(binary, &arguments),
+        Command::Contract(arguments) => contract::run(binary, &arguments),
+        Command::Calldata(arguments) => calldata::run(binary, &arguments),
         Command::Info(arguments) => info::run(binary, &arguments),
         Command::LocalNode => local::run_child(binary),
     };

@@ -8,7 +8,9 @@ use tracing::level_filters::LevelFilter;
 
 use super::feed::Feed;
 use super::output::Format;
-use super::{Binary, CommandError, LogFormat, async_runtime, handover, start_logging, verify};
+use super::{
+    Binary, CommandError, LogFormat, async_runtime, attested, handover, start_logging, verify,
+};
 use crate::runtime::config::Address;
 use crate::runtime::evaluation::RoundFlag;
 use crate::runtime::node::Setup;
@@ -61,6 +63,10 @@ async fn serve(binary: &Binary, arguments: Arguments) -> Result<(), CommandError
     if arguments.format.certificates {
         verify::require_certificates(binary, &setup.cluster)?;
     }
+    if arguments.format.attestations {
+        attested::signers(&setup.cluster)?;
+    }
+    setup.awaits_attestations = arguments.format.attestations;
     setup.shows = arguments.format.shows();
     setup.node.metrics = arguments.metrics.or(setup.node.metrics);
     setup.node.grace_seconds = arguments.grace.unwrap_or(setup.node.grace_seconds);

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::attested::PrintedAttestation;
 use crate::runtime::protocol::Shows;
 use crate::runtime::{Decision, Identity};
 use crate::value::{Numbers, Shown, json_line};
@@ -24,6 +25,9 @@ pub struct Format {
     /// Print each decision with its certificate, for `verify`
     #[arg(long)]
     pub certificates: bool,
+    /// Print each decision with signatures that a contract can check, once there are enough
+    #[arg(long)]
+    pub attestations: bool,
     /// Leave out the vector and the previous decision, which may be far longer than the decision
     #[arg(long, conflicts_with = "certificates")]
     no_vector: bool,
@@ -45,6 +49,8 @@ struct Line<'a> {
     oldest: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     certificate: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attestation: Option<PrintedAttestation>,
 }
 
 impl Format {
@@ -67,6 +73,7 @@ impl Format {
                 .as_ref()
                 .filter(|_| self.certificates)
                 .map(hex::encode),
+            attestation: decision.attestation.as_ref().map(PrintedAttestation::from),
         })
     }
 }

@@ -30,6 +30,8 @@ pub fn unlinked(identity: &Identity, before: &Verified, line: &Verified) -> Opti
     }
     let is_linked = match line.decision {
         Decided::Here(_) if !identity.reads_previous => true,
+        // `--no-vector` leaves it out.
+        Decided::Here(_) if named.is_none() && line.printed.certificate.is_none() => true,
         Decided::Here(_) => {
             let read = |json: &RawValue| identity.output.parse(json.get()).ok();
             let named = named.filter(|json| json.get() != "null");

@@ -1,8 +1,6 @@
 //! `verify`: checks printed decisions against a cluster file, with no network and no secret.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 use serde_json::value::RawValue;
@@ -10,10 +8,9 @@ use serde_json::value::RawValue;
 use super::chain::{Chain, Decided, Verified};
 use super::output::Quoting;
 use super::sequence::{Irregularity, Sequence, unlinked};
-use super::{Binary, CommandError, note, print};
+use super::{Binary, CommandError, input, note, print};
 use crate::runtime::Protocol;
-use crate::runtime::config::{ClusterFile, ConfigError};
-use crate::runtime::text::Lines;
+use crate::runtime::config::ClusterFile;
 use crate::value::{Shown, json_line, printable};
 
 #[derive(clap::Args)]
@@ -33,7 +30,7 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     quoting: Quoting,
-    /// Lines that `node --certificates` printed [default: standard input]
+    /// Lines that `node --certificates` or `node --attestations` printed [default: standard input]
     decisions: Option<PathBuf>,
 }
 
@@ -65,25 +62,15 @@ enum Json<'a> {
 
 pub fn run(binary: &Binary, arguments: &Arguments) -> Result<(), CommandError> {
     let file = ClusterFile::load(&arguments.cluster, &*binary.property, binary.protocol)?;
-    require_certificates(binary, &file)?;
+    if !file.attests() {
+        require_certificates(binary, &file)?;
+    }
     let mut chain = Chain::new(binary, file, &arguments.cluster, &arguments.binaries)?;
 
-    let path = arguments.decisions.as_deref().filter(|path| *path != Path::new("-"));
-    let unreadable = |source| match path {
-        Some(path) => ConfigError::Read { path: path.into(), source }.into(),
-        None => CommandError::Input(source),
-    };
-    let input: Box<dyn BufRead> = match path {
-        Some(path) => Box::new(BufReader::new(File::open(path).map_err(unreadable)?)),
-        None => Box::new(io::stdin().lock()),
-    };
     let (mut total, mut invalid) = (0_u64, 0_u64);
     let (mut sequence, mut is_gapless, mut last) = (Sequence::default(), true, None);
-    for line in Lines::new(input).map_err(unreadable)? {
-        let line = line.map_err(unreadable)?;
-        if line.is_blank() {
-            continue;
-        }
+    for line in input::lines(arguments.decisions.as_deref())? {
+        let line = line?;
         total += 1;
         let number = line.number;
         match chain.check(line)? {
@@ -135,7 +122,7 @@ impl Arguments {
                 instance: Some(printed.instance),
                 decision: Some(decision),
                 time: printed.time,
-                oldest: printed.oldest,
+                oldest: printed.certified_oldest(),
                 warning: irregularity.map(|it| it.to_string()),
                 error: None,
             }))?;

@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 use super::{Address, Amount, Build, ConfigError, Digest, VERSION, file};
+use crate::runtime::attest::{SignerAddress, Signers};
 use crate::runtime::crypto::{GroupKeys, PublicKey, PublicKeys};
-use crate::runtime::protocol::{Cluster, Settings, SetupError};
+use crate::runtime::protocol::{Cluster, Electorate, Settings, SetupError};
 use crate::runtime::{Property, Protocol};
 use crate::value::{Committee, CommitteeError, MAX_PROPOSAL_BYTES, Value};
 
@@ -58,6 +59,8 @@ pub struct NodeEntry {
     pub key: PublicKey,
     /// Of all nodes or of none, which then weigh 1 each.
     pub stake: Option<Amount>,
+    /// Of all nodes if the cluster attests its decisions, and else of none.
+    pub signer: Option<SignerAddress>,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -136,6 +139,20 @@ impl ClusterFile {
         self.nodes.iter().any(|node| node.stake.is_some())
     }
 
+    pub fn attests(&self) -> bool {
+        self.nodes.iter().any(|node| node.signer.is_some())
+    }
+
+    /// `None` unless the cluster attests its decisions.
+    pub fn signers(&self) -> Option<Signers> {
+        Some(Signers {
+            identity: self.identity().0.into(),
+            first_instance: self.first_instance(),
+            addresses: self.nodes.iter().map(|node| node.signer).collect::<Option<_>>()?,
+            electorate: Electorate::new(self.committee().ok()?),
+        })
+    }
+
     /// Its size is the file's, if the file passes [`Self::check`].
     pub fn committee(&self) -> Result<Committee, CommitteeError> {
         let stakes = self.nodes.iter().map(|node| node.stake.map_or(1, |stake| stake.0));
@@ -196,7 +213,24 @@ impl ClusterFile {
             ((1 << 30) / self.nodes.len().max(1)).clamp(64 << 10, MAX_PROPOSAL_BYTES) as u64;
         within("max_proposal_bytes", self.tuning.max_proposal_bytes, 1..=largest)?;
         self.check_size()?;
-        self.check_nodes()
+        self.check_nodes()?;
+        if self.attests() { self.check_signers() } else { Ok(()) }
+    }
+
+    fn check_signers(&self) -> Result<(), String> {
+        if self.tuning.period_ms.is_none() {
+            return Err("only a live cluster can attest its decisions, for a report has a time; \
+                        give it a period, with `--period-ms`"
+                .into());
+        }
+        let mut signers = HashMap::new();
+        for (number, node) in (1..).zip(&self.nodes) {
+            let lacks_one = || format!("P{number} has no `signer`, but other nodes have one");
+            if let Some(earlier) = signers.insert(node.signer.ok_or_else(lacks_one)?, number) {
+                return Err(format!("P{earlier} and P{number} have the same signer"));
+            }
+        }
+        Ok(())
     }
 
     fn check_size(&self) -> Result<(), String> {
@@ -263,6 +297,9 @@ impl ClusterFile {
         }
         for stake in self.nodes.iter().filter_map(|node| node.stake) {
             hash.update([&b"stake"[..], &stake.0.to_be_bytes()].concat());
+        }
+        for signer in self.nodes.iter().filter_map(|node| node.signer) {
+            hash.update([&b"signer"[..], &signer.to_bytes()].concat());
         }
         Digest(hash.finalize().into())
     }

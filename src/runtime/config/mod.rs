@@ -6,6 +6,7 @@ mod build;
 mod cluster_file;
 mod error;
 mod file;
+mod member_keys;
 mod node_file;
 
 pub use address::Address;
@@ -13,6 +14,7 @@ pub use amount::Amount;
 pub use build::{Build, Digest, Mismatch, sizes_text};
 pub use cluster_file::{ClusterFile, LAST_FIRST, NodeEntry, Predecessor, Tuning};
 pub use error::ConfigError;
+pub use member_keys::MemberKeys;
 pub use node_file::NodeFile;
 
 /// Of both files.

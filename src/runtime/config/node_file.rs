@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Address, ConfigError, VERSION, file};
+use super::{Address, ConfigError, MemberKeys, VERSION, file};
 use crate::runtime::Identity;
+use crate::runtime::attest::SignerKey;
 use crate::runtime::crypto::{SecretKey, SecretShare};
 use crate::runtime::store::mark;
 
@@ -18,6 +19,8 @@ pub struct NodeFile {
     version: u32,
     pub secret_key: SecretKey,
     pub secret_share: Option<SecretShare>,
+    /// Signs reports, in a cluster that attests its decisions.
+    pub signer_key: Option<SignerKey>,
     /// In the file, both paths are relative to its directory. `state` has no default, because a
     /// node that looks in a new place forgets what it has signed.
     pub cluster: PathBuf,
@@ -51,6 +54,7 @@ impl NodeFile {
             version: VERSION,
             secret_key,
             secret_share,
+            signer_key: None,
             cluster: "cluster.toml".into(),
             state: format!("{stem}.state").into(),
             listen: None,
@@ -65,6 +69,15 @@ impl NodeFile {
     /// The decisions of a keyed spec may take megabytes each, so fewer are kept.
     pub fn suited_to(self, identity: &Identity) -> Self {
         if identity.is_keyed() { Self { retain: KEYED_RETAIN, ..self } } else { self }
+    }
+
+    pub fn attesting(self, attests: bool) -> Self {
+        Self { signer_key: attests.then(|| SignerKey::generate(&mut rand::rng())), ..self }
+    }
+
+    pub fn public_keys(&self) -> MemberKeys {
+        let signer = self.signer_key.as_ref().map(SignerKey::address);
+        MemberKeys { key: self.secret_key.public(), signer }
     }
 
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
@@ -97,7 +110,7 @@ impl NodeFile {
     }
 
     pub fn create(&self, path: &Path) -> Result<(), ConfigError> {
-        let comment = format!("Secret. Its public key is {}", self.secret_key.public());
+        let comment = format!("Secret. Its public key is {}", self.public_keys());
         file::create(path, 0o600, &comment, self)
     }
 }

@@ -32,6 +32,7 @@ impl Host {
         let address = listener.local_addr().unwrap();
         let nodes = [0, 1].map(|k| NodeEntry {
             stake: None,
+            signer: None,
             address: address.into(),
             key: key(k).public(),
         });

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::host::Machine;
 use super::ports::{Input, Ports};
+use super::signing::SigningThread;
 use super::watchdog::Watchdog;
 use super::{Failure, NodeError};
 use crate::runtime::link::LinkEvent;
@@ -21,6 +22,8 @@ pub struct Driver {
     replica: Replica,
     metrics: Arc<Metrics>,
     shows: Shows,
+    /// Until the turns begin.
+    signing: Option<SigningThread>,
     last_turn: u64,
     watchdog: Watchdog,
 }
@@ -33,6 +36,7 @@ impl Driver {
         metrics: Arc<Metrics>,
         first: Option<u64>,
         shows: Shows,
+        signing: Option<SigningThread>,
     ) -> Self {
         Self {
             watchdog: Watchdog::new(cluster.is_by_stake(), first),
@@ -40,6 +44,7 @@ impl Driver {
             replica: Replica::new(stream, store, first),
             metrics,
             shows,
+            signing,
             last_turn: first.map_or(0, |first| first - 1),
         }
     }
@@ -52,8 +57,13 @@ impl Driver {
     }
 
     fn take_turns(&mut self, ports: &Ports) -> Result<(), Failure> {
-        let mut machine =
-            Machine::new(self.cluster.clone(), self.metrics.clone(), ports, self.shows);
+        let mut machine = Machine::new(
+            self.cluster.clone(),
+            self.metrics.clone(),
+            ports,
+            self.shows,
+            self.signing.take(),
+        );
         let mut is_stopping = false;
         loop {
             let idle = self.replica.take_turn(&mut machine)?;
@@ -123,11 +133,12 @@ impl Driver {
         let present = stream.present();
         metrics.peers.set(present.members as u64 - 1);
         metrics.stake.set(present.stake as u64);
+        raise(&metrics.unattested, self.replica.unattested());
         raise(&metrics.timeouts, stream.timeouts());
         raise(&metrics.signed, signatures.signed);
         raise(&metrics.verified, signatures.verified);
         ports.publish(status.next, stream.next_of_slowest(), stream.proposal_limit());
-        if self.replica.undelivered() >= Some(stream.end()) {
+        if self.replica.undelivered() >= Some(stream.end()) && !stream.is_signing() {
             ports.progress.send_if_modified(|it| !std::mem::replace(&mut it.is_handed_over, true));
         }
         self.watchdog.watch(stream, self.last_turn);

@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::runtime::attest::LeafError;
 use crate::runtime::config::{Address, ConfigError};
 use crate::runtime::protocol::SetupError;
 use crate::runtime::store::StoreError;
@@ -34,6 +35,8 @@ pub enum Failure {
     Store(#[from] StoreError),
     #[error(transparent)]
     Setup(#[from] SetupError),
+    #[error(transparent)]
+    Leaf(#[from] LeafError),
     #[error("the key in `{node}` is not in `{cluster}`: they belong to different clusters")]
     NotAMember { node: PathBuf, cluster: PathBuf },
     #[error("cannot listen on {address}: {source}; the node's file can name another address")]

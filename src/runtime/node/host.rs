@@ -9,6 +9,8 @@ use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
 use super::Decision;
 use super::ports::Ports;
+use super::signing::SigningThread;
+use crate::runtime::attest::{Attestation, Signed};
 use crate::runtime::metrics::{Metrics, raise};
 use crate::runtime::protocol::{self, Cluster, DecisionError, Outcome, Previous, ProcessId, Shows};
 use crate::runtime::store::Entry;
@@ -27,6 +29,8 @@ pub struct Machine<'a> {
     /// The last that Λ was applied to before its delivery, so as not to do that twice.
     named: Option<Decision>,
     shows: Shows,
+    /// In a cluster that attests.
+    signing: Option<SigningThread>,
 }
 
 impl<'a> Machine<'a> {
@@ -35,11 +39,23 @@ impl<'a> Machine<'a> {
         metrics: Arc<Metrics>,
         ports: &'a Ports,
         shows: Shows,
+        signing: Option<SigningThread>,
     ) -> Self {
         let (links, started) = (vec![None; cluster.electorate().members()], Instant::now());
         let permits = links.iter().map(|_| Vec::new()).collect();
         let (commit_began, named) = (started, None);
-        Self { cluster, metrics, ports, links, permits, started, commit_began, named, shows }
+        Self {
+            cluster,
+            metrics,
+            ports,
+            links,
+            permits,
+            started,
+            commit_began,
+            named,
+            shows,
+            signing,
+        }
     }
 
     fn apply_lambda(
@@ -55,7 +71,16 @@ impl<'a> Machine<'a> {
             cluster.outcome_showing(decision, self.shows)?;
         let (time, oldest) = (cluster.time(decision), cluster.oldest(decision));
         let certificate = cluster.certificate(decision);
-        Ok(Decision { instance, value, vector, previous, time, oldest, certificate })
+        Ok(Decision {
+            instance,
+            value,
+            vector,
+            previous,
+            time,
+            oldest,
+            certificate,
+            attestation: None,
+        })
     }
 
     fn review_peers(&mut self, stream: &mut Stream) {
@@ -126,6 +151,16 @@ impl Host for Machine<'_> {
         Ok(previous.ok())
     }
 
+    fn sign(&mut self, instance: u64, decision: protocol::Decision) {
+        if let Some(signing) = &self.signing {
+            signing.sign(instance, decision);
+        }
+    }
+
+    fn take_signed(&mut self) -> Option<Result<Signed, DecisionError>> {
+        self.signing.as_ref()?.take_signed()
+    }
+
     fn can_deliver(&self) -> bool {
         has_room(&self.ports.decisions)
     }
@@ -134,9 +169,10 @@ impl Host for Machine<'_> {
         &mut self,
         instance: u64,
         decision: &protocol::Decision,
+        attestation: Option<Attestation>,
     ) -> Result<(), DecisionError> {
         tracing::debug!(instance, "decided");
-        let decision = self.apply_lambda(instance, decision)?;
+        let decision = Decision { attestation, ..self.apply_lambda(instance, decision)? };
         // If the application has just gone, the decision stays unhandled, and so in the store.
         let _ = self.ports.decisions.try_send(decision);
         Ok(())

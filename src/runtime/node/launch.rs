@@ -10,8 +10,10 @@ use tokio::sync::{Mutex, mpsc, watch};
 
 use super::driver::Driver;
 use super::ports::{DECISION_BUFFER, Input, Ports, Progress};
+use super::signing::SigningThread;
 use super::{Failure, Handout, Node, Services, trivial};
-use crate::runtime::config::{Address, ClusterFile, ConfigError, LAST_FIRST, NodeFile};
+use crate::runtime::attest::{LeafTypes, Notary};
+use crate::runtime::config::{Address, ClusterFile, ConfigError, LAST_FIRST, MemberKeys, NodeFile};
 use crate::runtime::crypto::SecretKeys;
 use crate::runtime::link::{Context, Greeting, Links};
 use crate::runtime::metrics::{self, Metrics};
@@ -27,6 +29,8 @@ pub struct Setup {
     /// For a node that will never be restarted: it listens here and keeps its state in memory.
     pub ephemeral: Option<TcpListener>,
     pub shows: Shows,
+    /// Whether each decision of a cluster that attests is held back for its attestation.
+    pub awaits_attestations: bool,
 }
 
 impl Setup {
@@ -40,9 +44,14 @@ impl Setup {
         if cluster.network.is_none() && !cluster.needs_consensus() {
             cluster.network = node.is_networked();
         }
-        let key = node.secret_key.public();
-        if cluster.nodes.iter().all(|member| member.key != key) {
+        let MemberKeys { key, signer } = node.public_keys();
+        let Some(member) = cluster.nodes.iter().find(|member| member.key == key) else {
             return Err(Failure::NotAMember { node: config.into(), cluster: node.cluster });
+        };
+        if let Some(listed) = member.signer.filter(|listed| Some(*listed) != signer) {
+            let reason =
+                format!("it needs the `signer_key` of {listed}, its signer in the cluster file");
+            return Err(ConfigError::Invalid { path: config.into(), reason }.into());
         }
         if let Some(weakness) = cluster.weak_key() {
             tracing::warn!("{weakness}");
@@ -53,7 +62,14 @@ impl Setup {
             let reason = format!("`retain` must be at least {least}, which is four windows");
             return Err(ConfigError::Invalid { path: config.into(), reason }.into());
         }
-        Ok(Self { property, cluster, node, ephemeral: None, shows: Shows::Everything })
+        Ok(Self {
+            property,
+            cluster,
+            node,
+            ephemeral: None,
+            shows: Shows::Everything,
+            awaits_attestations: true,
+        })
     }
 
     /// Without an instance to start from, a live node takes the current one, and any other the first.
@@ -118,7 +134,14 @@ impl Setup {
     /// that has yet to remember its votes.
     async fn join_cluster(self, node: &mut Node, first: Option<u64>) -> Result<Driver, Failure> {
         let store = if self.ephemeral.is_some() { Store::default() } else { self.open_state()? };
-        let Self { property, cluster: file, node: own, ephemeral: listener, shows } = self;
+        let Self {
+            property,
+            cluster: file,
+            node: own,
+            ephemeral: listener,
+            shows,
+            awaits_attestations,
+        } = self;
         let cadence = file.tuning.period_ms.map(Duration::from_millis).map(|period| {
             let usual_age = (5 * period).max(Duration::from_secs(1));
             Cadence { period, max_age: own.max_age_ms.map_or(usual_age, Duration::from_millis) }
@@ -145,9 +168,19 @@ impl Setup {
         }
         stream.confine(file.first_instance()..node.end);
         if let Some(cadence) = cadence {
-            metrics.max_age.set(cadence.max_age.as_secs_f64());
-            metrics.period.set(cadence.period.as_secs_f64());
+            metrics.max_age.set(cadence.max_age.as_millis() as u64);
+            metrics.period.set(cadence.period.as_millis() as u64);
             stream.go_live(cadence);
+        }
+        let mut signing = None;
+        if let (Some(signers), Some(key), Some(Cadence { period, max_age })) =
+            (file.signers().map(Arc::new), own.signer_key, cadence)
+        {
+            stream.attest(signers.clone(), awaits_attestations.then_some(period));
+            let leaves = LeafTypes::of(&cluster.property().identity().output)?;
+            let notary = Notary { cluster: cluster.clone(), signers, leaves, key, max_age };
+            let thread = SigningThread::start(notary, metrics.clone(), node.inputs.clone());
+            signing = Some(thread.map_err(Failure::Thread)?);
         }
 
         let address = own.listen.as_ref().unwrap_or(&file.nodes[id.index()].address);
@@ -173,7 +206,7 @@ impl Setup {
         services.links = Some(Links::start(listener, &file.nodes, id, &own.secret_key, context)?);
         node.cluster = Some(cluster.clone());
         tracing::info!(node = %id, %address, next = stream.status().next, "started");
-        Ok(Driver::new(cluster, stream, store, metrics, first, shows))
+        Ok(Driver::new(cluster, stream, store, metrics, first, shows, signing))
     }
 }
 

@@ -6,6 +6,7 @@ mod handout;
 mod host;
 mod launch;
 mod ports;
+mod signing;
 mod trivial;
 mod watchdog;
 
@@ -24,7 +25,7 @@ use super::link::Links;
 use super::metrics::Metrics;
 use super::protocol::ProposalError;
 use super::protocol::{Cluster, Proposal};
-use super::{Property, Protocol};
+use super::{Attestation, Property, Protocol};
 use crate::value::{Configuration, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +44,8 @@ pub struct Decision {
     pub oldest: Option<u64>,
     /// What proves the decision to a third party, with `quad` and `compact`.
     pub certificate: Option<Vec<u8>>,
+    /// What proves it to a contract, in a cluster that attests: unless too few signed within a period.
+    pub attestation: Option<Attestation>,
 }
 
 /// One member of a cluster. Dropping it stops it.

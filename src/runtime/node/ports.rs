@@ -26,7 +26,7 @@ pub enum Input {
     },
     /// The decision before the cluster's first instance, which is this one.
     Inherit(u64, Previous),
-    /// There is room for more decisions.
+    /// There is room for more decisions, or a report is signed.
     Wake,
     Stop,
 }

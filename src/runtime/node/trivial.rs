@@ -23,6 +23,7 @@ pub fn run(constant: &Value, members: usize, first: u64, ports: &Ports) {
                 time: None,
                 oldest: None,
                 certificate: None,
+                attestation: None,
             });
             undelivered += 1;
         }

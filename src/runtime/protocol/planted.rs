@@ -14,6 +14,10 @@ pub enum Bug {
     CountsHeads,
     NoDuplicateSignerCheck,
     NoVectorCheck,
+    /// A peer's signature on a report counts without a check.
+    UncheckedSignature,
+    /// A node signs the report of a decision however old its entries are.
+    SignsStale,
     /// A restarted node ignores its records.
     NoReplay,
     /// `dbft` leaves a round before its timer on a quorum for the bit that does not decide.

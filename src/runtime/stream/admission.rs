@@ -59,14 +59,18 @@ impl Stream {
     }
 
     fn admit(&mut self, sender: ProcessId) {
-        let peer = &mut self.peers[sender.index()];
-        while !peer.budget.is_paused()
+        while let peer = &mut self.peers[sender.index()]
+            && !peer.budget.is_paused()
             && let Some(packet) = peer.waiting.pop_front()
         {
             peer.budget.charge_packet(&packet);
             match packet {
                 Packet::Status(status) => peer.status = status,
                 Packet::Fetch { from, until } => peer.wants = from..until,
+                Packet::Signature { instance, signature } => {
+                    self.take_signature(sender, instance, signature);
+                }
+                Packet::AskSignatures { from, until } => self.take_request(sender, from, until),
                 Packet::Protocol { instance, message } => {
                     self.arrivals.push((instance, Event::Message(sender, message)));
                 }

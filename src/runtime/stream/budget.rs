@@ -77,7 +77,7 @@ impl Budget {
 
     pub fn charge_packet(&mut self, packet: &Packet) {
         self.spent += match packet {
-            Packet::Status(_) => 1,
+            Packet::Status(_) | Packet::Signature { .. } | Packet::AskSignatures { .. } => 1,
             Packet::Protocol { message, .. } => units(message.encoded_bytes()),
             Packet::Fetch { from, .. } => {
                 let rewinds = *from < std::mem::replace(&mut self.last_fetch, *from);

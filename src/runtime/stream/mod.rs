@@ -14,6 +14,7 @@ mod packet;
 mod peer;
 mod previous;
 mod reports;
+mod signing;
 mod skipping;
 mod slowness;
 mod suspicion;
@@ -31,6 +32,7 @@ pub use live::{Cadence, Offer};
 pub use packet::{PACKET_OVERHEAD, Packet, Status};
 use peer::Peer;
 use previous::Recollection;
+use signing::Signing;
 use skipping::Headway;
 use slowness::{Timing, Timings};
 
@@ -71,6 +73,7 @@ pub struct Stream {
     catch_up: CatchUp,
     headway: Headway,
     live: Option<Live>,
+    signing: Option<Signing>,
     /// The node's own proposals that it has yet to make.
     held: BTreeMap<u64, Proposal>,
     /// The messages of this turn, by instance.
@@ -120,6 +123,7 @@ impl Stream {
             catch_up: CatchUp::default(),
             headway: Headway::default(),
             live: None,
+            signing: None,
             held: BTreeMap::new(),
             arrivals: Vec::new(),
             unstored: Vec::new(),
@@ -218,7 +222,12 @@ impl Stream {
     pub fn deadline(&self) -> Duration {
         let timers = self.slots.values().flat_map(|slot| &slot.timers);
         let next_instance = self.live.as_ref().and_then(Live::deadline);
-        timers.map(|(due, _)| *due).chain(next_instance).fold(self.next_tick, Duration::min)
+        let signing = self.signing.as_ref().and_then(|signing| signing.deadline(self.now));
+        timers
+            .map(|(due, _)| *due)
+            .chain(next_instance)
+            .chain(signing)
+            .fold(self.next_tick, Duration::min)
     }
 
     /// Whether some peer would be sent more if its link took it.
@@ -265,6 +274,7 @@ impl Stream {
             self.catch_up.tick();
         }
         self.keep_cadence();
+        self.tend_signatures(has_ticked);
         for index in 0..self.peers.len() {
             self.peers[index].forget_below(self.bounds.live);
             while let Some(instance) = self.peers[index].take_owed() {

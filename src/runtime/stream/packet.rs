@@ -1,13 +1,17 @@
 //! What nodes send each other, and its bytes.
 //!
 //! A frame is a big-endian `u32` length and a body. A body is a tag, big-endian `u64`s, and for
-//! `PROTOCOL` the message.
+//! `PROTOCOL` the message or for `SIGNATURE` its 65 bytes.
 
+use crate::runtime::attest::Signature;
 use crate::runtime::protocol::Message;
 
 const STATUS: u8 = 1;
 const FETCH: u8 = 2;
 const PROTOCOL: u8 = 3;
+/// Only a cluster that attests sends these two, and no release that lacks them can run one.
+const SIGNATURE: u8 = 4;
+const ASK_SIGNATURES: u8 = 5;
 
 /// The most that a packet adds to a protocol message.
 pub const PACKET_OVERHEAD: usize = 9;
@@ -23,6 +27,15 @@ pub enum Packet {
     Protocol {
         instance: u64,
         message: Message,
+    },
+    /// The sender's, on the report of an instance.
+    Signature {
+        instance: u64,
+        signature: Signature,
+    },
+    AskSignatures {
+        from: u64,
+        until: u64,
     },
 }
 
@@ -42,7 +55,10 @@ impl Packet {
     pub fn message(&self) -> Option<&Message> {
         match self {
             Self::Protocol { message, .. } => Some(message),
-            Self::Status(_) | Self::Fetch { .. } => None,
+            Self::Status(_)
+            | Self::Fetch { .. }
+            | Self::Signature { .. }
+            | Self::AskSignatures { .. } => None,
         }
     }
 
@@ -53,12 +69,20 @@ impl Packet {
             }
             Self::Fetch { from, until } => (FETCH, &[*from, *until][..]),
             Self::Protocol { instance, .. } => (PROTOCOL, &[*instance][..]),
+            Self::Signature { instance, .. } => (SIGNATURE, &[*instance][..]),
+            Self::AskSignatures { from, until } => (ASK_SIGNATURES, &[*from, *until][..]),
         };
-        let length = 1 + 8 * numbers.len() + self.message().map_or(0, Message::encoded_bytes);
+        let signature =
+            if let Self::Signature { signature, .. } = self { &signature[..] } else { &[] };
+        let length = 1
+            + 8 * numbers.len()
+            + signature.len()
+            + self.message().map_or(0, Message::encoded_bytes);
         let mut frame = Vec::with_capacity(4 + length);
         frame.extend(u32::try_from(length).unwrap_or(u32::MAX).to_be_bytes());
         frame.push(tag);
         frame.extend(numbers.iter().flat_map(|number| number.to_be_bytes()));
+        frame.extend(signature);
         if let Some(message) = self.message() {
             message.append_to(&mut frame);
         }
@@ -89,6 +113,11 @@ impl Packet {
                 Self::Status(Status { oldest, live, limit, next })
             }
             FETCH => Self::Fetch { from: number()?, until: number()? },
+            ASK_SIGNATURES => Self::AskSignatures { from: number()?, until: number()? },
+            SIGNATURE => {
+                let instance = number()?;
+                return Some(Self::Signature { instance, signature: rest.try_into().ok()? });
+            }
             PROTOCOL => {
                 let instance = number()?;
                 let message = Message::decode_among(members, rest).ok()?;

@@ -17,6 +17,7 @@ pub(super) struct Pace {
     count: u64,
     window: u64,
     is_live: bool,
+    attests: bool,
     /// The longest that the timed instances may take together.
     allowance: Time,
     /// Known from GST on.
@@ -66,6 +67,7 @@ impl Pace {
             count,
             window: limits.window,
             is_live,
+            attests: world.cast.options.attests,
             allowance: round.saturating_mul(rounds).saturating_add(learning),
             timed: (world.scenario.network.gst == 0).then_some(1..1 + count),
             steady_since: None,
@@ -111,7 +113,11 @@ impl Pace {
     /// `slowest` has yet to deliver `next`.
     pub fn shortfall(&self, slowest: ProcessId, next: u64, audit: &Audit<'_>) -> Option<Violation> {
         match (&self.timed, self.steady_since) {
-            (Some(timed), _) if self.is_done => self.haste(timed.clone(), audit),
+            (Some(timed), _) if self.is_done => {
+                let unattested = audit.attestations.first_unattested(timed.clone());
+                let unattested = unattested.map(|instance| Violation::Unattested.within(instance));
+                unattested.or_else(|| self.haste(timed.clone(), audit))
+            }
             (Some(timed), Some(_)) => Some(Violation::Slow {
                 process: slowest,
                 decided: next.saturating_sub(timed.start),
@@ -124,7 +130,9 @@ impl Pace {
 
     /// An instance begins only after the one before is decided, and a period after that one began.
     fn haste(&self, timed: Range<u64>, audit: &Audit<'_>) -> Option<Violation> {
-        let periods = self.count.checked_sub(2).filter(|_| self.is_live)?;
+        // The first may have been held back for its attestation.
+        let periods =
+            self.count.checked_sub(2 + u64::from(self.attests)).filter(|_| self.is_live)?;
         let took = audit.decided_at(timed.end - 1)?.checked_sub(audit.decided_at(timed.start)?)?;
         (took < periods * PERIOD)
             .then_some(Violation::Haste { decided: self.count, periods: took.div_ceil(PERIOD) })

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::storage::Storage;
+use crate::runtime::attest::{Attestation, Report, Signed};
 use crate::runtime::protocol::{Decision, DecisionError, Previous, ProcessId, Proposal, Record};
 use crate::runtime::store::Entry;
 use crate::runtime::stream::{Offer, Packet, Stream};
@@ -21,6 +22,14 @@ pub(super) struct Running {
     /// The instance from which its operator has had it go on, once it was left behind.
     pub resumed_from: u64,
     pub fails_at: Option<Moment>,
+    pub desk: Desk,
+}
+
+/// Stands for the thread that signs, whose work is ready by the next turn.
+#[derive(Default)]
+pub(super) struct Desk {
+    pub outcome: Option<Result<Signed, DecisionError>>,
+    last_report: Option<Report>,
 }
 
 /// Where a node's values come from in one life.
@@ -61,6 +70,7 @@ pub(super) struct SimulatedHost<'a, 'w> {
     pub id: NodeId,
     pub workload: &'a Workload,
     pub storage: &'a mut Storage,
+    pub desk: &'a mut Desk,
     pub source: Source,
     pub first_unhandled: u64,
     pub fails_at: Option<Moment>,
@@ -82,6 +92,17 @@ impl SimulatedHost<'_, '_> {
         let fresh = latest.filter(|offer| self.uptime() - offer.since <= CADENCE.max_age);
         let value = self.world.cast.model.layout().split(proposal).map(|parts| parts.value);
         proposal.time() == Some(unix_ms) && fresh.is_some_and(|it| value == Some(&it.proposal.0))
+    }
+
+    /// What a faulty node makes of a packet before its attack sees it.
+    fn corrupted(&mut self, packet: Packet) -> Vec<Packet> {
+        let index = self.process().index();
+        match self.world.cast.notaries.get(index).zip(self.workload.signing_faults.get(index)) {
+            Some((notary, fault)) => {
+                fault.packets(packet, notary, self.desk.last_report, &mut self.world.rng)
+            }
+            None => vec![packet],
+        }
     }
 
     fn show_record(&mut self, instance: u64, record: &Record) {
@@ -143,7 +164,9 @@ impl Host for SimulatedHost<'_, '_> {
         let members = self.world.scenario.roles.len();
         for packet in Packet::bodies(&frames).filter_map(|body| Packet::decode(body, members)) {
             if self.is_faulty() {
-                self.world.send_as_faulty(self.id, [peer].into_iter(), packet);
+                for packet in self.corrupted(packet) {
+                    self.world.send_as_faulty(self.id, [peer].into_iter(), packet);
+                }
             } else {
                 self.world.send_as_correct(self.id, &[peer], packet);
             }
@@ -157,13 +180,48 @@ impl Host for SimulatedHost<'_, '_> {
         Ok(cluster.previous(value.as_ref()).ok())
     }
 
+    fn sign(&mut self, instance: u64, decision: Decision) {
+        let process = self.process();
+        let notary = &self.world.cast.notaries[process.index()];
+        let outcome = notary.sign(instance, &decision);
+        self.desk.last_report = outcome.as_ref().ok().map(|signed| signed.report);
+        if let (Ok(signed), false) = (&outcome, self.is_faulty())
+            && let Err(violation) =
+                self.world.audit.attestations.signs(process, notary, &decision, *signed)
+        {
+            self.world.audit.violate_in(instance, violation);
+        }
+        self.desk.outcome = Some(outcome);
+    }
+
+    fn take_signed(&mut self) -> Option<Result<Signed, DecisionError>> {
+        self.desk.outcome.take()
+    }
+
     fn can_deliver(&self) -> bool {
         true
     }
 
-    fn deliver(&mut self, instance: u64, decision: &Decision) -> Result<(), DecisionError> {
+    fn deliver(
+        &mut self,
+        instance: u64,
+        decision: &Decision,
+        attestation: Option<Attestation>,
+    ) -> Result<(), DecisionError> {
         if !self.is_faulty() {
-            self.world.note_decision(self.process(), instance, decision);
+            let process = self.process();
+            self.world.note_decision(process, instance, decision);
+            let audit = &mut self.world.audit;
+            if let Some(notary) = self.world.cast.notaries.get(process.index())
+                && let Err(violation) = audit.attestations.delivers(
+                    process,
+                    notary,
+                    (instance, decision),
+                    attestation.as_ref(),
+                )
+            {
+                audit.violate_in(instance, violation);
+            }
         }
         self.first_unhandled = self.first_unhandled.max(instance + 1);
         self.has_delivered = true;

@@ -118,6 +118,9 @@ impl<'a> StreamDriver<'a> {
         if self.workload.is_live {
             stream.go_live(CADENCE);
         }
+        if let Some(notary) = world.cast.notaries.first() {
+            stream.attest(notary.signers.clone(), Some(CADENCE.period));
+        }
         let is_second_twin = id != world.process(id).index();
         let variety = u64::from(world.life(id)) + u64::from(is_second_twin);
         Ok(Running {
@@ -127,6 +130,7 @@ impl<'a> StreamDriver<'a> {
             next_turn: None,
             resumed_from: 0,
             fails_at: None,
+            desk: Default::default(),
         })
     }
 
@@ -184,6 +188,7 @@ impl<'a> StreamDriver<'a> {
             id,
             workload,
             storage,
+            desk: &mut running.desk,
             source,
             first_unhandled,
             fails_at: running.fails_at,
@@ -207,8 +212,9 @@ impl<'a> StreamDriver<'a> {
             let advised = replica.stream.left_behind().or_else(|| replica.stream.stranded());
             running.resumed_from = running.resumed_from.max(advised.unwrap_or(0));
         }
-        let has_line = running.has_line(world, id, workload, last_line);
-        if let Some(time) = world.expiry(id, if has_line { Default::default() } else { idle }) {
+        let has_work =
+            running.has_line(world, id, workload, last_line) || running.desk.outcome.is_some();
+        if let Some(time) = world.expiry(id, if has_work { Default::default() } else { idle }) {
             self.wake(world, id, time.max(world.now + 1));
         }
     }

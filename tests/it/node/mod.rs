@@ -1,8 +1,10 @@
 //! The consensus binary: its stream of instances, its links, its state and its commands.
 
+mod attestations;
 mod commands;
 mod committees;
 mod constants;
+mod contract;
 mod exchange;
 mod faults;
 mod feeds;

@@ -24,16 +24,17 @@ fn metrics_tell_a_dead_source_from_a_healthy_one() {
     let [of_dead, of_well] = addresses.each_ref().map(|it| move |name| metric(it, name));
     assert!(eventually(|| {
         others.iter_mut().for_each(|node| node.feed("5\n"));
-        let is_stale =
-            |of: &dyn Fn(&'static str) -> f64| of("value_age_seconds") > of("max_age_seconds");
-        is_stale(&of_dead) && !is_stale(&of_well) && of_dead("decision_age_seconds") < 0.5
+        let is_stale = |of: &dyn Fn(&'static str) -> f64| {
+            of("value_age_milliseconds") > of("max_age_milliseconds")
+        };
+        is_stale(&of_dead) && !is_stale(&of_well) && of_dead("decision_age_milliseconds") < 500.0
     }));
     assert_eq!([of_dead("bad_lines_total"), of_well("bad_lines_total")], [2.0, 0.0]);
     assert_eq!([of_dead("handover_instance"), of_well("handover_instance")], [1e6, 0.0]);
-    assert_eq!(["members", "quorum_stake", "period_seconds"].map(of_well), [4.0, 3.0, 0.02]);
+    assert_eq!(["members", "quorum_stake", "period_milliseconds"].map(of_well), [4.0, 3.0, 20.0]);
 
     drop(others);
-    assert!(eventually(|| of_dead("decision_age_seconds") > 0.5));
+    assert!(eventually(|| of_dead("decision_age_milliseconds") > 500.0));
 }
 
 #[test]

@@ -235,7 +235,7 @@ pub fn metrics(address: &str) -> String {
 pub fn metric(address: &str, name: &str) -> f64 {
     let page = metrics(address);
     let figure = page.lines().find_map(|line| line.strip_prefix(&format!("valc_{name} ")));
-    figure.unwrap().parse().unwrap()
+    figure.unwrap().parse::<u64>().unwrap() as f64
 }
 
 pub fn http(address: &str, request: &str) -> String {

@@ -30,6 +30,7 @@ pub fn files(
         address: address.parse().unwrap(),
         key: node.secret_key.public(),
         stake: None,
+        signer: None,
     };
     let entries = nodes.iter().zip(addresses).map(entry).collect();
     (

@@ -1,5 +1,6 @@
 //! Streams in a world that a test directs, for what no random scenario would pin down.
 
+mod attestation;
 mod gathering;
 mod handover;
 mod hostile;
@@ -43,7 +44,7 @@ impl Plan {
     fn of_spec(spec: &str, options: Options, n: usize, limits: Limits, is_live: bool) -> Self {
         let options = Options {
             adversary: Adversary::None,
-            network: Some(NetworkKind::Fast),
+            network: options.network.or(Some(NetworkKind::Fast)),
             stream: Some(StreamOptions { instances: 0, is_live, window: None }),
             ..options
         };
