@@ -44,7 +44,7 @@ pub enum Bug {
     EndlessPatience,
     /// A node that objects to the first leader leaves its view without the others.
     LoneObjection,
-    /// A slow leader is passed over even where that costs more than following it.
+    /// A leader is passed over even where that costs more than following it.
     NoPardon,
     /// No leader is ever passed over.
     NoSuspicion,

@@ -5,6 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::runtime::protocol::Record;
+use crate::runtime::protocol::quad::{QuadRecord, Subject};
 
 const OWNER: Owner = Owner { cluster: [1; 32], key: [2; 32] };
 
@@ -238,5 +240,18 @@ fn a_journal_of_long_entries_is_rewritten_less_often_but_still_bounded() {
             !store.recent().decisions.contains_key(&1)
         };
         assert_eq!((1..100).find(is_archived), Some(before_first_checkpoint + 1));
+    }
+}
+
+#[test]
+fn a_vote_bars_a_handover_and_entering_a_view_does_not() {
+    let entered = Record::Quad(QuadRecord::EnteredView(1));
+    let voted = Record::Quad(QuadRecord::Accepted(Subject::Hash(Default::default())));
+    for (record, is_allowed) in [(entered, true), (voted, false)] {
+        let (directory, _) = sample();
+        let mut store = Store::open(directory.path(), OWNER).unwrap();
+        store.commit(vec![Entry::Record { instance: 7, bytes: record.encode() }]).unwrap();
+        let successor = Successor { first_instance: 7, identity: [3; 32] };
+        assert_eq!(store.hand_over(directory.path(), successor).is_ok(), is_allowed);
     }
 }

@@ -51,6 +51,7 @@ impl Stream {
             self.report_missing_links(number);
             self.report_suspects(number);
             self.object_if_slow(number);
+            self.note_reliance_on_bans(number);
         }
     }
 

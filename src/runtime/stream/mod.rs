@@ -356,6 +356,7 @@ impl Stream {
             self.peers.iter_mut().for_each(|peer| peer.budget.earn_decision(bytes.len()));
             self.unstored.push(Entry::Decision { instance, bytes });
         }
+        slot.timing.relies_on_bans &= step.timed_out.is_none();
         let timers = step.timers.into_iter();
         slot.timers.extend(timers.map(|(wait, timer)| (self.now.saturating_add(wait), timer)));
         if slot.is_decided && slot.machine.as_ref().is_some_and(|machine| machine.is_finished()) {

@@ -32,6 +32,8 @@ pub(super) struct Timing {
     pub decided_at: Duration,
     /// Whether this node objected to that leader as slow.
     pub has_objected: bool,
+    /// Whether it began by skipping a later leader too, for a ban, and has seen no timeout since.
+    pub relies_on_bans: bool,
     pub has_changed_view: bool,
 }
 
@@ -40,7 +42,7 @@ impl Timing {
         self.ready_at.map_or(Duration::ZERO, |ready| moment.saturating_sub(ready))
     }
 
-    fn took(self) -> Duration {
+    pub fn took(self) -> Duration {
         self.since_ready(self.decided_at)
     }
 
@@ -116,6 +118,8 @@ impl Slowness {
 pub(super) struct Ban {
     below: u64,
     term: usize,
+    /// Until here the ban holds only where the leader is the first.
+    relaxed_below: u64,
 }
 
 fn end_of_term(term: usize, instance: u64) -> u64 {
@@ -125,6 +129,16 @@ fn end_of_term(term: usize, instance: u64) -> u64 {
 impl Ban {
     pub fn covers(self, instance: u64) -> bool {
         instance < self.below
+    }
+
+    pub fn covers_later_views(self, instance: u64) -> bool {
+        self.covers(instance) && instance >= self.relaxed_below
+    }
+
+    pub fn relax(&mut self, instance: u64) {
+        if self.covers(instance) && !Bug::NoPardon.is_planted() {
+            self.relaxed_below = end_of_term(0, instance);
+        }
     }
 
     pub fn impose(&mut self, instance: u64) {

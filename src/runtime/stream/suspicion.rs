@@ -51,6 +51,10 @@ impl Stream {
     pub(super) fn judge_leader(&mut self, instance: u64, timing: Timing) {
         let Some(leader) = self.leader_open_to_objection(instance) else { return };
         let (members, delta) = (self.peers.len(), self.member.cluster().settings().delta);
+        // Nodes have waited in different views, for a leader never skips its own.
+        if timing.relies_on_bans && timing.took() >= delta.saturating_mul(quad::DELTAS_PER_VIEW) {
+            self.peers.iter_mut().for_each(|peer| peer.ban.relax(instance));
+        }
         let slowness = &mut self.peers[leader.index()].slowness;
         if timing.has_objected && timing.has_changed_view {
             slowness.note_passed_over(instance, timing);
@@ -70,6 +74,18 @@ impl Stream {
         {
             slot.timing.has_objected = true;
             self.pass_over(instance, Event::Object);
+        }
+    }
+
+    /// For an instance that has just been opened.
+    pub(super) fn note_reliance_on_bans(&mut self, instance: u64) {
+        let views = 0..self.electorate().faulty_seats() as u64;
+        let leaders =
+            views.map(|view| &self.peers[quad::leader(instance, view, self.peers.len()).index()]);
+        let skipped = leaders.take_while(|peer| peer.is_absent() || peer.ban.covers(instance));
+        let relies_on_bans = skipped.skip(1).any(|peer| !peer.is_absent());
+        if let Some(slot) = self.slots.get_mut(&instance) {
+            slot.timing.relies_on_bans = relies_on_bans;
         }
     }
 
@@ -123,9 +139,10 @@ impl Stream {
         }
         absent.into_iter().for_each(|peer| self.suspect(instance, peer));
         for peer in banned {
-            match self.leader_open_to_objection(instance) == Some(peer) {
-                true => self.pass_over(instance, Event::Object),
-                false => self.suspect(instance, peer),
+            if self.leader_open_to_objection(instance) == Some(peer) {
+                self.pass_over(instance, Event::Object);
+            } else if self.peers[peer.index()].ban.covers_later_views(instance) {
+                self.suspect(instance, peer);
             }
         }
     }

@@ -83,7 +83,12 @@ impl Storage {
         } else if !holds(&mut store, &self.committed) {
             return Err(Loss::Changed);
         }
-        Ok(store)
+        // The node is about to act on what it has read, so no power cut may take that back.
+        if rng.random() {
+            self.disk.cut_power(rng);
+            store = self.open().map_err(Loss::Refused)?;
+        }
+        if holds(&mut store, &self.committed) { Ok(store) } else { Err(Loss::Changed) }
     }
 
     fn open(&self) -> Result<Store, StoreError> {

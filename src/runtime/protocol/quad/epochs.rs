@@ -12,7 +12,7 @@ use crate::runtime::protocol::tally::Tally;
 use crate::runtime::protocol::{ProcessId, Timer, Weight, scaled};
 
 /// Nodes enter a view up to 2δ apart, and it takes eight messages.
-const DELTAS_PER_VIEW: u32 = 10;
+pub const DELTAS_PER_VIEW: u32 = 10;
 
 pub(super) struct Epochs {
     /// The current epoch and its certificate; `None` in the first.

@@ -13,6 +13,7 @@ mod source;
 mod views;
 
 pub use super::statement::{Epoch, Phase, View};
+pub use epochs::DELTAS_PER_VIEW;
 pub use message::{Candidate, Prepared, QuadMessage, QuadRecord, QuorumCertificate, Subject};
 pub(super) use source::Source;
 pub use views::leader;

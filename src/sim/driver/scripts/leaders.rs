@@ -74,3 +74,27 @@ fn nodes_that_differ_on_the_first_leader_stay_in_one_view() {
         assert_eq!(Bug::LoneObjection.plant(|| run(objectors)), (1, false));
     }
 }
+
+/// P7 is down, and P1, which leads after it, once timed out at four nodes. P6 keeps forgetting that.
+#[test]
+fn skipping_a_later_leader_that_is_well_again_costs_its_timeout_only_once() {
+    let slow_instances = || {
+        let mut script = Plan::new(Protocol::Quad, 7, LIMITS, false).without(6).start();
+        script.run_for(300);
+        (1..5).for_each(|node| assert!(script.stream(node).ban(ProcessId::new(0), 1)));
+        let mut slow = Vec::new();
+        for instance in 1..=28 {
+            if instance % 7 == 2 {
+                script.crash(5);
+                script.start(5, instance);
+                script.run_for(300);
+            }
+            let began = script.now();
+            script.decide_up_to(instance);
+            slow.extend((script.now() - began >= Duration::from_secs(1)).then_some(instance));
+        }
+        slow
+    };
+    assert_eq!(slow_instances(), [7]);
+    assert_eq!(Bug::NoPardon.plant(slow_instances), [7, 14, 21, 28]);
+}
