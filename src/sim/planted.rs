@@ -204,8 +204,3 @@ fn a_node_that_skips_to_the_front_leaves_one_fault_enough_to_stall_the_cluster()
     let dbft = Options { protocol: Protocol::Dbft, ..options };
     assert_caught_with(Bug::SkipToFront, dbft, "termination");
 }
-
-#[test]
-fn a_journal_whose_sync_has_failed_is_not_saved_by_a_second_one() {
-    assert_caught_with(Bug::TrustedTail, in_stream(Adversary::Restart, false), "durability");
-}

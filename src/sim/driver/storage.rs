@@ -104,3 +104,29 @@ fn holds(store: &mut Store, expected: &Recent) -> bool {
         && (expected.decisions.iter())
             .all(|(&instance, bytes)| store.decision(instance).is_ok_and(|found| found == bytes))
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+
+    use super::*;
+    use crate::runtime::protocol::planted::Bug;
+
+    /// Whether the state is sound after an append of several sectors has failed.
+    fn survives(seed: u64) -> bool {
+        let (mut storage, rng) = (Storage::new(u64::MAX), &mut Rng::seed_from_u64(seed));
+        let mut store = storage.recover(rng).unwrap();
+        let entries = vec![Entry::Record { instance: 1, bytes: vec![7; 2_000] }];
+        storage.begin_commit(&entries);
+        storage.fail_in_this_commit(rng);
+        assert!(store.commit(entries).is_err());
+        storage.crash(rng);
+        storage.recover(rng).is_ok()
+    }
+
+    #[test]
+    fn a_journal_whose_sync_has_failed_is_not_saved_by_a_second_one() {
+        assert!((0..500).all(survives));
+        assert!(!Bug::TrustedTail.plant(|| (0..500).all(survives)));
+    }
+}
