@@ -414,7 +414,9 @@ mod tests {
         let binder = Binder::fresh();
         let (x, y) = (binder.leaf(0), binder.leaf(1));
         let quotient = (x * 7 - 3).divided_by(y.greatest(1));
-        for term in [x * y, x * (-y + 2), quotient, quotient * x, (x * y).root(), (x * x).divided_by(3)] {
+        for term in
+            [x * y, x * (-y + 2), quotient, quotient * x, (x * y).root(), (x * x).divided_by(3)]
+        {
             let (low, high) = term.range_given(&|_| Some(((-3).into(), 4.into()))).unwrap();
             for (a, b) in (-3..=4).flat_map(|a| (-3..=4).map(move |b| (a, b))) {
                 let value = binder.assign(term, &[a.into(), b.into()]).as_number().unwrap();

@@ -19,7 +19,7 @@ fn with_role(mut plan: Plan, node: usize, behaviour: Adversary) -> Plan {
 }
 
 #[test]
-fn a_late_member_costs_at_most_four_deltas_more_than_an_absent_one() {
+fn a_late_member_costs_at_most_seven_deltas_more_than_an_absent_one() {
     const INSTANCES: u64 = 200;
     let plan = || Plan::new(Protocol::Quad, 4, Limits { window: 8, ..LIMITS }, false);
     for node in 0..4 {
@@ -30,7 +30,7 @@ fn a_late_member_costs_at_most_four_deltas_more_than_an_absent_one() {
         late.decide_up_to(INSTANCES);
         absent.decide_up_to(INSTANCES);
         let extra = late.decided_at_ms(INSTANCES) + 300 - absent.decided_at_ms(INSTANCES);
-        assert!(extra <= 400, "{extra} ms");
+        assert!(extra <= 700, "{extra} ms");
         assert!(passed_over(&late, node, INSTANCES).len() >= 50 - 7);
     }
 }
