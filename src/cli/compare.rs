@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::{Console, Exit, Failure, Loaded, ModelArg, Outcome, SizeArgs};
 use crate::analysis::{self, CompareError, Impasse, Step, Verdict};
+use crate::ir::Side;
 use crate::print;
 use crate::report::{self, ComparisonReport, Report};
 
@@ -59,8 +60,13 @@ fn refusal(error: CompareError, specs: [&Loaded; 2], console: &Console) -> Failu
     match error {
         CompareError::Types => {
             let [first, second] = specs.map(|Loaded { spec, .. }| {
-                let (input, output) = (print::ty(&spec.input), print::ty(&spec.output));
-                format!("`{}` takes `{input}` and gives `{output}`", spec.name)
+                let [input, output] = Side::BOTH.map(|side| print::side(spec, side));
+                let keys = spec.key.as_ref().map(|key| format!(" for each `{}`", print::ty(key)));
+                format!(
+                    "`{}` takes `{input}` and gives `{output}`{}",
+                    spec.name,
+                    keys.unwrap_or_default()
+                )
             });
             Failure::with_help(
                 format!("the types differ: {first}, but {second}"),

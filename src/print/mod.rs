@@ -10,7 +10,7 @@ pub use self::abbreviate::is_same;
 use self::abbreviate::Abbreviations;
 use self::unresolve::Unresolver;
 use crate::format::layout::{Layout, render};
-use crate::ir::{Expr, Spec, Type};
+use crate::ir::{Condition, Expr, Side, Spec, Type};
 use crate::syntax::ast;
 
 /// More than any line can take.
@@ -53,6 +53,16 @@ pub fn decide_item(expr: &ast::Expr) -> String {
     match written(expr, Some(90)) {
         text if text.contains('\n') => format!("decide\n  {}\n", text.replace('\n', "\n  ")),
         text => format!("decide {text}\n"),
+    }
+}
+
+/// The input or the output type, with its `where`.
+pub fn side(spec: &Spec, side: Side) -> String {
+    match spec.side(side) {
+        (of, Some(Condition { var, body })) => {
+            format!("{} where {}: {}", ty(of), var.name, expression(spec, body))
+        }
+        (of, None) => ty(of),
     }
 }
 

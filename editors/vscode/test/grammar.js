@@ -53,6 +53,7 @@ test("every keyword of the parser's grammar is highlighted", async () => {
   assert.ok(keywords.length >= 28);
   // The words of these are free to be names anywhere else.
   const phrases = ["quorum n", "faults by stake", "keyed by Text", "model partial", "model synchronous"];
+  phrases.push("input u8 where x: x ?? 0");
   for (const [, keyword] of keywords) {
     const line = phrases.find((phrase) => phrase.split(" ").includes(keyword)) ?? keyword;
     assert.ok((await highlighted(line)).some((piece) => piece.split(" ").includes(keyword)), keyword);

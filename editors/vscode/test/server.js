@@ -142,6 +142,9 @@ session("completion fits the place", SPEC, async (editor) => {
   assert.deepEqual(await labels("// a comm"), []);
   const words = ["each", "prices", "proposals", "vector", "median", "Quote"];
   assert.deepEqual(await among("output ", words), ["Quote"]);
+  const seen = ["each", "decision", "proposals", "now", "clamp"];
+  assert.deepEqual(await among("\nassume m", seen), ["proposals", "now", "clamp"]);
+  assert.deepEqual(await among("output u8 where each: e", seen), ["each", "clamp"]);
   assert.deepEqual(await among("decide m", words), ["prices", "vector", "median", "Quote"]);
   assert.deepEqual(await among("rule r: forall each in prices: e", words.slice(0, 4)), words.slice(0, 3));
 });

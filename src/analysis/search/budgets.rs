@@ -10,7 +10,7 @@ pub const GROWTH: u64 = 4;
 pub const SLICE: Work = Work::units(150);
 
 /// Running a `decide` that is not linear on random vectors, before it goes to the solver.
-pub const DRAWN_VECTORS: Work = Work::units(60);
+pub const DRAWN_VECTORS: Work = Work::units(100);
 pub const OWN_DECIDE: u64 = 2;
 /// Whether a right Λ exists, once the file's own is known to be wrong. It never grows.
 pub const SOLVABILITY_OF_REFUTED: Work = Work::units(1500);

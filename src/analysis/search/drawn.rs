@@ -17,7 +17,7 @@ use crate::value::{Domain, IntDomain, Value, power_of_ten};
 
 const MOST_VECTORS: usize = 600;
 /// The first have only small numbers, which read best.
-const PLAIN_VECTORS: usize = 150;
+const PLAIN_VECTORS: usize = 30;
 const MOST_GROUPS: usize = 4;
 
 struct Drawer<'a> {
@@ -100,6 +100,10 @@ impl Drawer<'_> {
             Domain::Option(held) => Value::some(self.value(held)),
             Domain::Int(int) if !self.is_plain && self.rng.random() => {
                 Value::Int(self.awkward(int))
+            }
+            Domain::Int(_) if domain.contains(&Value::int(-1)) && self.rng.random_ratio(1, 4) => {
+                let small = Value::int(-self.rng.random_range(1..=3));
+                if domain.contains(&small) { small } else { Value::int(-1) }
             }
             _ => nth_value(self.context, domain, self.one_of(&[0, 0, 1, 2, 3, 4, 9])),
         }

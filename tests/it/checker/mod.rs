@@ -10,6 +10,8 @@ mod enumerate;
 mod failures;
 mod generate;
 mod pin;
+mod premises;
+mod products;
 mod random_specs;
 mod relations;
 mod synthesis;
