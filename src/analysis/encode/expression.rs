@@ -368,13 +368,10 @@ impl<'a> Encoder<'a> {
             (BinaryOp::Add, [left], [right]) => vec![*left + *right],
             (BinaryOp::Subtract, [left], [right]) => vec![*left - *right],
             (BinaryOp::Multiply, [left], [right]) => vec![*left * *right],
-            (BinaryOp::Divide | BinaryOp::Remainder, [left], [right]) => {
+            (BinaryOp::Divide, [left], [right]) => vec![self.quotient(*left, *right)?],
+            (BinaryOp::Remainder, [left], [right]) => {
                 self.require(right.above(0));
-                let quotient = left.divided_by(right.greatest(1));
-                vec![match op {
-                    BinaryOp::Divide => self.as_mean(quotient, *left, *right)?,
-                    _ => *left - *right * quotient,
-                }]
+                vec![*left - *right * left.divided_by(right.greatest(1))]
             }
             _ => return Err(ill_typed()),
         })

@@ -62,24 +62,28 @@ struct Mean {
 }
 
 impl Encoder<'_> {
-    /// The quotient itself, as a value that is also known to lie between its addends.
-    pub(super) fn as_mean(
-        &mut self,
-        quotient: Term,
-        dividend: Term,
-        divisor: Term,
-    ) -> Result<Term, GaveUp> {
-        if quotient.as_number().is_some() || !quotient.is_closed() {
+    /// `dividend / divisor`; if that is a mean, as a value that is also known to lie between its
+    /// addends.
+    pub(super) fn quotient(&mut self, dividend: Term, divisor: Term) -> Result<Term, GaveUp> {
+        let is_positive = divisor.above(0);
+        let quotient = dividend.divided_by(divisor.greatest(1));
+        let is_open = quotient.as_number().is_none() && quotient.is_closed();
+        let means = if is_open { self.means(dividend, divisor)? } else { Vec::new() };
+        let Some(first) = means.first() else {
+            self.require(is_positive);
             return Ok(quotient);
+        };
+        // This implies that the divisor is positive, and is far easier to prove.
+        let pairs = Bag::listing(first.pairs.clone());
+        let has_weight = self.any(&pairs, |_, pair| Ok(pair[1].above(0)))?
+            & !self.any(&pairs, |_, pair| Ok(pair[1].below(0)))?;
+        self.require(is_positive | has_weight);
+        let binder = Binder::fresh();
+        let mut facts = vec![binder.leaf(0).equals(quotient)];
+        for mean in &means {
+            facts.push(self.lies_between(binder.leaf(0), mean, divisor)?);
         }
-        let (binder, mut facts) = (Binder::fresh(), Vec::new());
-        for mean in self.means(dividend, divisor)? {
-            facts.push(self.lies_between(binder.leaf(0), &mean, divisor)?);
-        }
-        Ok(match facts.is_empty() {
-            true => quotient,
-            false => binder.choose(1, binder.leaf(0).equals(quotient) & Term::all(facts))[0],
-        })
+        Ok(binder.choose(1, Term::all(facts))[0])
     }
 
     fn means(&mut self, dividend: Term, divisor: Term) -> Result<Vec<Mean>, GaveUp> {
@@ -128,9 +132,10 @@ impl Encoder<'_> {
         });
         let ratios = Bag::listing(ratios.collect());
         let is_too_light = self.any(&ratios, |_, it| Ok(it[1].below(it[2])))?;
-        let only_rounds = rounding.between(0, if is_whole { divisor - 1 } else { 0.into() });
         let below = self.any(&ratios, |_, it| Ok(it[0].at_most(value)))?;
         let above = self.any(&ratios, |_, it| Ok(it[0].at_least(value)))?;
-        Ok((divisor.above(0) & only_rounds & !is_too_light).implies(below & above))
+        let has_weight = self.any(&ratios, |_, it| Ok(it[1].above(0)))?;
+        let only_rounds = rounding.equals(0) | rounding.between(0, divisor - 1) & is_whole.into();
+        Ok(((divisor.above(0) | has_weight) & only_rounds & !is_too_light).implies(below & above))
     }
 }
