@@ -13,7 +13,7 @@ use super::{PATIENCE, load, name_of};
 
 /// The spec with `lambda` pasted after `decide`.
 pub fn with_decide(text: &str, lambda: &Proved) -> Spec {
-    let rules = text.split("\ndecide ").next().unwrap();
+    let rules = text.split("\ndecide ").next().unwrap().split("\ndecide\n").next().unwrap();
     load(&format!("{rules}\ndecide {}", lambda.text()))
 }
 
