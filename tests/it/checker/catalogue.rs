@@ -108,7 +108,7 @@ fn the_page_is_true() {
 #[test]
 fn each_faulty_aggregator_is_refuted_and_its_repair_proved() {
     let aggregators = examples("aggregators");
-    assert_eq!(aggregators.len(), 10);
+    assert_eq!(aggregators.len(), 16);
     for pair in aggregators.chunks(2) {
         let verdicts = [&pair[0].spec, &pair[1].spec]
             .map(|spec| name_of(&check(spec, spec.system.unwrap(), PATIENCE)));

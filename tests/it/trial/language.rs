@@ -2,8 +2,9 @@
 
 use super::{failure, test};
 use crate::eval::eval;
-use crate::support::Scratch;
+use crate::support::{Scratch, valc};
 
+const HEARTBEAT: &str = "examples/practice/heartbeat_feed.val";
 const RANGE: &str = "rule r: min(proposals) <= decision <= max(proposals)";
 
 #[test]
@@ -17,6 +18,26 @@ fn a_line_has_its_time_and_meets_the_conditions() {
     run(&line(r#", "now": -1"#)).exits(2).says("`now` is not a whole number");
     run(&line(r#", "now": 7, "previous": 7"#)).exits(2).says("the `where` of the output");
     run(r#"{"vector": [2, 4, 5, null], "now": 1}"#).exits(2).says("5 does not meet the `where`");
+}
+
+#[test]
+fn both_sides_of_a_heartbeat_and_of_each_keys_band_are_tried() {
+    let feed = |beat: &str, bands: &str| {
+        format!(
+            "json.dumps({{k: {{'price': p[(len(p) - 1) // 2], 'at': line['now']}} \
+             if old is None or not (line['now'] - old['at'] {beat} \
+             and abs(p[(len(p) - 1) // 2] - old['price']) <= {bands}[k == 'Eth']) else old \
+             for k in set().union(*v) for p in [sorted(s[k] for s in v if k in s)] if len(p) > 2 * t \
+             for old in [(line['previous'] or {{}}).get(k)]}})"
+        )
+    };
+    for (beat, bands) in
+        [("<= 60000", "[10, 500]"), ("< 60000", "[11, 500]"), ("< 60000", "[10, 501]")]
+    {
+        assert_eq!(failure(HEARTBEAT, &feed(beat, bands))["kind"], "rejected", "{beat} {bands}");
+    }
+    test(HEARTBEAT, &["--same-as-decide", "--vectors", "60"], &feed("< 60000", "[10, 500]"))
+        .exits(0);
 }
 
 #[test]
@@ -44,4 +65,16 @@ fn vectors_meet_the_assumptions_often_enough_to_find_a_fault() {
     let text = format!("validity A input u64 assume max(proposals) - min(proposals) <= 20 {RANGE}");
     let close = scratch.file("a.val", &text);
     assert_eq!(failure(&close, "v[m // 2] + (2**40 < v[m // 2] < 2**60)")["kind"], "rejected");
+}
+
+#[test]
+fn a_wrong_program_fails_on_a_spec_with_products() {
+    let by_volume = "sum(x['price'] * x['volume'] for x in v) // sum(x['volume'] for x in v)";
+    assert_eq!(
+        failure("examples/aggregators/volume_mean_repaired.val", by_volume)["kind"],
+        "rejected"
+    );
+    let ratio = "examples/aggregators/median_ratio_repaired.val";
+    let own = ["--answer-timeout", "300", "--", env!("CARGO_BIN_EXE_valc"), "eval", ratio];
+    valc(&[&["test", ratio, "--vectors", "60"], &own[..]].concat()).exits(0);
 }
