@@ -183,6 +183,8 @@ fn lines_that_are_no_vectors_are_skipped_or_refused_for_what_they_are() {
     assert_eq!(decisions(&median, "-n 4", "# prices\na,b,c,d\n // again\n1,2,3,_"), "2");
     for (lines, cause) in [
         ("1,2,3,4", "add `quorum n - t`"),
+        ("#N/A,2,3,_", "`#N/A` is not a value"),
+        ("```csv", "```csv"),
         ("[[1,2,3,null],[4,5,6,null]]", "an array of vectors"),
         (r#"[{"vector": [1,2,3,null]}]"#, "an array of vectors"),
         ("[\n  [1,2,3,null]\n]", "line 1: a bracket is not closed"),

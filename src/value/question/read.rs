@@ -136,6 +136,11 @@ impl<'a> QuestionReader<'a> {
             }
             None => {
                 let n = n.or(self.columns).unwrap_or_else(|| self.count_slots(number, &parts));
+                if n == 1 && matches!(self.scope.sizes(), Sizes::Any(_)) {
+                    return Err(
+                        format!("`{:.60}` is no list of values", parts.vector.trim()).into()
+                    );
+                }
                 self.counted(parts.vector, n, t)?
             }
         };

@@ -56,8 +56,12 @@ impl<'a> Parts<'a> {
     }
 }
 
+/// A row whose first cell is a spreadsheet's error, such as `#N/A`, is no comment.
 pub fn is_comment(line: &str) -> bool {
-    ["#", "//"].iter().any(|mark| trim(line).starts_with(mark))
+    match trim(line).strip_prefix('#') {
+        Some(rest) => rest.starts_with(' ') || split_slots(line).len() == 1,
+        None => trim(line).starts_with("//"),
+    }
 }
 
 /// Why a line that cannot be read is no vector at all, if it is JSON in another layout.
