@@ -1,7 +1,6 @@
 //! Proposals drawn from the seed.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 use rand::RngExt as _;
 
 use super::model::FORGED_PREFIX;
@@ -106,9 +105,7 @@ fn integer(int: &IntDomain, style: Style, rng: &mut Rng) -> BigInt {
     match style {
         Style::Near(centre) => {
             // Counted from zero if the type has it, and wrapped into a narrow type.
-            let wanted = BigInt::from(i32::from(centre) + rng.random_range(-20..20));
-            let width = (&high - &low + 1_u8).max(BigInt::from(1));
-            (wanted - &low).mod_floor(&width) + low
+            int.wrapped((i32::from(centre) + rng.random_range(-20..20)).into())
         }
         Style::Extreme if rng.random() => low,
         Style::Extreme => high,
