@@ -44,7 +44,9 @@ member() { ./feed node --config "cluster/node$1.toml" --round --attestations 2> 
 for k in 2 3 4; do
     poll | member $k > /dev/null &
 done
-poll | member 1 | ./feed calldata --cluster cluster/cluster.toml 2> calldata.log |
-    node "$here/relayer.mjs" "$feed" > relayer.log 2>&1 &
+# As a job of its own, the relayer is ended at once, and does not wait for a chain that has gone.
+mkfifo transactions
+node "$here/relayer.mjs" "$feed" < transactions > relayer.log 2>&1 &
+poll | member 1 | ./feed calldata --cluster cluster/cluster.toml > transactions 2> calldata.log &
 
 node "$here/watch.mjs" "$consumer" "${1:-3}"
