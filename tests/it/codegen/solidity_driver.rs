@@ -9,6 +9,8 @@ use valc::value::{Domain, Question, Value};
 use crate::evm::{Chain, Compiler, compile};
 
 const WORD: usize = 32;
+/// The WebAssembly build of solc runs out of memory on many more.
+const CASES_A_COMPILATION: usize = 16;
 
 pub struct SolidityDriver {
     chain: Chain,
@@ -52,21 +54,18 @@ fn address(case: usize) -> String {
 impl SolidityDriver {
     /// Both compilers take each file. The cases take turns in whose code is run.
     pub fn start(files: &[String]) -> Self {
-        let named = files.iter().enumerate().flat_map(|(case, file)| {
-            [
-                (format!("case{case}.sol"), file.clone()),
-                (format!("caller{case}.sol"), caller(case, file)),
-            ]
-        });
-        let (sources, chain): (Vec<_>, _) = (named.collect(), Chain::start());
-        let compiled =
-            [Compiler::Oldest, Compiler::Newest].map(|compiler| compile(compiler, &sources));
-        for case in 0..files.len() {
-            let contract = &compiled[case % 2][format!("caller{case}.sol")]["Caller"];
-            chain.set_code(
-                &address(case),
-                contract["evm"]["deployedBytecode"]["object"].as_str().unwrap(),
-            );
+        let (cases, chain): (Vec<_>, _) = (files.iter().enumerate().collect(), Chain::start());
+        for batch in cases.chunks(CASES_A_COMPILATION) {
+            let named = |&(case, file): &(usize, &String)| {
+                [(format!("case{case}.sol"), file.clone()), (format!("caller{case}.sol"), caller(case, file))]
+            };
+            let sources: Vec<_> = batch.iter().flat_map(named).collect();
+            let compiled = [Compiler::Oldest, Compiler::Newest].map(|it| compile(it, &sources));
+            for (case, _) in batch {
+                let contract = &compiled[case % 2][format!("caller{case}.sol")]["Caller"];
+                let code = contract["evm"]["deployedBytecode"]["object"].as_str().unwrap();
+                chain.set_code(&address(*case), code);
+            }
         }
         Self { chain }
     }
