@@ -64,76 +64,84 @@ library Lambda {
     /// keep: it narrows the rank down to a few elements by partitions, and sorts those by insertion.
     function _selectUint64(uint64[] memory bag, uint256 rank) private pure returns (uint64 found) {
         assembly ("memory-safe") {
-            // Whether the words from `first` to `last` ascend.
-            function isSorted(first, last) -> ascends {
-                for {} iszero(or(eq(last, first), lt(mload(last), mload(sub(last, 0x20))))) {} {
-                    last := sub(last, 0x20)
+            // This runs once. Each `break` leaves it, and a rank of 0 says that `found` is the answer.
+            for {} 1 {} {
+                let high := add(bag, shl(5, mload(bag)))
+                let low := high
+                for {} 1 {} {
+                    low := sub(low, 0x20)
+                    if or(eq(low, bag), lt(mload(add(low, 0x20)), mload(low))) { break }
                 }
-                ascends := eq(last, first)
-            }
-
-            // Moves the words that are less than the pivot before `up`, and the greater after `down`.
-            function partition(low, high, pivot) -> down, up {
-                down := add(high, 0x20)
-                for { up := sub(low, 0x20) } 1 {} {
-                    for { up := add(up, 0x20) } lt(mload(up), pivot) {} { up := add(up, 0x20) }
-                    for { down := sub(down, 0x20) } lt(pivot, mload(down)) {} { down := sub(down, 0x20) }
-                    if iszero(lt(up, down)) { break }
-                    let swapped := mload(up)
-                    mstore(up, mload(down))
-                    mstore(down, swapped)
+                if eq(low, bag) {
+                    // The bag is sorted already.
+                    found := mload(add(bag, shl(5, rank)))
+                    rank := 0
+                    break
                 }
-            }
 
-            // Sorts the words that lie `offset` away into `low` to `high`. The word before `low` is no
-            // greater than any of them, which ends each walk.
-            function insert(low, high, offset) {
-                for {} iszero(gt(low, high)) { low := add(low, 0x20) } {
-                    let word := mload(add(low, offset))
-                    let before := sub(low, 0x20)
-                    for {} lt(word, mload(before)) { before := sub(before, 0x20) } {
-                        mstore(add(before, 0x20), mload(before))
-                    }
-                    mstore(add(before, 0x20), word)
-                }
-            }
-
-            // Where the element is, or 0 after too many poor pivots.
-            function locate(array, place) -> target {
-                let size := shl(5, mload(array))
-                target := add(array, place)
-                if isSorted(add(array, 0x20), add(array, size)) { leave }
-                let low := add(mload(0x40), 0x20)
-                let high := add(mload(0x40), size)
-                let offset := sub(array, mload(0x40))
-                target := add(mload(0x40), place)
+                // The copy runs from `low` to `high`, and its originals lie `offset` away.
+                let offset := sub(bag, mload(0x40))
+                low := add(mload(0x40), 0x20)
+                high := sub(high, offset)
+                let target := add(mload(0x40), shl(5, rank))
                 mstore(mload(0x40), 0)
-                if gt(size, 0x180) {
-                    for { let to := low } iszero(gt(to, high)) { to := add(to, 0x20) } {
+
+                if gt(mload(bag), 8) {
+                    for { let to := low } 1 {} {
                         mstore(to, mload(add(to, offset)))
+                        to := add(to, 0x20)
+                        if gt(to, high) { break }
                     }
                     offset := 0
-                    for { size := shl(3, size) } gt(sub(high, low), 0x80) {} {
-                        if lt(size, sub(high, low)) {
-                            target := 0
-                            leave
+                    // `work` falls below 0 after too many poor pivots.
+                    let work := shl(8, mload(bag))
+                    for {} and(gt(high, add(low, 0x80)), sgt(work, 0)) { work := sub(work, sub(high, low)) } {
+                        let pivot := mload(target)
+                        let up := sub(low, 0x20)
+                        let down := add(high, 0x20)
+                        for {} 1 {} {
+                            for {} 1 {} {
+                                up := add(up, 0x20)
+                                if iszero(lt(mload(up), pivot)) { break }
+                            }
+                            for {} 1 {} {
+                                down := sub(down, 0x20)
+                                if iszero(lt(pivot, mload(down))) { break }
+                            }
+                            if iszero(lt(up, down)) { break }
+                            let swapped := mload(up)
+                            mstore(up, mload(down))
+                            mstore(down, swapped)
                         }
-                        size := sub(size, sub(high, low))
-                        let down, up := partition(low, high, mload(target))
-                        switch lt(target, up)
-                        case 1 { high := sub(up, 0x20) }
-                        default {
-                            if iszero(gt(target, down)) { leave }
-                            low := add(down, 0x20)
+                        if and(eq(up, target), eq(down, target)) {
+                            low := target
+                            high := target
+                        }
+                        if lt(target, up) { high := sub(up, 0x20) }
+                        if gt(target, down) { low := add(down, 0x20) }
+                    }
+                    if gt(high, add(low, 0x80)) { break }
+                }
+
+                // The word before `low` is no greater than any after it, which ends each walk.
+                for {} 1 {} {
+                    let word := mload(add(low, offset))
+                    let before := sub(low, 0x20)
+                    if lt(word, mload(before)) {
+                        for {} 1 {} {
+                            mstore(add(before, 0x20), mload(before))
+                            before := sub(before, 0x20)
+                            if iszero(lt(word, mload(before))) { break }
                         }
                     }
+                    mstore(add(before, 0x20), word)
+                    low := add(low, 0x20)
+                    if gt(low, high) { break }
                 }
-                insert(low, high, offset)
+                found := mload(target)
+                rank := 0
+                break
             }
-
-            let spot := locate(bag, shl(5, rank))
-            found := mload(spot)
-            rank := mul(rank, iszero(spot))
         }
         if (rank != 0) {
             found = _sortForRankUint64(bag, rank);

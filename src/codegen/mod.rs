@@ -29,6 +29,8 @@ pub enum CodegenError {
     Synchronous,
     #[error("the input or the output type depends on the size")]
     SizedType,
+    #[error("no vector was found that meets the spec's conditions, so the code cannot be checked")]
+    NoSample,
     #[error(transparent)]
     NotInSolidity(NotInSolidity),
     #[error(transparent)]

@@ -17,7 +17,7 @@ use crate::value::{Domain, Question, Size, Value};
 /// What the lowered form's evaluator may spend, which keeps a build from waiting for it.
 const MOST_STEPS: usize = 250_000;
 /// So many vectors are tried whatever they cost.
-const FEWEST_SAMPLES: usize = 4;
+const FEWEST_SAMPLES: usize = 8;
 
 /// Generated code gave another answer than the interpreter.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -67,8 +67,9 @@ impl Checked {
 }
 
 fn check_decide(program: &Program, decide: &Function) -> Result<(), CodegenError> {
-    let mut steps = 0;
-    for (number, sample) in samples(program)?.enumerate() {
+    let (mut steps, mut samples) = (0, samples(program)?.peekable());
+    samples.peek().ok_or(CodegenError::NoSample)?;
+    for (number, sample) in samples.enumerate() {
         let found = decide_whole(program, decide, &sample.question, &mut steps);
         compare(|| sample.line(), &program.output, sample.expected.as_ref(), found)?;
         if steps > MOST_STEPS && number >= FEWEST_SAMPLES {

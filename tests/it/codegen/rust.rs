@@ -116,7 +116,7 @@ input i64
 decide max([x for x in vector if 2 * count(y in vector: y >= x) >= size(vector)])
 ";
     let code = codegen::formatted(&lambda(text));
-    let (own, _helpers) = code.split_once("\nmod helpers").unwrap();
+    let (own, _helpers) = code.split_once("\nmod valc_helpers").unwrap();
     assert!(own.contains("stake_below"));
     insta::assert_snapshot!(format!("{text}\n---\n\n{own}"));
 }

@@ -57,7 +57,10 @@ impl SolidityDriver {
         let (cases, chain): (Vec<_>, _) = (files.iter().enumerate().collect(), Chain::start());
         for batch in cases.chunks(CASES_A_COMPILATION) {
             let named = |&(case, file): &(usize, &String)| {
-                [(format!("case{case}.sol"), file.clone()), (format!("caller{case}.sol"), caller(case, file))]
+                [
+                    (format!("case{case}.sol"), file.clone()),
+                    (format!("caller{case}.sol"), caller(case, file)),
+                ]
             };
             let sources: Vec<_> = batch.iter().flat_map(named).collect();
             let compiled = [Compiler::Oldest, Compiler::Newest].map(|it| compile(it, &sources));

@@ -84,8 +84,8 @@ const AWKWARD_NAMES: &[&str] = &[
      input 点 output Цвет
      decide mode([if é.größe > 9 or é.o then é.ο else 青 for é in vector])",
     "validity Helpers system n = 4, t = 1
-     enum Some_ { K, Cursor } enum helpers { Sorted } enum Lambda { Accepts, error } enum len { nil }
-     record D { V: Decimal<2>, W: Some_, select: helpers, uint8: Lambda, range: len }
+     enum Some_ { K, Cursor } enum valc_helpers { Sorted } enum Lambda { Accepts, error } enum len { nil }
+     record D { V: Decimal<2>, W: Some_, select: valc_helpers, uint8: Lambda, range: len }
      input D decide if count(D in vector: D.V > 0) > t then median(vector) else mode(vector)",
     "validity Shadow system n = 4, t = 1
      enum usize { std, i64 }

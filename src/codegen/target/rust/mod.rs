@@ -25,7 +25,8 @@ struct Printer<'a> {
     program: &'a Program,
     types: Types,
     helpers: Helpers,
-    /// The module of the helpers. Inside it, no name of the spec's is in scope.
+    /// The module of the helpers, in which no name of the spec's is in scope. Its own name must
+    /// also differ from those around an `include!`.
     module: String,
     /// The function that is being printed, and its text so far.
     function: &'a Function,
@@ -40,7 +41,7 @@ pub fn lambda_file(program: &Program) -> Result<String, CodegenError> {
     let (lowered, spec) = (Checked::new(program)?, &program.spec);
     let bags =
         if spec.is_by_stake { include_str!("staked_bag.rs.in") } else { include_str!("bag.rs.in") };
-    let mut module = String::from("helpers");
+    let mut module = String::from("valc_helpers");
     while spec.declared.contains(&module) {
         module.insert_str(0, "more_");
     }
