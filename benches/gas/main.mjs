@@ -43,8 +43,20 @@ const CONTENDERS = [
 const random = (seed) => createHash("sha256").update(seed).digest().readBigUInt64BE();
 /** @type {(values: bigint[]) => bigint[]} */
 const sorted = (values) => values.toSorted((a, b) => Number(a > b) - Number(a < b));
+
+/** An order in which each pivot of valc's is the least that is left. @param {bigint[]} values @returns {bigint[]} */
+function worst(values) {
+  const [origins, middle] = [[...values.keys()], values.length >> 1];
+  const arranged = values.map((value) => value + BigInt(middle));
+  for (let round = 0; round < middle; round++) {
+    arranged[origins[middle]] = BigInt(round);
+    [origins[round], origins[middle]] = [origins[middle], origins[round]];
+  }
+  return arranged;
+}
+
 /** @type {Record<string, (values: bigint[]) => bigint[]>} */
-const ORDERS = { random: (values) => values, sorted, equal: (values) => values.map(() => values[0]) };
+const ORDERS = { random: (values) => values, sorted, equal: (values) => values.map(() => values[0]), "worst for valc": worst };
 
 /** Only its Solidity is needed, so its dependencies are not installed. @param {Contender} peer @returns {void} */
 function fetch(peer) {

@@ -120,7 +120,8 @@ library Lambda {
                         if lt(target, up) { high := sub(up, 0x20) }
                         if gt(target, down) { low := add(down, 0x20) }
                     }
-                    if gt(high, add(low, 0x80)) { break }
+                    // Insertion is quadratic, so it may finish only a short stretch.
+                    if gt(high, add(low, 0x800)) { break }
                 }
 
                 // The word before `low` is no greater than any after it, which ends each walk.

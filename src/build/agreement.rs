@@ -10,7 +10,7 @@ use crate::codegen::{CodegenError, Mismatch, Program, Sample, samples};
 /// What starting a binary of another machine fails with.
 const NOT_EXECUTABLE_HERE: i32 = 8;
 
-/// `false` if this machine cannot run the binary.
+/// `false` if this machine cannot run the binary, or no vector is found that it accepts.
 pub fn check(program: &Program, binary: &Path) -> Result<bool, BuildError> {
     let is_runnable = |sample: &Sample| {
         sample.signature.lengths.least <= sample.question.committee.size().quorum()
@@ -37,7 +37,7 @@ pub fn check(program: &Program, binary: &Path) -> Result<bool, BuildError> {
         }))
         .into());
     }
-    Ok(true)
+    Ok(!samples.is_empty())
 }
 
 fn evaluate(binary: &Path, samples: &[Sample]) -> io::Result<Output> {

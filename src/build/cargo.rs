@@ -17,7 +17,7 @@ pub enum Progress {
     FirstBuild,
     /// Cargo has finished the crate with this name.
     Compiled(String),
-    /// The binary is for another machine, so it cannot be held against the interpreter.
+    /// The binary could not be held against the interpreter.
     Unchecked,
 }
 

@@ -176,8 +176,8 @@ impl RuntimeArgs {
                 note("compiling the runtime, once: this can take a few minutes")
             }
             Progress::Unchecked => note(
-                "this machine cannot run the binary, so only its lowered form is checked; its \
-                 `eval` lets `valc test --same-as-decide` check it where it runs",
+                "warning: only the lowered form is checked, since the binary is for another machine or \
+                 its `where` is too narrow to draw vectors; `valc test` can check its `eval`",
             ),
             Progress::Compiled(name) => spinner.set_message(format!("{building}: compiled {name}")),
         };

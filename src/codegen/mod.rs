@@ -29,7 +29,7 @@ pub enum CodegenError {
     Synchronous,
     #[error("the input or the output type depends on the size")]
     SizedType,
-    #[error("no vector was found that meets the spec's conditions, so the code cannot be checked")]
+    #[error("no vector was found on which to check the code")]
     NoSample,
     #[error(transparent)]
     NotInSolidity(NotInSolidity),

@@ -11,7 +11,7 @@ pub use samples::{Sample, samples};
 use super::lower::{Arguments, Function, Lowered, OfSize, Stop};
 use super::{AnySize, CodegenError, Program};
 use crate::eval::{self, Interpreter, Known, Slots};
-use crate::ir::{Expr, Side, Type};
+use crate::ir::{Expr, Side, Spec, Type};
 use crate::value::{Domain, Question, Size, Value};
 
 /// What the lowered form's evaluator may spend, which keeps a build from waiting for it.
@@ -68,7 +68,12 @@ impl Checked {
 
 fn check_decide(program: &Program, decide: &Function) -> Result<(), CodegenError> {
     let (mut steps, mut samples) = (0, samples(program)?.peekable());
-    samples.peek().ok_or(CodegenError::NoSample)?;
+    if samples.peek().is_none() {
+        // Chance finds no value that meets a `where`. The lowering does not rely on one.
+        program.spec.conditions().next().ok_or(CodegenError::NoSample)?;
+        let spec = Spec { input_condition: None, output_condition: None, ..program.spec.clone() };
+        return check_decide(&Program { spec, ..program.clone() }, decide);
+    }
     for (number, sample) in samples.enumerate() {
         let found = decide_whole(program, decide, &sample.question, &mut steps);
         compare(|| sample.line(), &program.output, sample.expected.as_ref(), found)?;

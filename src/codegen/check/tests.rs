@@ -57,3 +57,12 @@ fn each_planted_fault_stops_the_build() {
         assert!(message.contains("{\"vector\":[") || message.contains("serves("), "{message}");
     }
 }
+
+#[test]
+fn a_where_that_chance_never_meets_does_not_weaken_the_check() {
+    let program =
+        program("input i64 where x: x % 1000000007 == 123456789 decide sum(vector) / 9", false);
+    lambda_file(&program).unwrap();
+    PLANTED.set(Some(Fault::TruncatedDivision));
+    assert!(matches!(lambda_file(&program), Err(CodegenError::Miscompiled(_))));
+}

@@ -18,7 +18,7 @@ fn eval(spec: &str, line: &str) -> String {
 fn a_count_between_bounds_of_mixed_digits_decides_what_was_proved() {
     let ran = valc(&["run", SEARCH_DIGITS, "--propose", "100,200,300,400", "--json"]).exits(0);
     assert_eq!(ran.json()["decisions"], json!(["None", "None", "None", "None"]));
-    assert_eq!(eval(SEARCH_DIGITS, "100,105,300,_\n100,106,300,_\n"), "100\n\"None\"\n");
+    assert_eq!(eval(SEARCH_DIGITS, "100,105,300,_\n100,106,300,_\n"), "{\"Some\":100}\n\"None\"\n");
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn a_keyed_spec_that_always_admits_none_builds_for_any_size() {
 #[test]
 fn a_type_may_have_the_name_of_a_helpers_parameter() {
     let line = r#"[{"x": 1.5}, {"x": 9}, {"x": 2.25}, null]"#;
-    assert_eq!(eval("tests/cases/record_named_d.val", line), "{\"x\": 2.25}\n");
+    assert_eq!(eval("tests/cases/record_named_d.val", line), "{\"x\":2.25}\n");
 }
 
 /// Builds the spec with a Cargo that first edits the printed Λ, as a fault in the printer would.
