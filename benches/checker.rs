@@ -3,8 +3,9 @@
 //! `cargo bench --bench checker` needs the programs `z3`, `cvc5` and GNU `time`.
 
 use std::error::Error;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use valc::source::Source;
@@ -26,29 +27,37 @@ const REPEATS: usize = 11;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 struct Run {
+    /// Until the first line of output, which is the verdict.
     time: Duration,
+    whole: Duration,
     kilobytes: u64,
     output: String,
 }
 
-/// The whole process is timed, its start included.
+/// The start of the process is timed too.
 fn run(command: &[&str]) -> Result<Run> {
     let start = Instant::now();
-    let output = Command::new("time").args(["-f", "%M"]).args(command).output()?;
+    let mut timed = Command::new("time");
+    timed.args(["-f", "%M"]).args(command).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let (mut child, mut output) = (timed.spawn()?, String::new());
+    let mut lines = BufReader::new(child.stdout.take().ok_or("no output")?);
+    lines.read_line(&mut output)?;
     let time = start.elapsed();
-    let kilobytes = String::from_utf8(output.stderr)?.lines().last().unwrap_or_default().parse()?;
-    Ok(Run { time, kilobytes, output: String::from_utf8(output.stdout)? })
+    lines.read_to_string(&mut output)?;
+    let errors = String::from_utf8(child.wait_with_output()?.stderr)?;
+    let kilobytes = errors.lines().last().unwrap_or_default().parse()?;
+    Ok(Run { time, whole: start.elapsed(), kilobytes, output })
 }
 
 /// The run of median time, and its verdict.
 fn check(spec: &str, size: Size) -> Result<(Run, String)> {
     let [n, t] = [size.n(), size.t()].map(|number| number.to_string());
-    let command = [env!("CARGO_BIN_EXE_valc"), "check", spec, "--json", "-n", &n, "-t", &t];
+    let command = [env!("CARGO_BIN_EXE_valc"), "check", spec, "-n", &n, "-t", &t];
     let mut runs = (0..REPEATS).map(|_| run(&command)).collect::<Result<Vec<_>>>()?;
     runs.sort_by_key(|run| run.time);
     let median = runs.swap_remove(REPEATS / 2);
-    let report: serde_json::Value = serde_json::from_str(&median.output)?;
-    Ok((median, report["verdict"].as_str().unwrap_or_default().into()))
+    let verdict = median.output.split(' ').nth(1).unwrap_or_default().into();
+    Ok((median, verdict))
 }
 
 /// The time that each solver needs for the direct encoding; `None` if it gives no answer.
@@ -73,8 +82,10 @@ fn direct(path: &str, size: Size, verdict: &str) -> Result<[Option<Duration>; 2]
 
 fn main() -> Result<()> {
     let milliseconds = |time: Duration| format!("{:.0} ms", time.as_secs_f64() * 1000.0);
-    println!("| Property | n, t | Verdict | `check` | Memory | Z3 | cvc5 | `check` is faster by |");
-    println!("|---|--:|---|--:|--:|--:|--:|--:|");
+    println!(
+        "| Property | n, t | Verdict | `check` | To its end | Memory | Z3 | cvc5 | `check` is faster by |"
+    );
+    println!("|---|--:|---|--:|--:|--:|--:|--:|--:|");
     for (property, k) in PROPERTIES {
         let path = format!("{}/examples/literature/{property}.val", env!("CARGO_MANIFEST_DIR"));
         for n in SIZES {
@@ -91,8 +102,9 @@ fn main() -> Result<()> {
             }
             let (time, megabytes) = (milliseconds(ours.time), ours.kilobytes / 1024);
             println!(
-                "| {property} | {n}, {} | {verdict} | {time} | {megabytes} MB | {} |",
+                "| {property} | {n}, {} | {verdict} | {time} | {} | {megabytes} MB | {} |",
                 size.t(),
+                milliseconds(ours.whole),
                 others.join(" | ")
             );
         }

@@ -120,6 +120,17 @@ impl Expr {
             .then_some([scrutinee, &none.body])
     }
 
+    /// With each `min(high, max(low, x))` whose `x` alone reads the vector as `clamp(x, low, high)`.
+    pub fn with_clamps(&self) -> Self {
+        let expr = self.map(Self::with_clamps);
+        let Kind::Binary(BinaryOp::Min, high, raised) = &*expr.kind else { return expr };
+        let Kind::Binary(BinaryOp::Max, low, value) = &*raised.kind else { return expr };
+        if [high, low, value].map(|it| it.reads(&Kind::Vector)) != [false, false, true] {
+            return expr;
+        }
+        value.clone().binary(BinaryOp::Max, low.clone()).binary(BinaryOp::Min, high.clone())
+    }
+
     /// The three operands, if this is `clamp(x, low, high)`.
     pub fn as_clamp(&self) -> Option<[&Self; 3]> {
         let Kind::Binary(BinaryOp::Min, raised, high) = &*self.kind else { return None };

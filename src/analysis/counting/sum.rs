@@ -102,7 +102,8 @@ impl Lowering<'_> {
     }
 
     /// The `k` greatest addends are each at least the `k`-th greatest, and the rest are at least
-    /// the least. Those of `k = t` are the ones that a trimmed mean takes off again.
+    /// the least. Those of `k = t` are the ones that a trimmed mean takes off again, and
+    /// all but `t` are as many as are sure to be correct.
     fn bound_from_below(&mut self, sum: Sum, addends: Term, type_bound: Option<Term>) {
         let least = match addends.as_number() {
             Some(_) => Some(-self.greatest(sum.negated(), addends, 1.into())),
@@ -110,7 +111,8 @@ impl Lowering<'_> {
         };
         let Some(least) = least else { return };
         let t = Some(self.context.sizes.t).filter(|t| t.as_number().is_some());
-        for k in std::iter::once(1.into()).chain(t) {
+        let all_but_t = t.map(|t| addends - t).filter(|k| k.as_number() > Some(1.into()));
+        for k in std::iter::once(1.into()).chain(t).chain(all_but_t) {
             let bound = self.greatest(sum, addends, k) * k + least * (addends - k);
             self.lemmas.push(addends.at_least(k).implies(sum.total.at_least(bound)));
         }

@@ -11,6 +11,7 @@ mod compare;
 mod conflict;
 mod decidable;
 mod defined;
+mod easier;
 mod family;
 mod hearing;
 mod keys;

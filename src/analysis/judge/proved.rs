@@ -101,9 +101,10 @@ impl Reading {
     }
 }
 
-/// Whether the two differ only in which of their parts have names.
+/// Whether the two differ only in which of their parts have names, and in how a clamp is written.
 fn is_renamed(first: &Expr, second: &Expr) -> bool {
     const MOST_NODES: usize = 20_000;
     let expanded = first.without_lets(MOST_NODES).zip(second.without_lets(MOST_NODES));
-    expanded.is_some_and(|(first, second)| print::is_same(&first, &second))
+    expanded
+        .is_some_and(|(first, second)| print::is_same(&first.with_clamps(), &second.with_clamps()))
 }

@@ -81,6 +81,11 @@ impl Budget {
         Work(self.until.saturating_sub(SPENT.get()))
     }
 
+    /// Unlike `check`, it does not count as a shortage.
+    pub fn is_spent(self) -> bool {
+        self.left().0 == 0
+    }
+
     /// A smaller budget, for one of `ways` ways of doing something.
     pub fn share(self, ways: u64) -> Self {
         Self::of(Work(self.left().0 / ways))

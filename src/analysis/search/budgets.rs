@@ -19,6 +19,13 @@ pub const SHRINKING: Work = Work::units(100);
 pub const GUESS: u64 = 3;
 /// The first stage of synthesis, which only a short Λ ends.
 pub const SHORT_CASES: Work = Work::units(300);
+/// What lists and cases, and what vectors that may have no decision, may take before the shapes are tried.
+pub const CASES_BEFORE_SHAPES: Work = Work::units(300);
+pub const SUSPECTS_BEFORE_SHAPES: Work = Work::units(200);
+/// And the whole search, with its proofs.
+pub const SEARCH_BEFORE_SHAPES: Work = Work::units(600);
+/// In each round, while a shape fits.
+pub const SUSPECTS_BESIDE_SHAPES: Work = Work::units(60);
 pub const LEARNING_A_GUARD: u64 = 2;
 pub const PROOF_OF_A_PROPOSAL: u64 = 2;
 pub const SUSPECT_VECTOR: u64 = 4;

@@ -1,8 +1,15 @@
 //! Puts the answers for the slices of a spec together.
 
+use super::synthesis::Found;
 use crate::analysis::encode::Slice;
 use crate::analysis::logic::GaveUp;
 use crate::ir::{BinaryOp, Comparison, Expr, Kind, Narrowing, Spec, Type};
+
+/// Like `join`, for what synthesis has found.
+pub fn joined(spec: &Spec, slices: &[Slice], parts: &[Found]) -> Result<Found, GaveUp> {
+    let lambdas = parts.iter().map(|part| part.lambda.clone()).collect();
+    Ok(Found::made_from(parts, join(spec, slices, lambdas)?))
+}
 
 /// The record that takes each field from the expression of the slice that owns it.
 pub fn join(spec: &Spec, slices: &[Slice], mut parts: Vec<Expr>) -> Result<Expr, GaveUp> {

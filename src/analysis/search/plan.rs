@@ -2,7 +2,7 @@
 
 use super::budgets;
 use super::common::{Adversary, Common, common_decision};
-use super::fields::join;
+use super::fields::{join, joined};
 use super::polish::drafts;
 use super::probe::Probes;
 use super::progress::Progress;
@@ -266,10 +266,12 @@ impl<'a> Plan<'a> {
         }
         match self.synthesize(first_hard) {
             // Λ of a slice may rank whole proposals, which means something else with all the fields.
-            Err(gave_up) if is_narrow => match self.unsliced(|search| search.run(self.budget()))? {
-                Similarity::Holds(found) => self.claim_lambda(&found),
-                Similarity::Fails(_) => Err(gave_up),
-            },
+            Err(gave_up) if is_narrow => {
+                match self.unsliced(|mut search| search.run(self.budget()))? {
+                    Similarity::Holds(found) => self.claim_lambda(&found),
+                    Similarity::Fails(_) => Err(gave_up),
+                }
+            }
             outcome => outcome,
         }
     }
@@ -303,12 +305,10 @@ impl<'a> Plan<'a> {
         }
         lambdas.rotate_right(first);
         let found = lambdas.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let is_as_built = count == 1 && found.iter().all(|it| it.is_as_built);
-        let parts = found.into_iter().map(|it| it.lambda).collect();
-        self.claim_lambda(&Found {
-            lambda: join(self.whole.spec, self.slices, parts)?,
-            is_as_built,
-        })
+        match &found[..] {
+            [only] => self.claim_lambda(only),
+            parts => self.claim_lambda(&joined(self.whole.spec, self.slices, parts)?),
+        }
     }
 
     fn proves(&mut self, guess: Expr) -> bool {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::budgets;
-use super::synthesis::{Found, SHORT, Synthesizer};
+use super::synthesis::{Found, Origin, SHORT, Synthesizer, is_short};
 use crate::analysis::encode::Context;
 use crate::analysis::judge::{Draft, Proof, fault_of};
 use crate::analysis::logic::Budget;
@@ -18,21 +18,33 @@ const SHORTEST_NAMED: usize = "mode(vector)".len();
 /// The ways to write an expression for the judge, the best first. The last is as it stands.
 pub fn drafts(spec: &Spec, found: &Found) -> Vec<Draft> {
     let plain = print::expression(spec, &found.lambda);
+    let is_as_built = found.origin == Origin::AsBuilt;
     let mut trees = vec![found.lambda.clone()];
     let is_small = found.lambda.descendants().nth(MOST_NODES).is_none();
-    if is_small && (plain.len() > SHORT || !found.is_as_built) {
+    if is_small && (plain.len() > SHORT || !is_as_built) {
         let expanded = found.lambda.without_lets(MOST_NODES);
+        let expanded = expanded.filter(|_| found.origin != Origin::Shaped);
         trees.splice(
             0..0,
             expanded.iter().chain([&found.lambda]).map(|it| named(spec, it, MOST_NAMES)),
         );
     }
+    if is_as_built {
+        trees.insert(0, trees[0].with_clamps());
+    }
     let mut texts: Vec<_> = trees.iter().map(|tree| print::abbreviated(spec, tree)).collect();
     texts.sort_by_key(|text| text.len() > SHORT.max(plain.len()));
     texts.push(plain);
     texts.dedup();
-    let tree = found.is_as_built.then(|| found.lambda.clone());
+    let tree = is_as_built.then(|| found.lambda.clone());
     texts.into_iter().map(|text| Draft { text, tree: tree.clone() }).collect()
+}
+
+/// Whether it is short once its repeated parts have names.
+pub fn is_readable(spec: &Spec, lambda: &Expr) -> bool {
+    const MOST_CHARACTERS: usize = 250;
+    let found = Found { lambda: lambda.clone(), origin: Origin::Assembled };
+    drafts(spec, &found).iter().any(|draft| draft.text.len() <= MOST_CHARACTERS)
 }
 
 /// Drops the cases and conditions of a long Λ that it is right without. A pick is left alone, for
@@ -40,13 +52,18 @@ pub fn drafts(spec: &Spec, found: &Found) -> Vec<Draft> {
 pub fn polish(context: Context<'_>, synthesizer: &mut Synthesizer<'_>, mut found: Found) -> Found {
     let context = context.given(Budget::of(budgets::POLISH));
     let mut position = 0;
-    let is_worth_it =
-        !found.is_as_built && print::expression(context.spec, &found.lambda).len() > SHORT;
+    let is_worth_it = found.origin != Origin::AsBuilt && !is_short(context.spec, &found.lambda);
     while is_worth_it && context.budget.check().is_ok() {
         let Some(part) = found.lambda.descendants().nth(position) else { break };
         let mut shorter = stand_ins(part).into_iter().map(|it| replaced(&found.lambda, part, it));
         match shorter.find(|lambda| is_right(context, synthesizer, lambda)) {
-            Some(lambda) => found = Found { lambda, is_as_built: false },
+            Some(lambda) => {
+                found = Found::made_from([&found], lambda);
+                // What is left of a clamp may be needless too.
+                if found.origin == Origin::Shaped {
+                    position = 0;
+                }
+            }
             None => position += 1,
         }
     }

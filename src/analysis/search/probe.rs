@@ -10,7 +10,7 @@ use crate::analysis::judge::{self, failure};
 use crate::analysis::logic::GaveUp;
 use crate::analysis::setting::{Scenario, System};
 use crate::eval::{Known, Slots};
-use crate::ir::{Given, Rule, Side, Type};
+use crate::ir::{Expr, Given, Rule, Side, Type};
 use crate::value::{Domain, Size, Value};
 
 const MOST_INSTANCES: usize = 12;
@@ -123,6 +123,49 @@ impl<'a> Probes<'a> {
                 .push(self.system.balanced(&values, length));
         }
         (cheap, costly)
+    }
+
+    /// Vectors for a Λ that filters the entries, or shares a sum out among fields.
+    pub fn harder_vectors(&self) -> Vec<Slots> {
+        let mut vectors = without_repeats([self.corners(), self.partly_blank()].concat());
+        vectors.retain(|vector| self.system.is_vector(vector));
+        self.after_each(vectors)
+    }
+
+    /// Records that each have the rules' greatest number in one field, and 0 in the others.
+    fn corners(&self) -> Vec<Slots> {
+        let spec = self.context.spec;
+        let record = spec.input.record().filter(|it| it.fields.len() > 1);
+        let Some(record) = record else { return Vec::new() };
+        let digits = record.fields.first().map_or(0, |(_, ty)| ty.digits());
+        let parts = spec.rules.iter().flat_map(|rule| rule.body.descendants());
+        let numbers =
+            parts.filter(|it| it.ty.digits() == digits).filter_map(Expr::as_scaled_literal);
+        let Some(whole) = numbers.filter(|it| matches!(it, Value::Int(_))).max() else {
+            return Vec::new();
+        };
+        let fields = 0..record.fields.len();
+        let corner = |full: usize| {
+            let field = |at| if at == full { whole.clone() } else { Value::int(0) };
+            let value = Value::Record(fields.clone().map(field).collect());
+            if matches!(spec.input, Type::Option(_)) { Value::some(value) } else { value }
+        };
+        let corners: Vec<_> = fields.clone().take(MOST_TURNS).map(corner).collect();
+        vec![self.system.balanced(&corners, self.system.hardest_length())]
+    }
+
+    /// Some entries are the least value, such as `None`, and the others differ.
+    fn partly_blank(&self) -> Vec<Slots> {
+        let Palette { plain, ends: [least, _] } = &self.palette;
+        let (length, t) = (self.system.hardest_length(), self.system.size.t());
+        let others: Vec<_> = plain.iter().filter(|it| *it != least).take(3).cloned().collect();
+        let vector = |blanks: usize| {
+            let rest = self.system.balanced(&others, length - blanks);
+            let rest = rest.entries().map(|(value, run)| (value, run.processes.len()));
+            self.system.first_slots([(least, blanks)].into_iter().chain(rest))
+        };
+        let counts = [t, 1, t + 1].into_iter().filter(|it| *it < length && !others.is_empty());
+        counts.map(vector).collect()
     }
 
     /// Unanimous configurations, with and without faults. Where it matters who is faulty, the

@@ -6,12 +6,12 @@
 
 use super::budgets;
 use super::common::{Adversary, Common, WIDE, common_decision};
-use super::polish::polish;
+use super::polish::{is_readable, polish};
 use super::probe::Probes;
-use super::synthesis::{Found, Synthesizer, none_found};
+use super::synthesis::{Found, Origin, Synthesizer, none_found};
 use crate::analysis::encode::{Context, Frame, Slice, anonymous_entries};
 use crate::analysis::judge::{Conflict, Proof, fault_of};
-use crate::analysis::logic::{Budget, GaveUp};
+use crate::analysis::logic::{Budget, GaveUp, Work};
 use crate::eval::Slots;
 use crate::ir::Expr;
 
@@ -30,6 +30,8 @@ pub struct Search<'a> {
     suspects: Vec<Slots>,
     /// Suspects that are worth their cost only once synthesis is stuck.
     costly: Vec<Slots>,
+    /// The work that suspects may still take before the shapes are tried.
+    patience: Work,
 }
 
 impl<'a> Search<'a> {
@@ -38,7 +40,13 @@ impl<'a> Search<'a> {
         let (size, (suspects, costly)) = (context.size()?, Probes::new(context)?.sights(frame));
         let mut synthesizer = Synthesizer::new(context, slice, frame);
         suspects.iter().try_for_each(|vector| synthesizer.observe(size, vector, None))?;
-        Ok(Self { context, synthesizer, suspects, costly })
+        Ok(Self {
+            context,
+            synthesizer,
+            suspects,
+            costly,
+            patience: budgets::SUSPECTS_BEFORE_SHAPES,
+        })
     }
 
     /// The simplest expression that fits the probes.
@@ -46,10 +54,21 @@ impl<'a> Search<'a> {
         self.synthesizer.simplest()?.ok_or_else(none_found)
     }
 
-    pub fn run(mut self, budget: Budget) -> Result<Similarity, GaveUp> {
+    pub fn needed_shapes(&self) -> bool {
+        self.synthesizer.has_shapes()
+    }
+
+    pub fn run(&mut self, budget: Budget) -> Result<Similarity, GaveUp> {
         self.context.budget = budget;
         let (size, mut abandoned) = (self.context.size()?, 0);
+        let (plain_search, mut has_widened) = (Budget::of(budgets::SEARCH_BEFORE_SHAPES), false);
         for round in 0..MOST_PROPOSALS {
+            if plain_search.is_spent() {
+                self.synthesizer.add_shapes();
+            }
+            if self.needed_shapes() && !std::mem::replace(&mut has_widened, true) {
+                self.suspect_more()?;
+            }
             // The first proposal is usually right, and then no suspect needs a look.
             if (round > 0 || self.guess().is_err())
                 && let Some(conflict) = self.examine_suspects()?
@@ -65,11 +84,8 @@ impl<'a> Search<'a> {
             let hasty = self.context.sharing(budgets::PROOF_OF_A_PROPOSAL);
             match fault_of(hasty, &found.lambda, self.synthesizer.frame, &mut Proof::default()) {
                 Ok(None) => {
-                    return Ok(Similarity::Holds(polish(
-                        self.context,
-                        &mut self.synthesizer,
-                        found,
-                    )));
+                    let found = polish(self.context, &mut self.synthesizer, found);
+                    return Ok(Similarity::Holds(self.shorter_than(&found).unwrap_or(found)));
                 }
                 Ok(Some(instance)) => {
                     self.synthesizer.observe(size, &instance.vector, Some(instance.scenario))?;
@@ -90,14 +106,59 @@ impl<'a> Search<'a> {
         Err(none_found())
     }
 
+    /// A shape that is right too, in place of a Λ that is hard to read.
+    fn shorter_than(&mut self, found: &Found) -> Option<Found> {
+        if self.needed_shapes() || is_readable(self.context.spec, &found.lambda) {
+            return None;
+        }
+        self.synthesizer.add_shapes();
+        let context = self.context.given(Budget::of(budgets::POLISH));
+        let nodes = |lambda: &Expr| lambda.descendants().count();
+        while let Some(lambda) = self.guess().ok().filter(|it| nodes(it) < nodes(&found.lambda)) {
+            match fault_of(context, &lambda, self.synthesizer.frame, &mut Proof::default()).ok()? {
+                Some(it) => {
+                    self.synthesizer.observe(it.size, &it.vector, Some(it.scenario)).ok()?
+                }
+                None => return Some(Found { lambda, origin: Origin::Shaped }),
+            }
+        }
+        None
+    }
+
+    fn suspect_more(&mut self) -> Result<(), GaveUp> {
+        if self.synthesizer.frame.has_vector() {
+            let (size, vectors) =
+                (self.context.size()?, Probes::new(self.context)?.harder_vectors());
+            vectors.iter().try_for_each(|vector| self.synthesizer.observe(size, vector, None))?;
+            self.suspects.splice(0..0, vectors);
+        }
+        Ok(())
+    }
+
+    /// Once they have taken long, they get little time for as long as some shape fits.
     fn examine_suspects(&mut self) -> Result<Option<Conflict>, GaveUp> {
-        for vector in std::mem::take(&mut self.suspects) {
+        let whole = self.context.budget;
+        let work =
+            if self.needed_shapes() { budgets::SUSPECTS_BESIDE_SHAPES } else { self.patience };
+        let brief = whole.at_most(work);
+        let conflict = self.examine_within(brief);
+        self.patience = brief.left();
+        if let Ok(conflict) = conflict {
+            return Ok(conflict);
+        }
+        self.synthesizer.add_shapes();
+        if self.guess().is_ok() { Ok(None) } else { self.examine_within(whole) }
+    }
+
+    /// Those that the budget does not reach stay suspects.
+    fn examine_within(&mut self, budget: Budget) -> Result<Option<Conflict>, GaveUp> {
+        while let Some(vector) = self.suspects.first().cloned() {
             let wide = anonymous_entries(self.context, &vector).groups().len() > WIDE;
-            if let Some(conflict) =
-                self.examine(&vector, if wide { Adversary::Probes } else { Adversary::Solver })?
-            {
+            let adversary = if wide { Adversary::Probes } else { Adversary::Solver };
+            if let Some(conflict) = self.examine(&vector, adversary, budget)? {
                 return Ok(Some(conflict));
             }
+            self.suspects.remove(0);
             self.costly.extend(wide.then_some(vector));
         }
         Ok(None)
@@ -106,7 +167,7 @@ impl<'a> Search<'a> {
     fn examine_costly(&mut self) -> Result<Option<Conflict>, GaveUp> {
         let mut conflicts = std::mem::take(&mut self.costly)
             .into_iter()
-            .map(|vector| self.examine(&vector, Adversary::Solver));
+            .map(|vector| self.examine(&vector, Adversary::Solver, self.context.budget));
         conflicts.find_map(Result::transpose).transpose()
     }
 
@@ -115,12 +176,14 @@ impl<'a> Search<'a> {
         &mut self,
         vector: &Slots,
         adversary: Adversary,
+        budget: Budget,
     ) -> Result<Option<Conflict>, GaveUp> {
-        let hasty = self.context.sharing(budgets::SUSPECT_VECTOR);
+        let share = self.context.budget.share(budgets::SUSPECT_VECTOR);
+        let hasty = self.context.given(share.at_most(budget.left()));
         match common_decision(hasty, vector, adversary, false) {
             Ok(Common::Conflict(conflict)) => return Ok(Some(conflict)),
             Ok(Common::Decision(decision)) => self.synthesizer.suggest(&decision),
-            Err(_) => self.context.budget.check()?,
+            Err(_) => budget.check()?,
         }
         Ok(None)
     }

@@ -96,9 +96,10 @@ fn a_decide_that_fails_where_another_works_gets_a_warning() {
 
 #[test]
 fn a_broken_decide_is_reported_though_solvability_is_open() {
-    let found = report(&path("crossed_quote"), &["-n", "4"], 1);
+    let found = report(&path("shared_slot"), &["-n", "4"], 1);
     assert_eq!([&found["verdict"], &found["solvability"]], ["refuted", "open"]);
     assert!(found["diagnostics"][0]["notes"].to_string().contains("is open"), "{found}");
+    assert_eq!(report(&path("crossed_quote"), &["-n", "4"], 1)["verdict"], "refuted");
 }
 
 #[test]

@@ -69,8 +69,8 @@ fn unknown_names_the_step_that_gave_up() {
     // No solver settles this pigeonhole.
     let rules = "validity Hard input u64 output Vector
         rule r: count(x in decision: x in proposals) >= n - 2 * t";
-    let crossed = case("crossed_quote");
-    let hard = scratch.file("hard.val", crossed.split("\ndecide").next().unwrap());
+    let slot = case("shared_slot");
+    let hard = scratch.file("hard.val", slot.split("\ndecide").next().unwrap());
     let own = scratch.file("own.val", &format!("{rules} decide vector"));
     let flags = ["-n", "100", "--timeout", "5"];
     let ask = |command: &[&str]| valc(&[command, &flags].concat()).exits(3);

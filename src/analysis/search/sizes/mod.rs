@@ -2,6 +2,7 @@
 
 mod condition;
 mod regions;
+mod solvable;
 mod trivial;
 
 pub use regions::by_regions;

@@ -1,9 +1,8 @@
 //! Finds the verdict for all sizes: take the smallest size that is still open, decide it, and have
 //! the judge carry the reason to a whole region of sizes.
 
-use std::collections::BTreeSet;
-
 use super::condition::simplest_condition;
+use super::solvable::solve_sizes;
 use super::trivial::{Trivial, constant, trivial_sizes};
 use super::{MOST_STEPS, endless, values_at, wording};
 use crate::analysis::encode::{Context, Frame, Slice, Survey, meaningful_sizes, sizes_where};
@@ -11,11 +10,9 @@ use crate::analysis::judge::{
     Obstacle, Proof, SizesClaim, SizesHearing, fault_of, sizes_with_premises, undefined_rule,
 };
 use crate::analysis::logic::{GaveUp, Term};
-use crate::analysis::search::fields::join;
-use crate::analysis::search::polish::{drafts, polish};
-use crate::analysis::search::probe::Probes;
-use crate::analysis::search::similarity::{Search, Similarity};
-use crate::analysis::search::synthesis::{Found, Synthesizer};
+use crate::analysis::search::fields::{join, joined};
+use crate::analysis::search::polish::drafts;
+use crate::analysis::search::synthesis::Found;
 use crate::ir::{Expr, Type};
 use crate::print;
 
@@ -26,7 +23,7 @@ pub struct Regions {
     pub undefined: Term,
     /// The sizes that get a constant, and that constant.
     constant: Option<(Term, Expr)>,
-    lambda: Option<Expr>,
+    lambda: Option<Found>,
 }
 
 /// What one slice decides where it is trivial.
@@ -61,7 +58,7 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
             let (hopeless, found) =
                 solve_sizes(hearing, index, &slices[index], context, Frame::Alone)?;
             trivial = trivial & !hopeless;
-            constants.push(Constants::OfGiven(found));
+            constants.push(Constants::OfGiven(found.map(|it| it.lambda)));
         } else {
             let regions = trivial_sizes(hearing, index, context)?;
             trivial = trivial & Term::any(regions.iter().map(|it| it.region));
@@ -100,7 +97,7 @@ pub fn by_regions(hearing: &mut SizesHearing<'_>, whole: Context<'_>) -> Result<
             Some((is_constant, join(spec, &slices, parts.collect::<Result<_, _>>()?)?));
     }
     if spec.decide.is_none() && has_any(solved)? {
-        regions.lambda = Some(join(spec, &slices, lambdas)?);
+        regions.lambda = Some(joined(spec, &slices, &lambdas)?);
     }
     Ok(regions)
 }
@@ -115,9 +112,9 @@ impl Regions {
         let (wording, constant) = (wording(whole, self.works)?, constant.transpose()?);
         let claim =
             |lambda| SizesClaim { wording: wording.clone(), constant: constant.clone(), lambda };
-        Ok(match self.lambda.clone().map(|lambda| Found { lambda, is_as_built: false }) {
+        Ok(match &self.lambda {
             Some(found) => {
-                drafts(whole.spec, &found).into_iter().map(|it| claim(Some(it.text))).collect()
+                drafts(whole.spec, found).into_iter().map(|it| claim(Some(it.text))).collect()
             }
             None => vec![claim(None)],
         })
@@ -152,52 +149,6 @@ fn faulty_sizes(
         let Some(obstacle) = obstacle else { return Ok(faulty) };
         let region = hearing.exclude(slice, obstacle, values_at(step), context.budget)?;
         faulty = faulty | sizes_where(context, &region)?;
-    }
-    Err(endless())
-}
-
-/// The sizes where no Λ of this frame works, and one Λ for all the others.
-fn solve_sizes(
-    hearing: &mut SizesHearing<'_>,
-    index: usize,
-    slice: &Slice,
-    context: Context<'_>,
-    frame: Frame<'static>,
-) -> Result<(Term, Option<Expr>), GaveUp> {
-    let (mut hopeless, mut solvable, mut conflicts) = (Term::from(false), BTreeSet::new(), 0);
-    let (mut synthesizer, budget) = (Synthesizer::new(context, slice, frame), context.budget);
-    for _ in 0..2 * MOST_STEPS {
-        let open = context.within(!hopeless);
-        let Some(first) = open.sizes.smallest(true.into(), budget)? else {
-            return Ok((hopeless, None));
-        };
-        let mut fault = None;
-        if solvable.contains(&first) {
-            let found = synthesizer.propose(budget)?;
-            fault = fault_of(open, &found.lambda, frame, &mut Proof::default())?;
-            if fault.is_none() {
-                return Ok((hopeless, Some(polish(open, &mut synthesizer, found).lambda)));
-            }
-        }
-        let size = fault.as_ref().map_or(first, |instance| instance.size);
-        if !solvable.contains(&size) {
-            let (mut plain, _) = Probes::new(context.at(size))?.sights(frame);
-            if let Similarity::Fails(conflict) =
-                Search::new(context.at(size), slice, frame)?.run(budget)?
-            {
-                // The vector with the most values is the likeliest to fail at every size.
-                let obstacle =
-                    Obstacle::Conflict { size, vector: conflict.known(), widest: plain.pop() };
-                let region = hearing.exclude(index, obstacle, values_at(conflicts), budget)?;
-                (hopeless, conflicts) = (hopeless | sizes_where(context, &region)?, conflicts + 1);
-                continue;
-            }
-            solvable.insert(size);
-            plain.iter().try_for_each(|vector| synthesizer.observe(size, vector, None))?;
-        }
-        if let Some(instance) = fault {
-            synthesizer.observe(size, &instance.vector, Some(instance.scenario))?;
-        }
     }
     Err(endless())
 }

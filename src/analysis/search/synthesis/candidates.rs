@@ -33,7 +33,7 @@ pub struct Candidates<'a> {
     printed: FxHashSet<String>,
 }
 
-fn is_filtered(bag: &Expr) -> bool {
+pub fn is_filtered(bag: &Expr) -> bool {
     match &*bag.kind {
         Kind::Entries(_) | Kind::Processes => false,
         Kind::Collect { bag, filter: None, .. } => is_filtered(bag),
@@ -59,7 +59,7 @@ fn unless_empty(
 }
 
 /// The type that an output holds, and how a value of it becomes an output.
-fn content_of(output: &Type) -> (&Type, fn(Expr) -> Expr) {
+pub fn content_of(output: &Type) -> (&Type, fn(Expr) -> Expr) {
     match output {
         Type::Option(inner) => (inner, Expr::some),
         _ => (output, std::convert::identity),

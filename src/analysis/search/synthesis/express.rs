@@ -217,9 +217,23 @@ impl<'a> Dictionary<'a> {
                 return Some(word.clone().compare(comparison, right));
             }
         }
-        let words = side.parts.iter().filter_map(|(atom, _)| self.words.get(atom));
-        let digits = words.map(|word| word.ty.digits()).max().unwrap_or(0);
+        let digits = side.parts.iter().map(|(atom, _)| self.digits_of(*atom)).max().unwrap_or(0);
         Some(self.number(left, digits)?.compare(comparison, self.number(right, digits)?))
+    }
+
+    /// The most digits among the words that a number is computed from.
+    fn digits_of(&self, term: Term) -> u32 {
+        match (self.words.get(&term), &*term.node()) {
+            (Some(word), _) => word.ty.digits(),
+            (_, Node::Linear(linear)) => {
+                linear.parts.iter().map(|(atom, _)| self.digits_of(*atom)).max().unwrap_or(0)
+            }
+            (_, Node::Ite(_, then, otherwise)) => {
+                self.digits_of(*then).max(self.digits_of(*otherwise))
+            }
+            (_, Node::Div(dividend, _)) => self.digits_of(*dividend),
+            _ => 0,
+        }
     }
 
     /// No string is the next after another, so a bound beside a literal becomes one on the literal.

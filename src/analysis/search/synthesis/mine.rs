@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{
     Aggregate, BinaryOp, Comparison, Expr, Kind, Pattern, Range, Spec, Type, UnaryOp, Var,
 };
-use crate::value::Value;
+use crate::value::{Value, power_of_ten};
 
 /// Expanding `let` can multiply a rule; past this many nodes, the rest of it is left alone.
 const MOST_NODES: usize = 2000;
@@ -76,18 +76,62 @@ pub fn present(input: &Type) -> Expr {
     Expr::new(Kind::Processes, Type::bag(Type::Process)).collect(var, Some(filter), process)
 }
 
+/// How a rule relates a part of the decision to a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    AtLeast,
+    AtMost,
+    Exactly,
+    MultipleOf,
+}
+
+impl Relation {
+    /// For `unknown comparison known`.
+    fn of(comparison: Comparison) -> Option<Self> {
+        match comparison {
+            Comparison::Less | Comparison::LessOrEqual => Some(Self::AtMost),
+            Comparison::Greater | Comparison::GreaterOrEqual => Some(Self::AtLeast),
+            Comparison::Equal => Some(Self::Exactly),
+            Comparison::NotEqual => None,
+        }
+    }
+
+    fn flipped(self) -> Self {
+        match self {
+            Self::AtLeast => Self::AtMost,
+            Self::AtMost => Self::AtLeast,
+            Self::Exactly | Self::MultipleOf => self,
+        }
+    }
+}
+
+/// All that a decision must meet, with each `let` expanded.
+pub fn requirements(spec: &Spec) -> Vec<Expr> {
+    let decision = || Expr::new(Kind::Decision, spec.output.clone());
+    let of_type = spec.output_condition.as_ref().map(|condition| condition.of(decision()));
+    let all = spec.rules.iter().map(|rule| &rule.body).chain(&of_type);
+    all.filter_map(|body| body.without_lets(MOST_NODES)).collect()
+}
+
 /// Every expression over `vector` that the rules suggest, bags included.
 pub fn mine(spec: &Spec) -> Vec<Expr> {
     let mut found = Vec::new();
-    for rule in &spec.rules {
-        let body = rule.body.without_lets(MOST_NODES);
+    for body in requirements(spec) {
         for pick in std::iter::once(None).chain(PICKS.map(Some)).chain([Some(Pick::Inward)]) {
-            let mut miner =
-                Miner { input: &spec.input, pick, bound: FxHashMap::default(), found: &mut found };
-            body.iter().for_each(|body| miner.visit(body));
+            let mut miner = Miner::new(spec, pick, &[]);
+            miner.visit(&body);
+            found.extend(miner.found);
         }
     }
     found
+}
+
+/// What the rules compare the decision with, where the median stands for each proposal. Of a
+/// record, it is about the one field that `fields` has no stand-in for.
+pub fn relations(spec: &Spec, fields: &[Option<Expr>]) -> Vec<(Relation, Expr)> {
+    let mut miner = Miner::new(spec, Some(Pick::Aggregate(Aggregate::Median)), fields);
+    requirements(spec).iter().for_each(|body| miner.visit(body));
+    miner.relations
 }
 
 /// Whether it may be a factor or a divisor.
@@ -107,14 +151,34 @@ fn is_countlike(expr: &Expr) -> bool {
 
 struct Miner<'a> {
     input: &'a Type,
+    output: &'a Type,
     /// What stands in for a loop variable and for a ranked element; `None` keeps them as written.
     pick: Option<Pick>,
     /// What the variables around the current expression stand for; `None` if nothing does.
     bound: FxHashMap<u32, Option<Expr>>,
-    found: &'a mut Vec<Expr>,
+    /// What stands in for each field of the decision, if anything does.
+    fields: &'a [Option<Expr>],
+    found: Vec<Expr>,
+    relations: Vec<(Relation, Expr)>,
 }
 
-impl Miner<'_> {
+impl<'a> Miner<'a> {
+    fn new(spec: &'a Spec, pick: Option<Pick>, fields: &'a [Option<Expr>]) -> Self {
+        let (bound, found, relations) = Default::default();
+        Self { input: &spec.input, output: &spec.output, pick, bound, fields, found, relations }
+    }
+
+    /// Whether it is the decision, or the record that the decision holds.
+    fn is_decided_record(&self, expr: &Expr) -> bool {
+        !self.fields.is_empty()
+            && expr.ty.record().map(|it| &it.name) == self.output.record().map(|it| &it.name)
+            && self.translate(expr).is_none()
+    }
+
+    fn relate(&mut self, relation: Option<Relation>, value: Expr) {
+        self.relations.extend(relation.map(|relation| (relation, value)));
+    }
+
     /// The expression over the vector; `None` if it depends on the decision.
     fn translate(&self, expr: &Expr) -> Option<Expr> {
         let entry = |process| Some(Expr::entry(self.translate(process)?, self.input));
@@ -129,6 +193,9 @@ impl Miner<'_> {
             }
             (Kind::Aggregate(Aggregate::Max, bag), Some(Pick::Inward)) => {
                 Some(Pick::SafeHigh.from(self.translate(bag)?))
+            }
+            (Kind::Field(record, index), _) if self.is_decided_record(record) => {
+                self.fields.get(*index)?.clone()
             }
             (Kind::Proposals, _) => Some(Expr::entries(self.input)),
             (Kind::Correct, _) => Some(present(self.input)),
@@ -219,45 +286,54 @@ impl Miner<'_> {
             }
             _ => expr.children().into_iter().for_each(|child| self.visit(child)),
         }
-        if let Kind::Compare(first @ Expr { ty: Type::Int(..), .. }, links) = &*expr.kind {
-            for (left, (comparison, right)) in
-                std::iter::once(first).chain(links.iter().map(|(_, next)| next)).zip(links)
-            {
-                let strict = matches!(
-                    comparison,
-                    Comparison::Less | Comparison::Greater | Comparison::NotEqual
-                );
-                let slack: &[i32] = if strict { &[-1, 1] } else { &[0] };
-                if let (Some(known), None) | (None, Some(known)) =
-                    (self.translate(left), self.translate(right))
-                {
-                    let unknown = if self.translate(left).is_none() { left } else { right };
-                    slack
-                        .iter()
-                        .for_each(|slack| self.solve(unknown, known.clone().offset(*slack)));
-                }
+        match &*expr.kind {
+            Kind::Compare(first, links) => {
+                let lefts = std::iter::once(first).chain(links.iter().map(|(_, next)| next));
+                lefts.zip(links).for_each(|(left, (how, right))| self.link(left, *how, right));
             }
+            Kind::Binary(BinaryOp::Iff, left, right) => self.link(left, Comparison::Equal, right),
+            _ => {}
+        }
+    }
+
+    /// Solves a comparison that has the decision on one side only.
+    fn link(&mut self, left: &Expr, how: Comparison, right: &Expr) {
+        let (unknown, relation, known) = match (self.translate(left), self.translate(right)) {
+            (None, Some(known)) => (left, Relation::of(how), known),
+            (Some(known), None) => (right, Relation::of(how).map(Relation::flipped), known),
+            _ => return,
+        };
+        if !matches!(left.ty, Type::Int(..)) {
+            self.relate(relation, known);
+        } else if matches!(how, Comparison::Less | Comparison::Greater | Comparison::NotEqual) {
+            for (slack, side) in [(-1, Relation::AtMost), (1, Relation::AtLeast)] {
+                let relation = relation.filter(|it| *it == side);
+                self.solve(unknown, relation, known.clone().offset(slack));
+            }
+        } else {
+            self.solve(unknown, relation, known.offset(0));
         }
     }
 
     /// Keeps the values of the decision, or of a part of it, that make `unknown` equal `target`.
-    fn solve(&mut self, unknown: &Expr, target: Expr) {
+    /// `relation` is the one that the rule asks for between those two.
+    fn solve(&mut self, unknown: &Expr, relation: Option<Relation>, target: Expr) {
+        let flipped = relation.map(Relation::flipped);
         use BinaryOp::{Add, Divide, Multiply, Subtract};
         let (op, left, right) = match &*unknown.kind {
             _ if target.descendants().nth(LARGEST_TERM).is_some() => return,
-            Kind::Unary(UnaryOp::Negate, inner) => return self.solve(inner, target.minus()),
+            Kind::Unary(UnaryOp::Negate, inner) => {
+                return self.solve(inner, flipped, target.minus());
+            }
             Kind::Unary(UnaryOp::Abs, inner) => {
-                return [Expr::int(0), target.clone(), target.minus()]
-                    .into_iter()
-                    .for_each(|target| self.solve(inner, target));
+                let above = relation.filter(|it| *it == Relation::AtMost);
+                self.solve(inner, None, Expr::int(0));
+                self.solve(inner, above, target.clone());
+                return self.solve(inner, above.map(Relation::flipped), target.minus());
             }
             Kind::Binary(op, left, right) => (*op, left, right),
-            Kind::Rescale(inner) => return self.solve(inner, target),
-            _ if target.ty.digits() > unknown.ty.digits() => {
-                let below = target.with_digits(unknown.ty.digits());
-                return [below.clone(), below.offset(1)].into_iter().for_each(|it| self.keep(it));
-            }
-            _ => return self.keep(target.with_digits(unknown.ty.digits())),
+            Kind::Rescale(inner) => return self.solve(inner, relation, target),
+            _ => return self.conclude(unknown.ty.digits(), relation, target),
         };
         let plus = |known: Expr| {
             if target == Expr::int(0) {
@@ -271,34 +347,53 @@ impl Miner<'_> {
             }
         };
         match (op, self.translate(left), self.translate(right)) {
-            (Add, None, Some(known)) => self.solve(left, target.binary(Subtract, known)),
-            (Add, Some(known), None) => self.solve(right, target.binary(Subtract, known)),
-            (Subtract, None, Some(known)) => self.solve(left, plus(known)),
+            (Add, None, Some(known)) => self.solve(left, relation, target.binary(Subtract, known)),
+            (Add, Some(known), None) => self.solve(right, relation, target.binary(Subtract, known)),
+            (Subtract, None, Some(known)) => self.solve(left, relation, plus(known)),
             (Subtract, Some(known), None) => match &*target.kind {
                 Kind::Unary(UnaryOp::Negate, positive) => {
-                    self.solve(right, known.binary(Add, positive.clone()))
+                    self.solve(right, flipped, known.binary(Add, positive.clone()))
                 }
-                _ if target == Expr::int(0) => self.solve(right, known),
-                _ => self.solve(right, known.binary(Subtract, target)),
+                _ if target == Expr::int(0) => self.solve(right, flipped, known),
+                _ => self.solve(right, flipped, known.binary(Subtract, target)),
             },
-            (BinaryOp::Remainder, None, Some(known)) if matches!(self.input, Type::Int(..)) => {
-                if let Some(entry) = self.pick.map(|pick| pick.from(Expr::entries(self.input))) {
+            (BinaryOp::Remainder, None, Some(known)) => {
+                self.relate(Some(Relation::MultipleOf), known.clone());
+                let pick = self.pick.filter(|_| matches!(self.input, Type::Int(..)));
+                if let Some(entry) = pick.map(|pick| pick.from(Expr::entries(self.input))) {
                     let rounded_down =
                         entry.binary(Divide, known.clone()).binary(Multiply, known.clone());
-                    self.solve(left, plus(rounded_down.clone()));
-                    self.solve(left, plus(rounded_down.binary(Add, known)));
+                    self.solve(left, None, plus(rounded_down.clone()));
+                    self.solve(left, None, plus(rounded_down.binary(Add, known)));
                 }
             }
-            (Divide, None, Some(known)) => self.solve(left, target.binary(Multiply, known)),
+            (Divide, None, Some(known)) => {
+                self.solve(left, relation, target.binary(Multiply, known));
+            }
             (Multiply, None, Some(known)) | (Multiply, Some(known), None)
                 if is_countlike(&known) =>
             {
                 let inner = if self.translate(left).is_none() { left } else { right };
                 let rounded_up = target.clone().binary(Add, known.clone().offset(-1));
-                self.solve(inner, target.binary(Divide, known.clone()));
-                self.solve(inner, rounded_up.binary(Divide, known));
+                let is_low = |it: &Relation| *it == Relation::AtLeast;
+                let rounded_down = target.binary(Divide, known.clone());
+                self.solve(inner, relation.filter(|it| !is_low(it)), rounded_down);
+                self.solve(inner, relation.filter(is_low), rounded_up.binary(Divide, known));
             }
             _ => {}
+        }
+    }
+
+    /// Keeps the value for a part of the decision that has these digits.
+    fn conclude(&mut self, digits: u32, relation: Option<Relation>, target: Expr) {
+        let (extra, below) =
+            (target.ty.digits().saturating_sub(digits), target.clone().with_digits(digits));
+        let above = target.offset(power_of_ten(extra) - 1).with_digits(digits);
+        let is_low = relation == Some(Relation::AtLeast);
+        self.relate(relation, if is_low { above } else { below.clone() });
+        self.keep(below.clone());
+        if extra > 0 {
+            self.keep(below.offset(1));
         }
     }
 }
