@@ -66,13 +66,13 @@ fn the_answer_is_the_same_bytes_under_any_load_and_time_limit() {
 
 #[test]
 fn a_bounded_answer_gives_its_bound_and_tries_larger_sizes() {
-    let ran = checked(&path("wrong_from_five"), &["--all"]).exits(0).says("failing-size");
+    let ran = checked(&path("wrong_from_five_bounded"), &["--all"]).exits(0).says("failing-size");
     assert_eq!(
         ran.stdout.lines().next().unwrap(),
         "WrongFromFive: up to n = 13, solved by its `decide` when n > 3 * t; \
          but refuted for n = 16, t = 5"
     );
-    let report = report(&path("wrong_from_five"), &["--all"], 0);
+    let report = report(&path("wrong_from_five_bounded"), &["--all"], 0);
     assert_eq!([&report["proof"], &report["up_to"]], [&json!("bounded"), &json!(13)]);
     let exception = ["n", "t", "verdict"].map(|field| report["exception"][field].clone());
     assert_eq!(exception, [json!(16), json!(5), json!("refuted")]);

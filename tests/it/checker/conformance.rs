@@ -81,7 +81,8 @@ fn check_conditions(table: &str) {
             let holds = |at: &Size| {
                 interpreter(&spec, *at).constant(found.condition()) == Ok(Value::Bool(true))
             };
-            let at = [size(11, 2), size(7, 2), size(5, 2)].into_iter().find(holds).unwrap();
+            let at =
+                [size(11, 2), size(7, 2), size(5, 2), size(5, 1)].into_iter().find(holds).unwrap();
             let pasted = check(&audit::with_decide(&text, lambda), at, PATIENCE);
             assert!(matches!(name_of(&pasted), "trivial" | "solvable"), "{}: {pasted:?}", row[0]);
         }

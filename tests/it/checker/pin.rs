@@ -67,7 +67,7 @@ fn nothing_is_written_without_a_proof() {
         ("tests/cases/half_rounded_down.val", &["-n", "4"][..], 1),
         ("tests/cases/not_in_pool.val", &["-n", "4"], 1),
         ("tests/cases/not_in_pool.val", &[], 1),
-        ("tests/cases/wrong_from_five.val", &[], 2),
+        ("tests/cases/wrong_from_five_bounded.val", &[], 2),
     ] {
         let spec = scratch.file("spec.val", &project_file(name));
         pin(&spec, flags).exits(code);

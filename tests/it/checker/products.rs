@@ -51,3 +51,9 @@ fn what_is_out_of_reach_points_to_valc_test() {
         .exits(3)
         .says("`valc test` needs no proof");
 }
+
+#[test]
+fn the_sizes_at_which_a_mean_goes_wrong_are_proved() {
+    let report = valc(&["check", "tests/cases/wrong_from_five.val", "--json"]).exits(0).json();
+    assert_eq!([&report["condition"], &report["proof"]], ["n > 3 * t and t <= 4", "all-sizes"]);
+}
