@@ -4,6 +4,10 @@ use super::{Console, Exit, Failure, Outcome};
 use crate::diagnostic::{Code, codes};
 use crate::syntax::words;
 
+/// A released valc gave this code, so it can still be looked up.
+const NONLINEAR: &str =
+    "error[nonlinear]\n\nNo spec has this error: any numbers may be multiplied and divided.\n";
+
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The code in a diagnostic's brackets, such as `type-mismatch` [default: list them all]
@@ -12,6 +16,7 @@ pub struct Args {
 
 pub fn run(args: Args, console: &Console) -> Outcome {
     console.print(&match args.code {
+        Some(typed) if bare(&typed) == "nonlinear" => NONLINEAR.into(),
         Some(typed) => page(find(&typed)?),
         None => index(),
     })?;
@@ -22,10 +27,14 @@ fn all() -> impl Iterator<Item = &'static Code> {
     codes::ALL.iter().chain(crate::report::codes::ALL).copied()
 }
 
-fn find(typed: &str) -> Result<&'static Code, Failure> {
-    // People paste the whole heading, `error[unknown-name]`.
+/// People paste the whole heading, `error[unknown-name]`.
+fn bare(typed: &str) -> String {
     let name = typed.split_once('[').map_or(typed, |(_, rest)| rest).trim_matches([' ', ']', ':']);
-    let name = name.to_lowercase().replace('_', "-");
+    name.to_lowercase().replace('_', "-")
+}
+
+fn find(typed: &str) -> Result<&'static Code, Failure> {
+    let name = bare(typed);
     all().find(|code| code.name == name).ok_or_else(|| {
         let help = match words::nearest(&name, all().map(|code| code.name)) {
             Some(near) => format!("did you mean `{near}`?"),

@@ -127,12 +127,14 @@ fn old_runtimes_and_the_output_of_another_toolchain_are_cleared_out() {
         path
     };
     let built = r#"echo "{\"reason\": \"compiler-artifact\", \"executable\": \"$0\"}""#;
-    let cargo = script("cargo", built);
+    // The script also stands for the binary, which must pass the check of its `eval`.
+    let eval = format!("exec '{}' eval {PRICE_FEED} -n $N", env!("CARGO_BIN_EXE_valc"));
+    let cargo = script("cargo", &format!("[ $1 != eval ] || {eval}\n{built}"));
     let rustc = script("rustc", "echo $VERSION");
     let build = |version: &str, n: &str| {
         let mut build = command();
         build.args(["build", PRICE_FEED, "-n", n, "-o", &scratch.path("out")]);
-        build.env("VALC_CACHE", scratch.path("cache")).env("VERSION", version);
+        build.env("VALC_CACHE", scratch.path("cache")).env("VERSION", version).env("N", n);
         finish(build.env("CARGO", &cargo).env("RUSTC", &rustc), "").exits(0);
     };
     let is_there = |path: &str| fs::exists(scratch.path(&format!("cache/{path}"))).unwrap();

@@ -63,8 +63,9 @@ impl Example {
         let serve = |mut stream: &TcpStream| {
             for line in BufReader::new(stream).lines().map_while(Result::ok) {
                 let decision = decide(&self.question(&line));
-                let shown = decision.as_ref().map(|it| self.program.output.show(it, Numbers::Bare));
-                stream.write_all((json_line(&shown) + "\n").as_bytes()).ok();
+                let shown = |it| json_line(&self.program.output.show(it, Numbers::Bare));
+                let answer = decision.as_ref().map_or("(no answer".into(), shown);
+                stream.write_all((answer + "\n").as_bytes()).ok();
             }
         };
         let ran = std::thread::scope(|scope| {
@@ -112,11 +113,14 @@ fn each_solvable_example_passes_as_go_and_as_solidity_unless_that_refuses_it() {
     let files =
         |built: &[(_, String)]| built.iter().map(|(_, file)| file.clone()).collect::<Vec<_>>();
     let go = Mutex::new(GoDriver::start("examples", &files(&in_go)));
-    for (case, (example, _)) in in_go.iter().enumerate() {
-        example.test(|question| go.lock().unwrap().decide(case, &example.program, question));
-    }
     let solidity = SolidityDriver::start(&files(&in_solidity));
-    for (case, (example, _)) in in_solidity.iter().enumerate() {
-        example.test(|question| solidity.decide(case, &example.program, question));
+    for (case, (example, _)) in in_go.iter().enumerate() {
+        let on_chain = in_solidity.iter().position(|(other, _)| other.path == example.path);
+        // One run tests both: where they differ, there is no answer.
+        example.test(|question| {
+            let decision = go.lock().unwrap().decide(case, &example.program, question);
+            let agrees = |case| solidity.decide(case, &example.program, question) == decision;
+            decision.clone().filter(|_| on_chain.is_none_or(agrees))
+        });
     }
 }

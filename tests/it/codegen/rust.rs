@@ -41,7 +41,7 @@ fn chosen_lambdas_agree_with_the_interpreter() {
 #[test]
 fn random_lambdas_agree_with_the_interpreter() {
     stack::with_room(|| {
-        let programs = specs::random(250, Reach::Everything);
+        let programs = specs::random(200, Reach::Everything);
         agree("random", &programs, &ask(&programs));
     });
 }

@@ -101,6 +101,7 @@ fn explain_shows_an_example_of_every_code() {
     }
     assert!(valc(&["explain", "error[Unknown_Name]"]).stdout.starts_with("error[unknown-name]"));
     valc(&["explain", "type-mismach"]).exits(2).says("did you mean `type-mismatch`?");
+    assert!(valc(&["explain", "nonlinear"]).exits(0).stdout.contains("No spec has this error"));
 }
 
 #[test]
