@@ -84,8 +84,8 @@ pub fn evidence(spec: &Spec, size: Size, verdict: &Verdict) {
                 (0..rows.len()).filter(|row| rejects(&rows[*row], decision)).collect()
             };
             let mut decisions = decisions(rows);
-            let lacks_key =
-                rows[0].proposals.previous().is_none_or(|it| *it == Value::Option(None));
+            let previous = rows.first().and_then(|row| row.proposals.previous());
+            let lacks_key = previous.is_none_or(|it| *it == Value::Option(None));
             if spec.key.is_some() && vector.is_none() && lacks_key {
                 decisions = vec![Value::Option(None)];
             }
